@@ -1,5 +1,5 @@
 import { isAbsolute, relative, resolve } from 'node:path';
-import type { Attempt } from './results.ts';
+import type { Attempt } from './records.ts';
 
 /** Where a run's paths start, and where its reader stands. */
 export interface Folders {

@@ -15,7 +15,7 @@ export interface ReporterContext {
   /** Absolute. Printed paths and commands are right for this folder. */
   cwd: string;
   /** Absolute: `test-results`, unless the user chose another. */
-  outputDir: string;
+  outputDir?: string;
   /** Absolute: in a merge, the folder of the blobs. */
   mergedFolder?: string;
   stdout: OutputStream;

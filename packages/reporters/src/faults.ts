@@ -1,6 +1,7 @@
 import type { TestError } from './events.ts';
 import { isUnexpected } from './outcome.ts';
-import type { Attempt, RunResults, TestRecord } from './results.ts';
+import type { Attempt, TestRecord } from './records.ts';
+import type { RunResults } from './results.ts';
 
 /** What is wrong with an attempt: nothing if it went as expected, and never nothing if it did not. */
 export function faultsOf(attempt: Attempt): TestError[] {

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { eventsOf, failed, MIXED_RUN, type Script } from '../test/scripted-run.ts';
+import type { RunEvent } from './events.ts';
 import { KEEP_ALL, type KeptOfPassing, RunResults } from './results.ts';
 
 function fold(script: Script, kept?: KeptOfPassing) {
@@ -27,6 +28,27 @@ test("a passing attempt's steps and output are kept only when asked for", () => 
   expect(sizes()).toEqual(['2 steps, 1 chunks', '0 steps, 0 chunks']);
   expect(sizes({ userSteps: true })).toEqual(['2 steps, 1 chunks', '1 steps, 0 chunks']);
   expect(sizes(KEEP_ALL)).toEqual(['2 steps, 1 chunks', '2 steps, 1 chunks']);
+});
+
+test('a plain pass comes back as it came in, also beside a later attempt or late output', () => {
+  const results = new RunResults(KEEP_ALL);
+  const titles = ['plain', 'rerun', 'late'];
+  const script = { tests: titles.map((title) => ({ title, attempts: [{ durationMs: 1.25 }] })) };
+  for (const event of eventsOf(script, '/project')) {
+    results.onEvent(event.type === 'testStart' ? { ...event, workerIndex: 7, parallelIndex: 1, shard: 2 } : event);
+  }
+  expect(results.eventfulTests()).toEqual([]);
+  const pass = { status: 'passed', startedAt: Date.UTC(2025, 0, 2), durationMs: 1.25 };
+  expect(results.test('plain').attempts).toMatchObject([{ ...pass, workerIndex: 7, parallelIndex: 1, shard: 2 }]);
+
+  results.onEvent({ type: 'output', testId: 'late', retry: 0, stream: 'stdout', text: 'bye' });
+  const [, , failure] = eventsOf({ tests: [{ title: 'rerun', attempts: [failed('no')] }] }, '/project');
+  results.onEvent(failure as RunEvent);
+  expect(results.eventfulTests()).toMatchObject([
+    { id: 'rerun', outcome: 'flaky', attempts: [pass, { status: 'failed' }] },
+    { id: 'late', outcome: 'passed', attempts: [{ ...pass, output: [{ text: 'bye' }] }] },
+  ]);
+  expect(results.stats()).toMatchObject({ passed: 2, flaky: 1, skipped: 0 });
 });
 
 test('a run that never said how it ended has not passed', () => {

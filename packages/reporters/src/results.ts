@@ -1,42 +1,16 @@
-import type {
-  AttemptRef,
-  OutputEvent,
-  RunEvent,
-  RunStartEvent,
-  RunStatus,
-  StepStartEvent,
-  TestEndEvent,
-  TestEntry,
-  TestError,
-  TestStartEvent,
-} from './events.ts';
-import { isUnexpected, type Outcome, outcomeOf, type SkipReason, skipReasonOf } from './outcome.ts';
-
-export interface Step extends Omit<StepStartEvent, 'type' | keyof AttemptRef> {
-  /** Absent while it runs, and if its attempt ended first. */
-  durationMs?: number;
-  error?: string;
-}
-
-export type OutputChunk = Pick<OutputEvent, 'stream' | 'text'>;
-
-export interface RunningAttempt extends Omit<TestStartEvent, 'type' | 'testId'> {
-  /** After a merge, the shard that ran it. Worker indexes count within their shard. */
-  shard?: number;
-  /** In the order they started; `parentId` nests them. */
-  steps: Step[];
-  output: OutputChunk[];
-}
-
-export interface Attempt extends RunningAttempt, Omit<TestEndEvent, 'type' | 'testId'> {}
-
-export interface TestRecord extends TestEntry {
-  /** Those that have ended. */
-  attempts: Attempt[];
-  outcome: Outcome;
-  /** Present exactly when `outcome` is `skipped`. */
-  skipReason: SkipReason | undefined;
-}
+import type { RunEvent, RunStartEvent, RunStatus, TestEndEvent, TestEntry, TestError } from './events.ts';
+import { isUnexpected, outcomeOf, skipReasonOf } from './outcome.ts';
+import { isPlainPass, PlainPasses } from './plain-passes.ts';
+import {
+  type Attempt,
+  type OutputChunk,
+  type RunningAttempt,
+  recordOf,
+  runningAttempt,
+  stepOf,
+  type TestRecord,
+  userSteps,
+} from './records.ts';
 
 export interface RunStats {
   passed: number;
@@ -60,35 +34,21 @@ export interface KeptOfPassing {
 
 export const KEEP_ALL: KeptOfPassing = { steps: true, output: true, attachments: true };
 
-/** The steps made with `test.step`, each under the nearest such step around it. */
-export function userSteps(steps: readonly Step[]): Step[] {
-  const nearest = new Map<number | undefined, number | undefined>();
-  return steps.flatMap((step) => {
-    const parentId = nearest.get(step.parentId);
-    const isUsers = step.category === 'test.step';
-    nearest.set(step.stepId, isUsers ? step.stepId : parentId);
-    return isUsers ? [{ ...step, parentId }] : [];
-  });
-}
-
-export function outputText(output: readonly OutputChunk[], stream: OutputChunk['stream']): string {
-  return output.map((chunk) => (chunk.stream === stream ? chunk.text : '')).join('');
-}
-
 /** A run's results, folded from its events. */
 export class RunResults {
   start: RunStartEvent = { type: 'runStart', startedAt: 0, rootDir: '', workers: 0, tests: [] };
   /** `interrupted` until the run has said how it ended. */
   status: RunStatus = 'interrupted';
   durationMs = 0;
-  /** In the order of the plan. */
-  tests: TestRecord[] = [];
   /** Faults outside any test. */
   readonly errors: TestError[] = [];
   readonly warnings: string[] = [];
   /** Written while no test ran. Kept only with `output`. */
   readonly output: OutputChunk[] = [];
-  private readonly testsById = new Map<string, TestRecord>();
+  private readonly placeById = new Map<string, number>();
+  private plainPasses = new PlainPasses(0);
+  /** The attempts of each test that has any but a plain pass, by its place in the plan. */
+  private readonly attemptsByPlace = new Map<number, Attempt[]>();
   private readonly runningByTest = new Map<string, RunningAttempt>();
 
   constructor(private readonly kept: KeptOfPassing = {}) {}
@@ -98,16 +58,12 @@ export class RunResults {
       case 'runStart':
         this.plan(event);
         break;
-      case 'testStart': {
-        const { type, testId, ...start } = event;
-        this.runningByTest.set(testId, { ...start, steps: [], output: [] });
+      case 'testStart':
+        this.runningByTest.set(event.testId, runningAttempt(event));
         break;
-      }
-      case 'stepStart': {
-        const { type, testId, retry, ...step } = event;
-        this.running(testId)?.steps.push(step);
+      case 'stepStart':
+        this.running(event.testId)?.steps.push(stepOf(event));
         break;
-      }
       case 'stepEnd': {
         const step = this.running(event.testId)?.steps.findLast(({ stepId }) => stepId === event.stepId);
         if (step) Object.assign(step, { durationMs: event.durationMs, error: event.error });
@@ -133,9 +89,17 @@ export class RunResults {
   }
 
   test(id: string): TestRecord {
-    const test = this.testsById.get(id);
-    if (!test) throw new Error(`An event names the test ${id}, which the run did not plan.`);
-    return test;
+    return this.testAt(this.placeOf(id));
+  }
+
+  /** In the order of the plan. */
+  allTests(): TestRecord[] {
+    return this.start.tests.map((_, place) => this.testAt(place));
+  }
+
+  /** In the order of the plan, leaving out plain passes and tests that have not run, which may be very many. */
+  eventfulTests(): TestRecord[] {
+    return [...this.attemptsByPlace.keys()].sort((a, b) => a - b).map((place) => this.testAt(place));
   }
 
   running(testId: string): RunningAttempt | undefined {
@@ -144,40 +108,64 @@ export class RunResults {
 
   stats(): RunStats {
     const counts = { passed: 0, failed: 0, flaky: 0, skipped: 0, didNotRun: 0, interrupted: 0 };
-    for (const { outcome, skipReason } of this.tests) {
+    for (let place = 0; place < this.start.tests.length; place++) {
+      const attempts = this.attemptsByPlace.get(place);
+      const outcome = !attempts && this.plainPasses.has(place) ? 'passed' : outcomeOf(attempts ?? []);
+      const skipReason = outcome === 'skipped' ? skipReasonOf(attempts ?? []) : 'skipped';
       counts[outcome]++;
-      if (skipReason && skipReason !== 'skipped') counts[skipReason]++;
+      if (skipReason !== 'skipped') counts[skipReason]++;
     }
     return { ...counts, durationMs: this.durationMs };
   }
 
   private plan(start: RunStartEvent): void {
     this.start = start;
-    this.tests = start.tests.map((entry) => ({ ...entry, attempts: [], outcome: 'skipped', skipReason: 'didNotRun' }));
-    for (const test of this.tests) this.testsById.set(test.id, test);
+    this.plainPasses = new PlainPasses(start.tests.length);
+    for (const [place, { id }] of start.tests.entries()) this.placeById.set(id, place);
+  }
+
+  private placeOf(id: string): number {
+    const place = this.placeById.get(id);
+    if (place === undefined) throw new Error(`An event names the test ${id}, which the run did not plan.`);
+    return place;
+  }
+
+  private attemptsAt(place: number): Attempt[] {
+    const attempts = this.attemptsByPlace.get(place);
+    if (attempts) return attempts;
+    const plain = this.plainPasses.get(place);
+    return plain ? [plain] : [];
+  }
+
+  private testAt(place: number): TestRecord {
+    return recordOf(this.start.tests[place] as TestEntry, this.attemptsAt(place));
   }
 
   private outputOf(testId: string | undefined): OutputChunk[] | undefined {
     const running = testId === undefined ? undefined : this.running(testId);
     if (running || !this.kept.output) return running?.output;
+    if (testId === undefined) return this.output;
     // Output travels apart from events, so its last chunk may trail the end of its test.
-    return (testId === undefined ? undefined : this.test(testId).attempts.at(-1)?.output) ?? this.output;
+    const place = this.placeOf(testId);
+    const attempts = this.attemptsAt(place);
+    this.attemptsByPlace.set(place, attempts);
+    return attempts.at(-1)?.output ?? this.output;
   }
 
-  private endAttempt({ type, testId, ...end }: TestEndEvent): void {
-    const test = this.test(testId);
-    const unstarted = { startedAt: this.start.startedAt, workerIndex: -1, parallelIndex: -1, steps: [], output: [] };
-    const attempt: Attempt = { ...(this.running(testId) ?? unstarted), ...end };
-    this.runningByTest.delete(testId);
+  private endAttempt(end: TestEndEvent): void {
+    const place = this.placeOf(end.testId);
+    const unstarted = { retry: end.retry, startedAt: this.start.startedAt, workerIndex: -1, parallelIndex: -1 };
+    const attempt: Attempt = Object.assign(this.running(end.testId) ?? runningAttempt(unstarted), end);
+    this.runningByTest.delete(end.testId);
     if (!isUnexpected(attempt) && attempt.status !== 'interrupted') {
       if (!this.kept.steps) attempt.steps = this.kept.userSteps ? userSteps(attempt.steps) : [];
       if (!this.kept.output) attempt.output = [];
       if (!this.kept.attachments) attempt.attachments = [];
     }
-    // `push` would reserve room for 16 more, in each of thousands of tests.
-    test.attempts = test.attempts.concat(attempt);
-    test.annotations = attempt.annotations;
-    test.outcome = outcomeOf(test.attempts);
-    test.skipReason = test.outcome === 'skipped' ? skipReasonOf(test.attempts) : undefined;
+    const earlier = this.attemptsAt(place);
+    if (earlier.length === 0 && isPlainPass(attempt)) {
+      this.attemptsByPlace.delete(place);
+      this.plainPasses.set(place, attempt);
+    } else this.attemptsByPlace.set(place, earlier.concat(attempt));
   }
 }

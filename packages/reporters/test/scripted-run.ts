@@ -70,7 +70,6 @@ export function testContext(overrides: Partial<ReporterContext> = {}): TestConte
   return {
     rootDir,
     cwd: rootDir,
-    outputDir: join(rootDir, 'test-results'),
     printed,
     stdout: { write: (text) => (printed.stdout += text) },
     stderr: { write: (text) => (printed.stderr += text) },

@@ -72,8 +72,8 @@ test('attached files come along, and those of one path in two shards stay apart'
   const contents = [randomBytes(700_000), Buffer.alloc(0)];
   const blobs = contents.map((content, index) => {
     const context = testContext();
-    mkdirSync(context.outputDir);
-    writeFileSync(join(context.outputDir, 'rows.bin'), content);
+    mkdirSync(join(context.rootDir, 'test-results'));
+    writeFileSync(join(context.rootDir, 'test-results/rows.bin'), content);
     const attachments = ['rows.bin', 'gone.bin'].map((name) => ({
       name,
       contentType: 'a/b',

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { Location, TestEntry } from '../events.ts';
-import type { RunResults, TestRecord } from '../results.ts';
+import type { RunResults } from '../results.ts';
 import type { Suite, TestCase } from './api.ts';
 
 const OUTCOMES = { passed: 'expected', failed: 'unexpected', flaky: 'flaky', skipped: 'skipped' } as const;
@@ -51,18 +51,19 @@ class SuiteNode implements Suite {
 }
 
 /** The planned tests as Playwright's tree of suites. */
-export function buildSuiteTree({ tests, start: { rootDir } }: RunResults): Suite {
+export function buildSuiteTree(results: RunResults): Suite {
+  const { tests, rootDir } = results.start;
   const root = new SuiteNode('root', '');
   for (const test of tests) {
     const file = root.child('project', test.project).child('file', test.file);
     file.location ??= { file: resolve(rootDir, test.file), line: 0, column: 0 };
     const parent = test.titlePath.slice(0, -1).reduce((suite, title) => suite.child('describe', title), file);
-    parent.add(testCase(test, parent, { ...file.location, line: test.line, column: test.column }));
+    parent.add(testCase(test, parent, { ...file.location, line: test.line, column: test.column }, results));
   }
   return root;
 }
 
-function testCase(test: TestRecord, parent: Suite, location: Location): TestCase {
+function testCase(test: TestEntry, parent: Suite, location: Location, results: RunResults): TestCase {
   const title = test.titlePath.at(-1) ?? '';
   return {
     type: 'test',
@@ -78,8 +79,8 @@ function testCase(test: TestRecord, parent: Suite, location: Location): TestCase
     timeout: test.timeout ?? 0,
     results: [],
     titlePath: () => [...parent.titlePath(), title],
-    outcome: () => OUTCOMES[test.outcome],
-    ok: () => test.outcome !== 'failed',
+    outcome: () => OUTCOMES[results.test(test.id).outcome],
+    ok: () => results.test(test.id).outcome !== 'failed',
   };
 }
 

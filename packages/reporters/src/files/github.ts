@@ -52,7 +52,8 @@ function findingsOf(results: RunResults, look: Look): Finding[] {
     }),
   );
   const testsThatAre = (outcome: 'failed' | 'flaky'): Finding[] =>
-    results.tests
+    results
+      .eventfulTests()
       .filter((test) => test.outcome === outcome)
       .map((test) => ({
         level: outcome === 'failed' ? 'error' : 'warning',

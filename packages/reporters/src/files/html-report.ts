@@ -8,7 +8,7 @@ import { escapeLine } from '../terminal/escape.ts';
 
 const DEFAULT_FOLDER = 'datatest-report';
 
-/** Writes the HTML report and says how to open it. With `on-failure`, a passing run neither loads nor keeps anything. */
+/** Writes the HTML report and says how to open it. With `on-failure`, a passing run loads and keeps nothing for it. */
 export function createHtmlReporter(
   options: HtmlReporterOptions,
   { context, screen }: ReporterSetup,
@@ -32,7 +32,7 @@ export function createHtmlReporter(
 }
 
 /** After Ctrl-C the user wants the prompt back, and a run that found nothing to run has nothing to show. */
-function hasFailed({ status, tests, errors }: RunResults): boolean {
+function hasFailed({ status, start, errors }: RunResults): boolean {
   if (status === 'passed' || status === 'interrupted') return false;
-  return tests.length > 0 || errors.some(({ location }) => location !== undefined);
+  return start.tests.length > 0 || errors.some(({ location }) => location !== undefined);
 }

@@ -3,8 +3,9 @@ import type { ReporterContext } from '../context.ts';
 import type { TestError } from '../events.ts';
 import { faultsOf } from '../faults.ts';
 import type { JsonReporterOptions } from '../options.ts';
+import { type Attempt, outputText, type Step, type TestRecord, userSteps } from '../records.ts';
 import type { RunReporter } from '../reporter.ts';
-import { type Attempt, outputText, type RunResults, type Step, type TestRecord, userSteps } from '../results.ts';
+import type { RunResults } from '../results.ts';
 import { ReportTarget } from './report-target.ts';
 
 const JSON_REPORT_VERSION = 1;
@@ -36,7 +37,7 @@ function runJson(results: RunResults): object {
     warnings: results.warnings,
     stdout: outputText(results.output, 'stdout'),
     stderr: outputText(results.output, 'stderr'),
-    tests: results.tests.map((test) => testJson(test, rootDir)),
+    tests: results.allTests().map((test) => testJson(test, rootDir)),
   };
 }
 

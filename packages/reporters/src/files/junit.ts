@@ -4,8 +4,9 @@ import type { ReporterContext } from '../context.ts';
 import type { TestError } from '../events.ts';
 import { faultsOf, headlineOf, unexplainedFailure } from '../faults.ts';
 import type { JUnitReporterOptions } from '../options.ts';
+import { type OutputChunk, outputText, type TestRecord } from '../records.ts';
 import type { RunReporter } from '../reporter.ts';
-import { type OutputChunk, outputText, type RunResults, type TestRecord } from '../results.ts';
+import type { RunResults } from '../results.ts';
 import { attemptsLines, errorLines } from '../terminal/failure.ts';
 import { type Look, plainLook } from '../terminal/screen.ts';
 import { ReportTarget } from './report-target.ts';
@@ -39,7 +40,7 @@ export function createJUnitReporter(options: JUnitReporterOptions, context: Repo
     },
     finish(results) {
       // GitLab shows only the first of the tests that share a name, which could hide a failure.
-      const severalProjects = new Set(results.tests.map(({ project }) => project)).size > 1;
+      const severalProjects = new Set(results.start.tests.map(({ project }) => project)).size > 1;
       const layout = {
         look: plainLook(rootDir),
         attachmentFolders: { rootDir, cwd: target.file ? dirname(target.file) : rootDir },
@@ -52,7 +53,7 @@ export function createJUnitReporter(options: JUnitReporterOptions, context: Repo
 
 function runXml(results: RunResults, layout: Layout): string {
   const suites = new Map<string, { name: string; hostname?: string; cases: Case[] }>();
-  for (const test of results.tests) {
+  for (const test of results.allTests()) {
     const key = JSON.stringify([test.project, test.file]);
     if (!suites.has(key)) suites.set(key, { name: test.file, hostname: test.project || undefined, cases: [] });
     suites.get(key)?.cases.push(testCase(test, layout));

@@ -2,7 +2,7 @@
 import type { TableDiff } from '@datatest/core/types';
 import type { Attachment, RunStatus, TestEntry, TestError } from '../events.ts';
 import type { Outcome, SkipReason } from '../outcome.ts';
-import type { Attempt, OutputChunk } from '../results.ts';
+import type { Attempt, OutputChunk } from '../records.ts';
 
 /** Where a value lies among the parts of the file that are read only when a view needs them. */
 export type Stored<Value> = [part: number, position: number] & { holds?: Value };

@@ -1,11 +1,10 @@
 import { join } from 'node:path';
-import type { EventSink } from '../events.ts';
-import { KEEP_ALL, RunResults } from '../results.ts';
+import type { RunResults } from '../results.ts';
 import { writePage } from './page-file.ts';
 import { Parts } from './parts.ts';
 import { runPageData } from './run-data.ts';
 
-export interface HtmlReportOptions {
+interface HtmlReportOptions {
   /** Absolute. It gets an `index.html`, and whatever else it holds stays. */
   outputFolder: string;
   /** Absolute. Attachments' paths start here. */
@@ -18,14 +17,4 @@ export async function writeHtmlReport(results: RunResults, options: HtmlReportOp
   const parts = new Parts();
   await writePage(file, runPageData(results, options.rootDir, parts), parts);
   return file;
-}
-
-export function createHtmlReporter(options: HtmlReportOptions): EventSink {
-  const results = new RunResults(KEEP_ALL);
-  return {
-    onEvent: (event) => results.onEvent(event),
-    async finish() {
-      if (!results.start.listOnly) await writeHtmlReport(results, options);
-    },
-  };
 }

@@ -3,7 +3,8 @@ import { stripVTControlCharacters } from 'node:util';
 import { type Folders, inspectCommand } from '../commands.ts';
 import type { TestError } from '../events.ts';
 import { isUnexpected } from '../outcome.ts';
-import type { Attempt, OutputChunk, RunResults, TestRecord } from '../results.ts';
+import type { Attempt, OutputChunk, TestRecord } from '../records.ts';
+import type { RunResults } from '../results.ts';
 import { AttachmentEmbedder } from './attachments.ts';
 import type { AttemptDetails, AttemptSummary, RunPageData, TestSummary } from './page-data.ts';
 import type { Parts } from './parts.ts';
@@ -33,7 +34,7 @@ export function runPageData(results: RunResults, rootDir: string, parts: Parts):
     status: results.status,
     startedAt: results.start.startedAt,
     durationMs: results.durationMs,
-    tests: results.tests.map(summaryOf),
+    tests: results.allTests().map(summaryOf),
     errors: results.errors.map(withoutColours),
     warnings: results.warnings,
     output: results.output.length > 0 ? parts.store(plainOutput(results.output)) : undefined,

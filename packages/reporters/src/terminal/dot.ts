@@ -1,6 +1,6 @@
 import { isUnexpected } from '../outcome.ts';
+import type { Attempt, TestRecord } from '../records.ts';
 import type { RunReporter } from '../reporter.ts';
-import type { Attempt, TestRecord } from '../results.ts';
 import type { Colors, Screen } from './screen.ts';
 import { TerminalReporter } from './terminal-reporter.ts';
 

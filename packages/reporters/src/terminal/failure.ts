@@ -3,7 +3,7 @@ import { sep } from 'node:path';
 import { inspectCommand, pathFromCwd } from '../commands.ts';
 import type { Attachment, TestError } from '../events.ts';
 import { faultsOf, stackFrames } from '../faults.ts';
-import type { Attempt, TestRecord } from '../results.ts';
+import type { Attempt, TestRecord } from '../records.ts';
 import { renderDiff } from './diff/render-diff.ts';
 import { escapeLine, escapeLines, stripColors } from './escape.ts';
 import type { Look } from './screen.ts';

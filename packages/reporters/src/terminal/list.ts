@@ -1,8 +1,9 @@
 import type { StepEndEvent } from '../events.ts';
 import type { ListReporterOptions } from '../options.ts';
 import { isUnexpected } from '../outcome.ts';
+import type { Attempt, TestRecord } from '../records.ts';
 import type { RunReporter } from '../reporter.ts';
-import type { Attempt, RunResults, TestRecord } from '../results.ts';
+import type { RunResults } from '../results.ts';
 import type { Look, Screen } from './screen.ts';
 import { TerminalReporter } from './terminal-reporter.ts';
 import { formatDuration, retrySuffix, stepPath, testTitle } from './titles.ts';

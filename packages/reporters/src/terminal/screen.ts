@@ -1,7 +1,7 @@
 import picocolors from 'picocolors';
 import type { Folders } from '../commands.ts';
 import type { OutputStream, ReporterContext } from '../context.ts';
-import type { OutputChunk } from '../results.ts';
+import type { OutputChunk } from '../records.ts';
 import { escapeOutput } from './escape.ts';
 
 export type Colors = ReturnType<typeof picocolors.createColors>;

@@ -10,14 +10,13 @@ export class StatusLine {
   /** How many tests have had their last attempt. */
   finished = 0;
   total = 0;
-  private readonly finishedIds = new Set<string>();
   private readonly failedIds = new Set<string>();
   /** Oldest first. */
   private readonly runningIds = new Set<string>();
   private readonly progressByTest = new Map<string | undefined, string>();
   private ended = false;
 
-  onEvent(event: RunEvent): void {
+  onEvent(event: RunEvent, results: RunResults): void {
     if (event.type === 'runStart') this.total = event.listOnly ? 0 : event.tests.length;
     else if (event.type === 'runEnd') this.ended = true;
     else if (event.type === 'testStart') this.runningIds.add(event.testId);
@@ -26,7 +25,14 @@ export class StatusLine {
     else if (event.type === 'testEnd') {
       this.runningIds.delete(event.testId);
       this.progressByTest.delete(event.testId);
-      if (!event.willRetry) this.finished = this.finishedIds.add(event.testId).size;
+      // A test that has passed runs again when a later one of its serial group is retried.
+      const isFirstEnd =
+        event.retry === 0 ||
+        results
+          .test(event.testId)
+          .attempts.slice(0, -1)
+          .every(({ willRetry }) => willRetry);
+      if (!event.willRetry && isFirstEnd) this.finished++;
       if (!event.willRetry && isUnexpected(event)) this.failedIds.add(event.testId);
     }
   }

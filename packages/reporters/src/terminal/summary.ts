@@ -1,7 +1,8 @@
 import { counted } from '../counts.ts';
 import type { RunStartEvent } from '../events.ts';
 import { unexplainedFailure } from '../faults.ts';
-import type { RunResults, TestRecord } from '../results.ts';
+import type { TestRecord } from '../records.ts';
+import type { RunResults } from '../results.ts';
 import type { Look } from './screen.ts';
 import { formatDuration, testTitle } from './titles.ts';
 
@@ -17,7 +18,7 @@ export function summaryLines(results: RunResults, look: Look): string[] {
   const { passed, skipped, didNotRun, interrupted, durationMs } = results.stats();
   const total = (count: number, label: string): string[] => (count > 0 ? [`  ${count} ${label}`] : []);
   const named = (label: string, fits: (test: TestRecord) => boolean): string[] => {
-    const tests = results.tests.filter(fits);
+    const tests = results.eventfulTests().filter(fits);
     return [...total(tests.length, label), ...tests.map((test) => `    ${testTitle(test, look)}`)];
   };
   const notes = [
@@ -38,11 +39,11 @@ export function summaryLines(results: RunResults, look: Look): string[] {
 }
 
 /** What `--list` prints. */
-export function listingLines(results: RunResults, look: Look): string[] {
-  const files = new Set(results.tests.map(({ file }) => file));
+export function listingLines({ tests }: RunStartEvent, look: Look): string[] {
+  const files = new Set(tests.map(({ file }) => file));
   return [
     'Listing tests:',
-    ...results.tests.map((test) => `  ${testTitle(test, look)}`),
-    `Total: ${counted(results.tests.length, 'test')} in ${counted(files.size, 'file')}`,
+    ...tests.map((test) => `  ${testTitle(test, look)}`),
+    `Total: ${counted(tests.length, 'test')} in ${counted(files.size, 'file')}`,
   ];
 }

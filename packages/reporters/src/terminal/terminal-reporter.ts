@@ -1,7 +1,8 @@
 import type { OutputEvent, ProgressEvent, RunEvent, StepEndEvent } from '../events.ts';
 import { hasFaults } from '../faults.ts';
+import type { Attempt, TestRecord } from '../records.ts';
 import type { RunReporter } from '../reporter.ts';
-import type { Attempt, RunResults, TestRecord } from '../results.ts';
+import type { RunResults } from '../results.ts';
 import { escapeLine, escapeLines } from './escape.ts';
 import type * as Failure from './failure.ts';
 import type { Screen } from './screen.ts';
@@ -28,7 +29,7 @@ export class TerminalReporter implements RunReporter {
   readonly prints = true;
   readonly lists = true;
   private readonly status = new StatusLine();
-  private readonly printedFailures = new Set<TestRecord>();
+  private readonly printedFailures = new Set<string>();
   private printedErrors = 0;
   /** The test whose output was the last thing printed. */
   private speaker: string | undefined;
@@ -40,7 +41,7 @@ export class TerminalReporter implements RunReporter {
   ) {}
 
   onEvent(event: RunEvent, results: RunResults): void {
-    this.status.onEvent(event);
+    this.status.onEvent(event, results);
     if (event.type === 'runStart' && !event.listOnly) this.screen.print(openingLines(event));
     else if (event.type === 'output') this.printOutput(event, results);
     else if (event.type === 'progress') this.logProgress(event);
@@ -55,9 +56,9 @@ export class TerminalReporter implements RunReporter {
     const { screen } = this;
     const { listOnly } = results.start;
     screen.setStatus('');
-    if (listOnly) screen.print(listingLines(results, screen));
+    if (listOnly) screen.print(listingLines(results.start, screen));
     else screen.gap();
-    const failures = results.tests.filter((test) => hasFaults(test) && !this.printedFailures.has(test));
+    const failures = results.eventfulTests().filter((test) => hasFaults(test) && !this.printedFailures.has(test.id));
     if (failures.length > 0 || results.errors.length > this.printedErrors) {
       const failure = await import('./failure.ts');
       for (const test of failures) this.printFailure(test, failure);
@@ -71,13 +72,13 @@ export class TerminalReporter implements RunReporter {
     const { inlineFailures } = this.style;
     this.speaker = undefined;
     this.style.onAttemptEnd?.(test, attempt, this.status);
-    if (inlineFailures && !attempt.willRetry && hasFaults(test) && !this.printedFailures.has(test)) {
+    if (inlineFailures && !attempt.willRetry && hasFaults(test) && !this.printedFailures.has(test.id)) {
       this.printFailure(test, inlineFailures);
     }
   }
 
   private printFailure(test: TestRecord, { failureLines }: typeof Failure): void {
-    this.printedFailures.add(test);
+    this.printedFailures.add(test.id);
     this.screen.gap();
     this.screen.print(failureLines(test, this.printedFailures.size, this.screen));
   }

@@ -1,6 +1,6 @@
 import { type Folders, pathFromCwd } from '../commands.ts';
 import type { TestEntry } from '../events.ts';
-import { type Step, userSteps } from '../results.ts';
+import { type Step, userSteps } from '../records.ts';
 import { escapeLine } from './escape.ts';
 
 /** `[project] › orders.test.ts:12 › suite › title › step @tag`, escaped. */

@@ -6,8 +6,8 @@ import { type Merged, mergeBlobs } from '@datatest/reporters/blob/merge';
 import { scanBlobs } from '@datatest/reporters/blob/scan';
 import type { ReporterSpec } from '@datatest/reporters/context';
 import { createReporters } from '@datatest/reporters/create';
+import type { TestRecord } from '@datatest/reporters/records';
 import { reserveStdout } from '@datatest/reporters/reserve-stdout';
-import type { TestRecord } from '@datatest/reporters/results';
 import { escapeLines } from '@datatest/reporters/terminal/escape';
 import type { Command } from 'commander';
 import { findConfig, loadConfig } from '../../config/load.ts';
@@ -70,7 +70,7 @@ async function mergeConfig(given: string | undefined): Promise<ResolvedConfig> {
 function timingsOf({ results }: Merged): Timings {
   const { didNotRun, interrupted } = results.stats();
   const timings = new Map(results.errors.length + didNotRun + interrupted > 0 ? earlierTimings() : []);
-  for (const test of results.tests) {
+  for (const test of results.allTests()) {
     const time = timeOf(test);
     if (time !== undefined) timings.set(test.id, time);
   }

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import type { OutputChunk } from '../../../results.ts';
+import type { OutputChunk } from '../../../records.ts';
 import { CopyButton } from '../ui/copy-button.tsx';
 import { Panel } from '../ui/panel.tsx';
 

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import type { Step } from '../../../results.ts';
+import type { Step } from '../../../records.ts';
 import type { AttemptSummary } from '../../page-data.ts';
 import { formatDuration } from '../format.ts';
 import { StatusMark } from '../run/badges.tsx';
