@@ -1,8 +1,9 @@
 import type { Schema } from '../schema/data-type.ts';
 import type { Scratch } from '../table/scratch.ts';
 import type { TableSource } from '../table/source.ts';
-import { type Comparison, comparisonOf, headRows, schemasToCompare } from './comparison.ts';
-import type { RowCounts, SchemaNode, TableDiff } from './diff-data.ts';
+import { schemasToCompare } from './compared-columns.ts';
+import { type Comparison, comparisonOf, headRows } from './comparison.ts';
+import type { SchemaNode } from './diff-data.ts';
 import type { Row } from './equality/datum.ts';
 import { rowEquivalence } from './equality/equal.ts';
 import type { Findings } from './findings.ts';
@@ -12,23 +13,19 @@ import { headOf, InexactThere, type RemoteTable } from './remote.ts';
 import { diffSchemas } from './schema-diff.ts';
 import type { Settings } from './settings.ts';
 import type { Side } from './side.ts';
+import { equalCounts, type Outcome } from './verdict.ts';
 
-/** The tables are equal exactly when there is no diff. */
-export interface Outcome {
-  rows: RowCounts;
-  diff?: TableDiff;
-}
-
-/** Compares two tables. With `contain`, the actual one may have further rows. */
+/** Compares two tables. With `contain`, the actual one may have further rows. `read` is it, if it has been read. */
 export async function compareTables(
   scratch: Scratch,
   sources: Both<TableSource>,
   settings: Settings,
   contain = false,
+  read?: Side,
 ): Promise<Outcome> {
   const { actual, expected } = both((side) => sources[side].remote);
   const opened = actual && expected ? both((side) => headOf(sources[side], settings.limits.smallRows)) : sources;
-  const sides = await openSides(scratch, opened, settings);
+  const sides = await openSides(scratch, opened, settings, read);
   const compared = schemasToCompare(
     both((side) => sides[side].schema),
     settings,
@@ -65,10 +62,6 @@ async function outcomeOf(comparison: Comparison, findings: Findings, schema?: Sc
   return { rows: findings.counts, diff: await describeTables(comparison, findings, schema) };
 }
 
-export function equalCounts(totals: Both<number>): RowCounts {
-  return { ...totals, matched: totals.expected, changed: 0, missing: 0, unexpected: 0 };
-}
-
 /** Gives nothing if the rows agree, unless `always`. */
 async function compareSmall(comparison: Comparison, always: boolean): Promise<Findings | undefined> {
   const { rules, key, contain, settings } = comparison;
@@ -82,7 +75,7 @@ async function compareSmall(comparison: Comparison, always: boolean): Promise<Fi
 }
 
 /** Finds each expected row after the one before it. Nothing is left of either side only if they agree row by row. */
-export function matchInOrder({ actual, expected }: Both<Row[]>, equal: (a: Row, e: Row) => boolean): Both<Row[]> {
+function matchInOrder({ actual, expected }: Both<Row[]>, equal: (a: Row, e: Row) => boolean): Both<Row[]> {
   let found = 0;
   const passedOver = actual.filter((row) => {
     const isNext = found < expected.length && equal(row, expected[found] as Row);

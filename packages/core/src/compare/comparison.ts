@@ -1,6 +1,5 @@
 import type { DuckDBMaterializedResult } from '@duckdb/node-api';
-import { UsageError } from '../errors/usage-error.ts';
-import type { DataType, Field, Schema } from '../schema/data-type.ts';
+import type { DataType, Schema } from '../schema/data-type.ts';
 import type { Scratch } from '../table/scratch.ts';
 import { MISFITS } from '../table/source.ts';
 import { type Datum, is, type Row } from './equality/datum.ts';
@@ -8,7 +7,7 @@ import { vectorReader } from './equality/read-vector.ts';
 import type { Rule } from './equality/rule.ts';
 import { type Both, both, type SideName } from './matching/match-items.ts';
 import { namesOf } from './options.ts';
-import { checkColumnNames, columnRule, isRedacted, type Settings } from './settings.ts';
+import { columnRule, isRedacted, type Settings } from './settings.ts';
 import type { Side } from './side.ts';
 
 /** A column that both tables have. */
@@ -34,23 +33,6 @@ export interface Comparison {
   contain: boolean;
 }
 
-/** The columns of each schema that the options leave in. */
-export function schemasToCompare(schemas: Both<Schema>, settings: Settings): Both<Schema> {
-  checkColumnNames(
-    settings,
-    [...schemas.actual, ...schemas.expected].map((field) => field.name),
-  );
-  const ignored = namesOf(settings.options.ignoreColumns);
-  const expected = schemas.expected.filter(({ name }) => !ignored.includes(name));
-  const isCompared = ({ name }: Field): boolean =>
-    settings.options.partial ? expected.some((field) => field.name === name) : !ignored.includes(name);
-  const actual = schemas.actual.filter(isCompared);
-  if (actual.length === 0 && expected.length === 0) {
-    throw new UsageError('ignoreColumns leaves no column to compare, so the tables could never differ in a value.');
-  }
-  return { actual, expected };
-}
-
 export function comparisonOf(
   scratch: Scratch,
   sides: Both<Side>,
@@ -65,14 +47,6 @@ export function comparisonOf(
     const rule = columnRule(name, type, other.type, settings);
     return [{ name, type: { actual: type, expected: other.type }, index, rule, redacted: isRedacted(settings, name) }];
   });
-  const lost = namesOf(settings.own.key).find(
-    (name) => ![...compared.actual, ...compared.expected].some((field) => field.name === name),
-  );
-  if (lost !== undefined) {
-    throw new UsageError(
-      `key: the column ${JSON.stringify(lost)} is left out by ignoreColumns or partial, so it cannot pair rows.`,
-    );
-  }
   return {
     scratch,
     sides,

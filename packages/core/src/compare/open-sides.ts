@@ -8,8 +8,13 @@ import type { Both } from './matching/match-items.ts';
 import { columnRule, type Settings } from './settings.ts';
 import { readSide, type Side } from './side.ts';
 
-/** Reads both tables. One that states no types is read as the types of the other. */
-export async function openSides(scratch: Scratch, sources: Both<TableSource>, settings: Settings): Promise<Both<Side>> {
+/** Reads both tables, unless the actual one has been `read`. One that states no types is read as those of the other. */
+export async function openSides(
+  scratch: Scratch,
+  sources: Both<TableSource>,
+  settings: Settings,
+  read?: Side,
+): Promise<Both<Side>> {
   if (sources.actual.identity !== undefined && sources.actual.identity === sources.expected.identity) {
     throw new UsageError(
       `Both tables are the same live query (${sources.actual.label}), so they could never differ. ` +
@@ -18,9 +23,9 @@ export async function openSides(scratch: Scratch, sources: Both<TableSource>, se
   }
   const asItIs = async (source: TableSource): Promise<Side> =>
     readSide(scratch, source, await source.open(scratch), settings.limits.smallRows);
-  let actual: Side | undefined;
+  let actual = read;
   if (sources.expected.openAs || !sources.actual.openAs) {
-    actual = await asItIs(sources.actual);
+    actual ??= await asItIs(sources.actual);
     const expected = await fittedSide(scratch, sources.expected, actual.schema, settings);
     if (expected) return (await readTheOtherWay(scratch, { actual, expected }, settings)) ?? { actual, expected };
   }

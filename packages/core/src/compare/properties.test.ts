@@ -9,17 +9,12 @@ import {
   type ModelValue,
   mostPairs,
   rowsEqual,
+  SEARCH,
   typeArbitrary,
   valueArbitrary,
 } from './testing/model.ts';
 
 const db = comparing();
-// For a longer search: PROPERTY_RUNS=2000 PROPERTY_SEED=7 npx vitest run properties
-const search = {
-  numRuns: Number(process.env.PROPERTY_RUNS ?? 30),
-  seed: Number(process.env.PROPERTY_SEED ?? 1),
-  endOnFailure: true,
-};
 const LONG = 3_600_000;
 
 const some = <T>(...values: T[]) => fc.constantFrom(...values);
@@ -124,7 +119,7 @@ test('verdicts and counts are those of a brute-force comparer, on every path', {
         if (diff) expectToAddUp(diff);
       }
     }),
-    { ...search, numRuns: search.numRuns * 2 },
+    { ...SEARCH, numRuns: SEARCH.numRuns * 2 },
   ),
 );
 
@@ -143,7 +138,7 @@ test('a table contains rows exactly when a brute-force search finds them all', {
         expect(diff === undefined, `${path} ${JSON.stringify(options)}\n${sql}`).toBe(contains);
       }
     }),
-    search,
+    SEARCH,
   ),
 );
 
@@ -173,7 +168,7 @@ test('a shuffle passes, and any one changed leaf fails', { timeout: LONG }, () =
         expect((await db.compare('FROM a', 'FROM e', {}, limits)).diff?.rows.matched, changed).toBe(rows.length - 1);
       }
     }),
-    search,
+    SEARCH,
   );
 });
 
@@ -196,7 +191,7 @@ test('swapping the sides mirrors the diff', { timeout: LONG }, () =>
       const mismatches = (diff?: TableDiff) => diff?.columns.map((column) => column.mismatches);
       expect(mismatches(one.diff), context).toEqual(mismatches(other.diff));
     }),
-    { ...search, numRuns: search.numRuns * 2 },
+    { ...SEARCH, numRuns: SEARCH.numRuns * 2 },
   ),
 );
 
@@ -210,6 +205,6 @@ test('crowded points within a tolerance are paired as well as they can be', { ti
         expect((await db.compare(sql(actual), sql(expected), { atol: 1 }, limits)).rows.matched).toBe(most);
       }
     }),
-    { ...search, numRuns: Math.ceil(search.numRuns / 3) },
+    { ...SEARCH, numRuns: Math.ceil(SEARCH.numRuns / 3) },
   );
 });

@@ -1,4 +1,5 @@
-import type { TableDiff } from './diff-data.ts';
+import type { RowCounts, TableDiff } from './diff-data.ts';
+import type { Both } from './matching/match-items.ts';
 
 /** What a check of one table comes to. */
 export type Verdict =
@@ -6,3 +7,13 @@ export type Verdict =
   | { pass: true; found: string }
   /** `vacuous`: it failed only because there was no row to check, so the opposite does not hold either. */
   | { pass: false; diff: TableDiff; vacuous?: boolean };
+
+/** What a comparison of two tables comes to. They are equal exactly when there is no diff. */
+export interface Outcome {
+  rows: RowCounts;
+  diff?: TableDiff;
+}
+
+export function equalCounts(totals: Both<number>): RowCounts {
+  return { ...totals, matched: totals.expected, changed: 0, missing: 0, unexpected: 0 };
+}

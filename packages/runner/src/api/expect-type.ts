@@ -1,6 +1,6 @@
 import type { Table } from '@datatest/core/table/types';
 import type { AsymmetricMatchers, MatcherContext, Matchers } from 'expect';
-import type { TableMatchers } from './table-matchers.ts';
+import type { TableMatchers } from './table-matchers.types.ts';
 
 /** How `expect.poll` and `toPass` keep trying. */
 export interface RetryOptions {

@@ -24,6 +24,9 @@ export const TABLE_MATCHER_NAMES: readonly string[] = [
 
 const MESSAGE_WIDTH = 120;
 
+/** Kept, as even a loaded module is slow to import. */
+let matchers: Record<string, TableMatcher> | undefined;
+
 /** Runs a table matcher, and throws unless its verdict is the one asked for. */
 export async function assertOnTable({ actual, isNot, promise }: Chain, name: string, args: unknown[]): Promise<void> {
   const test = runningTest(name);
@@ -35,8 +38,8 @@ export async function assertOnTable({ actual, isNot, promise }: Chain, name: str
       `${name} needs a Table in expect(), and got ${Array.isArray(table) ? 'an array' : inspect(table, { depth: -1 })}. ${hint}`,
     );
   }
-  const { tableMatchers } = await import('./table-matchers.ts');
-  const matcher = (tableMatchers as Record<string, TableMatcher>)[name] as TableMatcher;
+  matchers ??= (await import('./table-matchers.ts')).tableMatchers;
+  const matcher = matchers[name] as TableMatcher;
   const verdict = await matcher({ test, isNot }, table, ...(args as never[]));
   if (verdict.pass !== isNot) return;
 

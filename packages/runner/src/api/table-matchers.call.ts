@@ -11,9 +11,9 @@ import { type Settings, settingsOf } from '@datatest/core/compare/settings';
 import type { Verdict } from '@datatest/core/compare/verdict';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { LazyTable } from '@datatest/core/table/lazy-table';
-import { rowsSource } from '@datatest/core/table/rows-source';
 import type { Scratch } from '@datatest/core/table/scratch';
 import type { TableSource } from '@datatest/core/table/source';
+import type { RowsInput } from '@datatest/core/table/types';
 import type { MatcherContext } from './table-matcher.ts';
 
 const PAUSES = [20, 50, 100, 250, 500];
@@ -46,9 +46,9 @@ export class MatcherCall<Options extends CompareOptions = CompareOptions> {
   }
 
   /** The other table of a matcher that takes one. */
-  sourceOf(other: unknown): TableSource {
+  otherTable(other: unknown): TableSource | RowsInput {
     if (other instanceof LazyTable) return other.source;
-    if (Array.isArray(other)) return rowsSource(other);
+    if (Array.isArray(other)) return other;
     const hint = other instanceof Promise ? ' This is a promise: await it first.' : '';
     throw new UsageError(`${this.name} takes a Table or an array of rows, such as [{ id: 1 }].${hint}`);
   }

@@ -1,6 +1,5 @@
-// Only `toEqualTable` and `toContainRows` are loaded up front.
+// Only the comparison with plain rows is loaded up front.
 import type { Subject } from '@datatest/core/compare/checks/subject';
-import { compareTables } from '@datatest/core/compare/compare-tables';
 import {
   CHECK_OPTIONS,
   type CheckOptions,
@@ -16,17 +15,18 @@ import {
   type SchemaOptions,
   type SortedOptions,
 } from '@datatest/core/compare/options';
+import { compareWithRows } from '@datatest/core/compare/plain-rows/compare-with-rows';
 import { counted } from '@datatest/core/compare/report/wording';
-import type { Verdict } from '@datatest/core/compare/verdict';
+import type { Outcome, Verdict } from '@datatest/core/compare/verdict';
 import type { SchemaInput } from '@datatest/core/schema/struct-type';
 import { LazyTable } from '@datatest/core/table/lazy-table';
+import type { Scratch } from '@datatest/core/table/scratch';
 import type { TableSource } from '@datatest/core/table/source';
+import type { RowsInput } from '@datatest/core/table/types';
 import { snapshotPath } from './snapshots/snapshot-path.ts';
 import type { TableMatcher } from './table-matcher.ts';
 import { MatcherCall } from './table-matchers.call.ts';
 import type { TableMatchers } from './table-matchers.types.ts';
-
-export type { TableMatchers };
 
 const rowChecks = () => import('@datatest/core/compare/checks/row-checks');
 const keyChecks = () => import('@datatest/core/compare/checks/key-checks');
@@ -48,9 +48,9 @@ const EQUAL_COLUMNS_OPTIONS = [
 export const tableMatchers: Record<keyof TableMatchers, TableMatcher> = {
   async toEqualTable(context, table, expected: unknown, options?: CompareOptions) {
     const call = new MatcherCall('toEqualTable', context, table, options, COMPARE_OPTIONS);
-    const sources = { actual: table.source, expected: call.sourceOf(expected) };
+    const other = call.otherTable(expected);
     return call.decide(async (scratch) => {
-      const { rows, diff } = await compareTables(scratch, sources, call.settings);
+      const { rows, diff } = await compare(scratch, call, other, false);
       return diff
         ? { pass: false, diff }
         : { pass: true, found: `The tables are equal: ${counted(rows.actual, 'row')}.` };
@@ -59,9 +59,9 @@ export const tableMatchers: Record<keyof TableMatchers, TableMatcher> = {
 
   async toContainRows(context, table, expected: unknown, options?: CompareOptions) {
     const call = new MatcherCall('toContainRows', context, table, options, COMPARE_OPTIONS);
-    const sources = { actual: table.source, expected: call.sourceOf(expected) };
+    const other = call.otherTable(expected);
     return call.decide(async (scratch) => {
-      const { rows, diff } = await compareTables(scratch, sources, call.settings, true);
+      const { rows, diff } = await compare(scratch, call, other, true);
       return diff
         ? { pass: false, diff }
         : { pass: true, found: `The table contains all of the ${counted(rows.expected, 'expected row')}.` };
@@ -124,7 +124,9 @@ export const tableMatchers: Record<keyof TableMatchers, TableMatcher> = {
 
   async toReference(context, table, parent: unknown, options?: ReferenceOptions) {
     const call = new MatcherCall('toReference', context, table, options, [...CHECK_OPTIONS, 'on']);
-    const sources = [table.source, call.sourceOf(parent)] as const;
+    const other = call.otherTable(parent);
+    const { rowsSource } = await import('@datatest/core/table/rows-source');
+    const sources = [table.source, 'open' in other ? other : rowsSource(other)] as const;
     // Unless both tables are on a cluster, the check runs here.
     const isRemote = sources.every((source) => source.remote);
     const { openSubject } = await subjects();
@@ -135,6 +137,17 @@ export const tableMatchers: Record<keyof TableMatchers, TableMatcher> = {
     });
   },
 };
+
+async function compare(
+  scratch: Scratch,
+  { table, settings }: MatcherCall,
+  expected: TableSource | RowsInput,
+  contain: boolean,
+): Promise<Outcome> {
+  if (!('open' in expected)) return compareWithRows(scratch, table.source, expected, settings, contain);
+  const { compareTables } = await import('@datatest/core/compare/compare-tables');
+  return compareTables(scratch, { actual: table.source, expected }, settings, contain);
+}
 
 function checkRows(call: MatcherCall, check: (subject: Subject) => Promise<Verdict>): Promise<Verdict> {
   return call.decide(async (scratch) =>

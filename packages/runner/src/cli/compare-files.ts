@@ -1,9 +1,10 @@
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { compareTables, type Outcome } from '@datatest/core/compare/compare-tables';
+import { compareTables } from '@datatest/core/compare/compare-tables';
 import type { CompareOptions } from '@datatest/core/compare/options';
 import { withRedaction } from '@datatest/core/compare/redaction';
 import { settingsOf } from '@datatest/core/compare/settings';
+import type { Outcome } from '@datatest/core/compare/verdict';
 import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
 import { withOwnSession } from '@datatest/core/table/own-session';
 import { type Observer, silentObserver } from '@datatest/core/table/session';

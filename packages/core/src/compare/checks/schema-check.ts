@@ -4,15 +4,14 @@ import { resolveSchema } from '../../schema/resolve.ts';
 import type { SchemaInput } from '../../schema/struct-type.ts';
 import type { Scratch } from '../../table/scratch.ts';
 import { schemaOfRelation, type TableSource } from '../../table/source.ts';
-import { equalCounts } from '../compare-tables.ts';
-import { schemasToCompare } from '../comparison.ts';
+import { schemasToCompare } from '../compared-columns.ts';
 import type { SchemaNode, TableDiff } from '../diff-data.ts';
 import { headOf } from '../remote.ts';
 import { schemaSummary } from '../report/build-diff.ts';
 import { counted } from '../report/wording.ts';
 import { diffSchemas } from '../schema-diff.ts';
 import type { Settings } from '../settings.ts';
-import type { Verdict } from '../verdict.ts';
+import { equalCounts, type Verdict } from '../verdict.ts';
 
 /** `wanted` is a schema, or another table whose schema is meant. No row is read. */
 export async function checkSchema(

@@ -5,9 +5,10 @@ import { type Scratch, withScratch } from '../../table/scratch.ts';
 import type { Session } from '../../table/session.ts';
 import type { TableSource } from '../../table/source.ts';
 import type { RowsInput } from '../../table/types.ts';
-import { compareTables, type Outcome } from '../compare-tables.ts';
+import { compareTables } from '../compare-tables.ts';
 import type { CompareOptions } from '../options.ts';
 import { LIMITS, type Limits, settingsOf } from '../settings.ts';
+import type { Outcome } from '../verdict.ts';
 
 /** A query, or plain rows. */
 export type Given = string | RowsInput;

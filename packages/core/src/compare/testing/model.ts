@@ -3,6 +3,13 @@ import fc from 'fast-check';
 import { quoteText } from '../../sql/quote.ts';
 import type { ColumnOptions, CompareOptions } from '../options.ts';
 
+/** For a longer search: `PROPERTY_RUNS=2000 PROPERTY_SEED=7 npx vitest run packages/core/src/compare` */
+export const SEARCH = {
+  numRuns: Number(process.env.PROPERTY_RUNS ?? 30),
+  seed: Number(process.env.PROPERTY_SEED ?? 1),
+  endOnFailure: true,
+};
+
 /** `same` is equal for spellings of one value. `size` is what a tolerance sees. */
 interface Leaf {
   sql: string;

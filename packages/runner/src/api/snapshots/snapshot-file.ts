@@ -2,7 +2,7 @@
 import { copyFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { compareTables } from '@datatest/core/compare/compare-tables';
-import { schemasToCompare } from '@datatest/core/compare/comparison';
+import { schemasToCompare } from '@datatest/core/compare/compared-columns';
 import { EXACT, leafKinds } from '@datatest/core/compare/equality/rule';
 import { sqlForm } from '@datatest/core/compare/large/sql-form';
 import { namesOf } from '@datatest/core/compare/options';

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
-import type { Outcome } from '@datatest/core/compare/compare-tables';
 import { COMPARE_OPTIONS, type CompareOptions, validateOptions } from '@datatest/core/compare/options';
 import { counted } from '@datatest/core/compare/report/wording';
+import type { Outcome } from '@datatest/core/compare/verdict';
 import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
 import { escapeLines } from '@datatest/reporters/terminal/escape';
 import { Screen } from '@datatest/reporters/terminal/screen';
