@@ -45,6 +45,7 @@ test('a snapshot is written once, compared from then on, updated with -u, and re
   const first = await project.runJson(['-j', '1', '--retries', '1']);
   expect(first.report.stats).toMatchObject({ failed: 5, flaky: 0 });
   expect(first.errorOf('types').message).toContain('so it was written');
+  expect(first.errorOf('totals by name').location?.line).toBe(6);
   expect(project.read(`${FOLDER}/totals-by-name-1.ndjson`)).toBe(
     '{"total":1,"name":null}\n{"total":9,"name":"a"}\n{"total":10,"name":"b"}\n',
   );

@@ -5,7 +5,7 @@ import { MISFITS } from '../table/source.ts';
 import { type Datum, is, type Row } from './equality/datum.ts';
 import { vectorReader } from './equality/read-vector.ts';
 import type { Rule } from './equality/rule.ts';
-import { type Both, both, type SideName } from './matching/match-items.ts';
+import { type Both, both, otherSide, type SideName } from './matching/match-items.ts';
 import { namesOf } from './options.ts';
 import { columnRule, isRedacted, type Settings } from './settings.ts';
 import type { Side } from './side.ts';
@@ -84,8 +84,7 @@ export function readRows(
   layout: Layout,
 ): Row[] {
   const { timeZone } = comparison.scratch.session;
-  const other = side === 'actual' ? 'expected' : 'actual';
-  const readers = comparison.columns.map(({ type }) => vectorReader(type[side], type[other], timeZone));
+  const readers = comparison.columns.map(({ type }) => vectorReader(type[side], type[otherSide(side)], timeZone));
   const rows: Row[] = [];
   for (let at = 0; at < result.chunkCount; at++) {
     const chunk = result.getChunk(at);

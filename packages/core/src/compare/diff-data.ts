@@ -8,25 +8,44 @@ export type Cell =
   | number
   | string
   | Cell[]
-  /** A number that JSON would spoil: `1.10`, `9007199254740993`, `NaN`, `-Infinity`. */
-  | { number: string }
-  /** Shown without quotes, and written as text in rows: a date, a time, an interval, a UUID. */
-  | { literal: string }
-  /** A blob, in hexadecimal. */
-  | { bytes: string }
-  /** A struct's fields, a JSON object's keys, or a union's one member. */
-  | { struct: [name: string, value: Cell][] }
-  | { map: [key: Cell, value: Cell][] }
-  /** A JSON or VARIANT document. */
-  | { json: Cell }
-  /** Hidden by `redact`. */
-  | { redacted: true };
+  | {
+      /** A number that JSON would spoil: `1.10`, `9007199254740993`, `NaN`, `-Infinity`. */
+      number: string;
+    }
+  | {
+      /** Shown without quotes, and written as text in rows: a date, a time or an interval. */
+      literal: string;
+    }
+  | {
+      /** A blob, in hexadecimal. */
+      bytes: string;
+    }
+  | {
+      /** A struct's fields, a JSON object's keys, or a union's one member. */
+      struct: [name: string, value: Cell][];
+    }
+  | {
+      /** A map's entries, in their stored order. */
+      map: [key: Cell, value: Cell][];
+    }
+  | {
+      /** A JSON or VARIANT document. */
+      json: Cell;
+    }
+  | {
+      /** Hidden by `redact`. */
+      redacted: true;
+    };
 
 /** The first rows of a table. */
 export interface TablePreview {
+  /** A table's name, a file's path or a query. */
   name: string;
+  /** Each with its type as its engine writes it. */
   columns: { name: string; type: string }[];
+  /** Each has one cell for each of `columns`. */
   rows: Cell[][];
+  /** How many rows the whole table has. */
   totalRows: number;
 }
 
@@ -36,23 +55,33 @@ export interface TablePreview {
  * In a check on each row, `matched` rows passed, `unexpected` ones offend, and `expected` equals `matched`.
  */
 export interface RowCounts {
+  /** All rows of the actual table. */
   actual: number;
+  /** All rows of the expected table. */
   expected: number;
+  /** Pairs of rows that are equal under the options. */
   matched: number;
+  /** Pairs of rows that stand for each other, and differ in some column. */
   changed: number;
+  /** Expected rows with no partner. */
   missing: number;
+  /** Actual rows with no partner. */
   unexpected: number;
 }
 
 /** One change that a column has in several rows. */
 export interface CommonChange {
+  /** The value that these rows should have. */
   expected: Cell;
+  /** The value that they have. */
   actual: Cell;
+  /** How many rows have this very change. */
   count: number;
 }
 
 /** A column of {@link TableDiff.sample}. */
 export interface DiffColumn {
+  /** The same in both tables. */
   name: string;
   /** The actual side's type. */
   type: string;
@@ -62,6 +91,7 @@ export interface DiffColumn {
   key?: true;
   /** A check on each row is about this column. */
   checked?: true;
+  /** Its cells are hidden by `redact`. */
   redacted?: true;
   /** Changes that occur more than once, the commonest first. */
   commonChanges?: CommonChange[];
@@ -73,7 +103,9 @@ export interface LeafChange {
   steps: { actual?: (string | number)[]; expected?: (string | number)[] };
   /** For people, to follow the column's name: `.items[2].price` or `["en"]`. Lists count from 1, as in DuckDB. */
   path: string;
+  /** Absent if only the actual value has this place. */
   expected?: Cell;
+  /** Absent if only the expected value has this place. */
   actual?: Cell;
   /** As {@link CellChange.delta}. */
   delta?: string;
@@ -83,6 +115,7 @@ export interface LeafChange {
 export interface CellChange {
   /** An index into {@link TableDiff.columns}. */
   column: number;
+  /** The whole expected value, also where only `leaves` differ. */
   expected: Cell;
   /** Actual minus expected, for numbers and times: `+0.45`, `-2 h`. */
   delta?: string;
@@ -94,7 +127,9 @@ export interface CellChange {
   misfit?: true;
 }
 
+/** A row that differs, or that fails a check. */
 export interface DiffRow {
+  /** `missing` rows are only expected, `unexpected` ones only actual, and `offending` ones fail a check on each row. */
   kind: 'changed' | 'missing' | 'unexpected' | 'offending';
   /** One for each of {@link TableDiff.columns}: the actual row, or the expected one if it is `missing`. */
   cells: Cell[];
@@ -112,6 +147,7 @@ export interface SchemaSide {
   type: string;
   /** Present where it is checked and known. */
   nullable?: boolean;
+  /** Present with `checkMetadata`. */
   metadata?: { [key: string]: Json };
   /** From 1, where column order is checked. */
   position?: number;
@@ -119,18 +155,23 @@ export interface SchemaSide {
 
 /** A column, a struct's field, a list's `element`, or a map's `key` or `value`. */
 export interface SchemaNode {
+  /** Its own name, without those of its parents. */
   name: string;
   /** `inside`: the node itself agrees, and something below it does not. */
   status: 'same' | 'changed' | 'inside' | 'missing' | 'unexpected';
   /** What differs in a `changed` node. */
   differs?: ('type' | 'nullability' | 'metadata' | 'position')[];
+  /** Absent if the node is `unexpected`. */
   expected?: SchemaSide;
+  /** Absent if the node is `missing`. */
   actual?: SchemaSide;
+  /** The parts of a nested type that differs. */
   children?: SchemaNode[];
 }
 
 /** A likely reason for the difference. Later versions may add kinds. */
 export interface Cause {
+  /** Which pattern was found. */
   kind:
     | 'float-noise'
     | 'row-order'
@@ -143,9 +184,13 @@ export interface Cause {
     | 'duplicated-rows'
     | 'repeated-key'
     | 'nan'
+    | 'factor'
+    | 'rounding'
+    | 'null-rows'
     | 'misfit';
   /** A whole sentence or two, with the remedy if there is one. It may hold data, so escape it. */
   message: string;
+  /** The columns that show it. Absent if it is about whole rows. */
   columns?: string[];
 }
 
@@ -155,6 +200,7 @@ export interface TableDiff {
   kind: 'rows' | 'schema' | 'check';
   /** One line, such as `Tables differ: 1 changed, 1 missing, 997 equal`. */
   summary: string;
+  /** Exact, however few rows `sample` has. */
   rows: RowCounts;
   /** The compared columns, in the actual side's order. */
   columns: DiffColumn[];
@@ -164,6 +210,7 @@ export interface TableDiff {
   maxRows?: number;
   /** Every compared column of either side, present only if the schemas differ. */
   schema?: SchemaNode[];
+  /** Patterns that the differences follow. In a large diff they are judged from a sample. */
   causes: Cause[];
   /** Further sentences, such as where a snapshot is and how to update it. */
   notes: string[];

@@ -1,4 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { checkReferences, checkUnique } from './checks/key-checks.ts';
+import { checkNoNulls, checkSorted } from './checks/row-checks.ts';
+import { openSubject, type Subject } from './checks/subject.ts';
 import { compareTables } from './compare-tables.ts';
 import type { Row } from './equality/datum.ts';
 import { rowEquivalence } from './equality/equal.ts';
@@ -6,10 +9,12 @@ import { ruleFor } from './equality/rule.ts';
 import { matchItems } from './matching/match-items.ts';
 import type { CompareOptions } from './options.ts';
 import { settingsOf } from './settings.ts';
-import { comparing } from './testing/comparing.ts';
+import { comparing, type Given, sourceOf } from './testing/comparing.ts';
+import type { Verdict } from './verdict.ts';
 
 const db = comparing();
 const SIZE = 6000;
+const IN_SQL = { smallRows: 0, pairedRows: 0, batchRows: 20 };
 const orders = (select = '*', where = 'true') => `SELECT ${select} FROM (
   SELECT i AS id, (hash(i, 1) % 50)::INTEGER AS shop, 'item ' || hash(i, 2) % 900 AS item, (hash(i, 3) % 100000) / 7 AS price,
     TIMESTAMP '2024-01-01' + to_seconds(hash(i, 4) % 900) AS sold FROM range(${SIZE}) r(i)) WHERE ${where}`;
@@ -175,5 +180,42 @@ describe('on a connection that the user has changed', () => {
     expect((await own.session.connection.runAndReadAll('FROM duckdb_tables() WHERE temporary')).currentRowCount).toBe(
       0,
     );
+  });
+
+  const shadowed = comparing();
+  test('no macro stands in for a function that a comparison or a check calls', async () => {
+    await shadowed.run(`CREATE TABLE few AS ${orders(`*, {tags: [item], prices: MAP {shop: price}} AS more`, 'id < 40')};
+      CREATE TABLE off AS SELECT * REPLACE (id % 30 AS id, price + shop % 2 AS price, sold + INTERVAL 1 HOUR AS sold) FROM few;
+      CREATE TABLE dearer AS SELECT * REPLACE (price + 1 AS price, 7 AS shop, sold + INTERVAL 1 HOUR AS sold) FROM few`);
+    const subject = (check: (subject: Subject) => Promise<Verdict>) =>
+      shadowed.inScratch(async (scratch) =>
+        check(await openSubject(scratch, sourceOf('FROM off'), settingsOf({}, {}, IN_SQL))),
+      );
+    const compared = async (...[actual, expected, options, contain]: [Given, Given, CompareOptions?, boolean?]) =>
+      (await shadowed.compare(actual, expected, options, IN_SQL, contain)).rows;
+    const outcomes = async () => [
+      await compared('FROM off', 'FROM few', { key: 'id' }),
+      await compared('FROM dearer', 'FROM few'),
+      await compared('FROM dearer', 'FROM few', { checkRowOrder: true }),
+      await compared('FROM few', 'FROM few LIMIT 9', { checkRowOrder: true }, true),
+      await compared('SELECT price FROM off', 'SELECT price FROM few', { atol: 0.5 }),
+      await compared('SELECT shop AS store, item FROM few, range(2)', 'SELECT shop, item FROM few'),
+      await compared('SELECT id FROM few', [{ id: 1 }, { id: 1.5 }]),
+      await subject((rows) => checkUnique(rows, 'id')),
+      await subject((rows) => checkSorted(rows, 'id')),
+      await subject((rows) => checkNoNulls(rows)),
+      await subject((rows) => checkReferences(rows, sourceOf('FROM few'), { shop: 'id' })),
+    ];
+    const before = await outcomes();
+    const functions = await shadowed.session.connection.runAndReadAll(
+      `SELECT DISTINCT function_name FROM duckdb_functions() WHERE function_type IN ('scalar', 'aggregate', 'macro') AND function_name ~ '[a-z]\\w*'`,
+    );
+    await shadowed.run(
+      functions
+        .getRows()
+        .map(([name]) => `CREATE TEMP MACRO "${name}"() AS system.main.error('${name}');`)
+        .join(''),
+    );
+    expect(await outcomes()).toEqual(before);
   });
 });

@@ -3,6 +3,7 @@ import type { DataType, Schema } from '../schema/data-type.ts';
 import { typeSql } from '../schema/type-names.ts';
 import type { Scratch } from '../table/scratch.ts';
 import type { TableSource } from '../table/source.ts';
+import { fn } from './built-in.ts';
 import { isIntegerKind, leafKinds, type Rule } from './equality/rule.ts';
 import type { Both } from './matching/match-items.ts';
 import { columnRule, type Settings } from './settings.ts';
@@ -83,7 +84,7 @@ async function fittedSide(
 /** The names of the columns in which some written value does not fit. */
 export async function misfitColumns(scratch: Scratch, { relation, schema }: Side): Promise<string[]> {
   if (!relation.misfitColumn) return [];
-  const names = `SELECT DISTINCT unnest(system.main.map_keys(#${schema.length + 1})) FROM (${relation.sql})`;
+  const names = `SELECT DISTINCT unnest(${fn('map_keys', `#${schema.length + 1}`)}) FROM (${relation.sql})`;
   return (await scratch.connection.runAndReadAll(names)).getRows().map(([name]) => name as string);
 }
 

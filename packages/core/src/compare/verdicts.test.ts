@@ -125,3 +125,19 @@ test.each<[CompareOptions, string]>([
   await expect(outcome).rejects.toThrow(message);
   await expect(outcome).rejects.toBeInstanceOf(UsageError);
 });
+
+test.each<[string, string[], string[]]>([
+  ['numbers that are one apart', ['100001', '100002'], ['100000', '100001']],
+  ['one wrong number among right ones', ['1', '20', '3'], ['1', '10', '3']],
+  ['one number that happens to be whole', ['1.5', '2.0'], ['1.5', '2.4']],
+  ['numbers that became 0', ['0', '0'], ['3', '4']],
+])('no cause is named for %s', async (_, actual, expected) => {
+  const table = (values: string[]) => `FROM (VALUES ${values.map((value, id) => `(${id}, ${value})`)}) t(id, v)`;
+  expect((await db.compare(table(actual), table(expected))).diff?.causes).toEqual([]);
+});
+
+test('the remedy for float noise covers the change of type that made it', async () => {
+  const tables = [one('[0.1::FLOAT]'), one('[0.1::DOUBLE]')] as const;
+  expect((await db.compare(...tables)).diff?.causes[0]?.message).toContain('{ checkTypes: false, rtol: 1e-7 }');
+  expect((await db.compare(...tables, { checkTypes: false, rtol: 1e-7 })).diff).toBeUndefined();
+});

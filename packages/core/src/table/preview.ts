@@ -1,3 +1,4 @@
+import { COUNT } from '../compare/built-in.ts';
 import type { TablePreview } from '../compare/diff-data.ts';
 import { cellRows } from '../compare/report/cells.ts';
 import { typeText } from '../compare/schema-diff.ts';
@@ -17,7 +18,7 @@ export async function previewOf(
   const redact = scratch.session.redact.map((column) => column.toLowerCase());
   const rows = cellRows(head, schema, (column) => redact.includes(column.toLowerCase())).slice(0, limit);
   const count = async (): Promise<number> => {
-    const result = await runOver(scratch, relation, `SELECT count(*) FROM (${relation.sql})`);
+    const result = await runOver(scratch, relation, `SELECT ${COUNT} FROM (${relation.sql})`);
     return Math.max(head.rowCount, Number(result.getChunk(0).getRows()[0]?.[0]));
   };
   return {

@@ -31,6 +31,7 @@ let matchers: Record<string, TableMatcher> | undefined;
 export async function assertOnTable({ actual, isNot, promise }: Chain, name: string, args: unknown[]): Promise<void> {
   const test = runningTest(name);
   if (promise === 'rejects') throw new UsageError(`${name} cannot follow .rejects.`);
+  const caller = name === 'toMatchTableSnapshot' ? new Error() : undefined;
   const table = await actual;
   if (!isTable(table)) {
     const hint = Array.isArray(table) ? 'For plain rows, use db.rows(rows).' : `Use db.table(name) or db.sql(query).`;
@@ -40,7 +41,7 @@ export async function assertOnTable({ actual, isNot, promise }: Chain, name: str
   }
   matchers ??= (await import('./table-matchers.ts')).tableMatchers;
   const matcher = matchers[name] as TableMatcher;
-  const verdict = await matcher({ test, isNot }, table, ...(args as never[]));
+  const verdict = await matcher({ test, isNot, caller }, table, ...(args as never[]));
   if (verdict.pass !== isNot) return;
 
   test.extras.suggestedQuery ??= table.source.inspectQuery;

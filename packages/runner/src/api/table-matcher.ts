@@ -5,6 +5,8 @@ import type { RunningTest } from '../worker/context.ts';
 export interface MatcherContext {
   test: RunningTest;
   isNot: boolean;
+  /** Made at the assertion, for a matcher that fails the test without throwing. */
+  caller?: Error;
 }
 
 export type Verdict =

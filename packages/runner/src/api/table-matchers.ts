@@ -1,5 +1,6 @@
 // Only the comparison with plain rows is loaded up front.
 import type { Subject } from '@datatest/core/compare/checks/subject';
+import type { TableDiff } from '@datatest/core/compare/diff-data';
 import {
   CHECK_OPTIONS,
   type CheckOptions,
@@ -18,6 +19,7 @@ import {
 import { compareWithRows } from '@datatest/core/compare/plain-rows/compare-with-rows';
 import { counted } from '@datatest/core/compare/report/wording';
 import type { Outcome, Verdict } from '@datatest/core/compare/verdict';
+import { UsageError } from '@datatest/core/errors/usage-error';
 import type { SchemaInput } from '@datatest/core/schema/struct-type';
 import { LazyTable } from '@datatest/core/table/lazy-table';
 import type { Scratch } from '@datatest/core/table/scratch';
@@ -62,6 +64,7 @@ export const tableMatchers: Record<keyof TableMatchers, TableMatcher> = {
     const other = call.otherTable(expected);
     return call.decide(async (scratch) => {
       const { rows, diff } = await compare(scratch, call, other, true);
+      if (context.isNot && diff?.schema && rows.matched === rows.expected) throw onlySchemasDiffer(diff);
       return diff
         ? { pass: false, diff }
         : { pass: true, found: `The table contains all of the ${counted(rows.expected, 'expected row')}.` };
@@ -126,15 +129,14 @@ export const tableMatchers: Record<keyof TableMatchers, TableMatcher> = {
     const call = new MatcherCall('toReference', context, table, options, [...CHECK_OPTIONS, 'on']);
     const other = call.otherTable(parent);
     const { rowsSource } = await import('@datatest/core/table/rows-source');
-    const sources = [table.source, 'open' in other ? other : rowsSource(other)] as const;
+    const given = 'open' in other ? other : rowsSource(other);
     // Unless both tables are on a cluster, the check runs here.
-    const isRemote = sources.every((source) => source.remote);
-    const { openSubject } = await subjects();
-    return call.decide(async (scratch) => {
-      const open = (source: TableSource) =>
-        openSubject(scratch, isRemote ? source : { ...source, remote: undefined }, call.settings);
-      return (await keyChecks()).checkReferences(await open(sources[0]), await open(sources[1]), options?.on);
-    });
+    const placed = (source: TableSource): TableSource =>
+      table.source.remote && given.remote ? source : { ...source, remote: undefined };
+    const [{ openSubject }, { checkReferences }] = [await subjects(), await keyChecks()];
+    return call.decide(async (scratch) =>
+      checkReferences(await openSubject(scratch, placed(table.source), call.settings), placed(given), options?.on),
+    );
   },
 };
 
@@ -147,6 +149,14 @@ async function compare(
   if (!('open' in expected)) return compareWithRows(scratch, table.source, expected, settings, contain);
   const { compareTables } = await import('@datatest/core/compare/compare-tables');
   return compareTables(scratch, { actual: table.source, expected }, settings, contain);
+}
+
+/** Under `.not`, a forgotten `partial` or a misspelt column would pass on the very rows that must be absent. */
+function onlySchemasDiffer({ summary }: TableDiff): UsageError {
+  return new UsageError(
+    `.not.toContainRows could never fail, as the rows do not have the table's columns and types. ${summary}. ` +
+      'To look for rows by some of their columns, pass { partial: true }.',
+  );
 }
 
 function checkRows(call: MatcherCall, check: (subject: Subject) => Promise<Verdict>): Promise<Verdict> {

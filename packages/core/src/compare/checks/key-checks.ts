@@ -1,5 +1,7 @@
 import { UsageError } from '../../errors/usage-error.ts';
-import type { Field } from '../../schema/data-type.ts';
+import type { Field, Schema } from '../../schema/data-type.ts';
+import type { TableSource } from '../../table/source.ts';
+import { COUNT, fn } from '../built-in.ts';
 import type { ComparedColumn } from '../comparison.ts';
 import { rowEquivalence } from '../equality/equal.ts';
 import { EXACT } from '../equality/rule.ts';
@@ -10,7 +12,16 @@ import { type ColumnNames, namesOf, type ReferenceOptions } from '../options.ts'
 import { counted, listed } from '../report/wording.ts';
 import { isRedacted } from '../settings.ts';
 import type { Verdict } from '../verdict.ts';
-import { columnNames, judge, numberedRows, type Offence, placesOf, type Subject, valuesInWords } from './subject.ts';
+import {
+  columnNames,
+  judge,
+  numberedRows,
+  type Offence,
+  openSubject,
+  placesOf,
+  type Subject,
+  valuesInWords,
+} from './subject.ts';
 
 /** NULL is a value like any other here, so two rows whose key is NULL repeat it. */
 export async function checkUnique(subject: Subject, given: ColumnNames): Promise<Verdict> {
@@ -20,7 +31,7 @@ export async function checkUnique(subject: Subject, given: ColumnNames): Promise
     both(() => columns),
   );
   const keys = await keysOf('actual');
-  const repeated = `SELECT ${names}, count(*) AS copies, min(place) AS first FROM ${keys} GROUP BY ALL HAVING copies > 1`;
+  const repeated = `SELECT ${names}, ${COUNT} AS copies, ${fn('min', 'place')} AS first FROM ${keys} GROUP BY ALL HAVING copies > 1`;
   const places = `SELECT place, copies, first FROM ${keys} one JOIN (${repeated}) other ON ${sameKey(names)}`;
   const key = listed(namesOf(given));
   return judge(subject, {
@@ -42,7 +53,7 @@ export async function checkUnique(subject: Subject, given: ColumnNames): Promise
 /** As in SQL, a key with a NULL in any part points to nothing, and passes. */
 export async function checkReferences(
   child: Subject,
-  parent: Subject,
+  parentSource: TableSource,
   on: ReferenceOptions['on'] | undefined,
 ): Promise<Verdict> {
   const pairs =
@@ -54,10 +65,13 @@ export async function checkReferences(
       `toReference needs the columns that point to the parent, such as { on: { customer_id: 'id' } }.`,
     );
   const [own, theirs] = [pairs.map(([name]) => name), pairs.map(([, name]) => name)];
-  const columns = {
-    actual: placesOf(child, own, 'toReference: on'),
-    expected: placesOf(parent, theirs, 'toReference: on, in the parent'),
-  };
+  const ownPlaces = placesOf(child, own, 'toReference: on');
+  const keyTypes = theirs.map((name, at) => ({
+    name,
+    type: (child.side.schema[ownPlaces[at] as number] as Field).type,
+  }));
+  const parent = await openSubject(child.scratch, readAs(parentSource, keyTypes), child.settings);
+  const columns = { actual: ownPlaces, expected: placesOf(parent, theirs, 'toReference: on, in the parent') };
   if (
     child.side.source.identity !== undefined &&
     child.side.source.identity === parent.side.source.identity &&
@@ -81,6 +95,11 @@ export async function checkReferences(
     passing: `with their ${listed(own)} in the parent, or NULL`,
   };
   return judge({ ...child, settings }, offence, [...columnNames(child), ...columnNames(parent)]);
+}
+
+/** A source that states no types is read as those of `target`. What does not fit is NULL, which no key points to. */
+function readAs(source: TableSource, target: Schema): TableSource {
+  return { ...source, open: async (scratch) => (await source.openAs?.(scratch, target)) ?? source.open(scratch) };
 }
 
 function sameKey(names: string[]): string {

@@ -16,6 +16,8 @@ interface Answers {
   answered: string;
 }
 
+const UNNESTING = ['unnest', 'unlist', 'generate_subscripts', 'regexp_split_to_table'];
+
 export async function checkPredicate(
   scratch: Scratch,
   source: TableSource,
@@ -40,6 +42,7 @@ export async function checkPredicate(
 
   const { mostly = 1 } = settings.options;
   const words = new Set(tokenize(predicate).map((token) => identifierOf(token)?.toLowerCase()));
+  if (!source.derive && UNNESTING.some((name) => words.has(name))) await refuseUnnesting(subject, predicate);
   const holds = answers.map((_, at) => `#${schema.length + at + 1}`).join(' AND ');
   const text = predicate.trim().replace(/\s*\n\s*/g, ' ');
   const needed = `At least ${Number((mostly * 100).toPrecision(12))}% must satisfy it.`;
@@ -51,6 +54,17 @@ export async function checkPredicate(
     passing: `satisfying ${text}`,
     mostly,
     explain: async () => ({ notes: mostly < 1 ? [needed] : [] }),
+  });
+}
+
+/** Outside a subquery, `unnest` gives a row many answers, or none that could fail. DuckDB refuses just that in WHERE. */
+async function refuseUnnesting({ scratch, side }: Subject, predicate: string): Promise<void> {
+  await scratch.connection.run(`FROM (${side.relation.sql}) WHERE (${predicate}\n) LIMIT 0`).catch((error: unknown) => {
+    if (!/UNNEST not supported/.test(messageOf(error))) return;
+    throw new UsageError(
+      `toSatisfy: ${JSON.stringify(predicate)} does not give one answer for each row. ` +
+        'To check the elements of a list, write list_bool_and([x > 0 FOR x IN list]), or unnest it in select().',
+    );
   });
 }
 

@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
 import { UsageError } from '../../errors/usage-error.ts';
+import { COUNT, fn } from '../built-in.ts';
 import { type ColumnNames, namesOf } from '../options.ts';
 import { counted, listed, withCommas } from '../report/wording.ts';
 import { checkColumnNames } from '../settings.ts';
@@ -56,7 +57,7 @@ export function checkNoNulls(subject: Subject, given: ColumnNames = columnNames(
     async explain(offenders) {
       if (columns.length === 1 || subject.remote) return {};
       const counts = await subject.scratch.connection.runAndReadAll(
-        `SELECT ${columns.map((at) => `count(*) - count(#${at + 1})`)} FROM ${offenders}`,
+        `SELECT ${columns.map((at) => `${COUNT} - ${fn('count', `#${at + 1}`)}`)} FROM ${offenders}`,
       );
       const nulls = names
         .map((name, at) => ({ name, count: Number(counts.value(at, 0)) }))
@@ -103,7 +104,7 @@ export function checkSorted(subject: Subject, given: ColumnNames, descending = f
 
 async function firstDescent(subject: Subject, offenders: string, columns: number[]): Promise<string> {
   const place = Number(
-    (await subject.scratch.connection.runAndReadAll(`SELECT min(place) FROM ${offenders}`)).value(0, 0),
+    (await subject.scratch.connection.runAndReadAll(`SELECT ${fn('min', 'place')} FROM ${offenders}`)).value(0, 0),
   );
   const [before, now] = await valuesInWords(
     subject,

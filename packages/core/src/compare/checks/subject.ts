@@ -2,6 +2,7 @@ import { UsageError } from '../../errors/usage-error.ts';
 import type { Field } from '../../schema/data-type.ts';
 import type { Scratch } from '../../table/scratch.ts';
 import type { TableSource } from '../../table/source.ts';
+import { COUNT } from '../built-in.ts';
 import type { Cause, DiffColumn, DiffRow, TableDiff, TablePreview } from '../diff-data.ts';
 import { REPORT_ROWS } from '../findings.ts';
 import { type ColumnNames, namesOf } from '../options.ts';
@@ -51,7 +52,7 @@ export async function openSubject(scratch: Scratch, source: TableSource, setting
   const relation = opened.stable && !opened.params ? opened : await copyOf(scratch, opened);
   const side = await readSide(scratch, source, relation, settings.limits.smallRows);
   if (side.sql === undefined) return { scratch, side, settings, count: side.head.rowCount };
-  const counting = await scratch.connection.runAndReadAll(`SELECT count(*) FROM (${relation.sql})`);
+  const counting = await scratch.connection.runAndReadAll(`SELECT ${COUNT} FROM (${relation.sql})`);
   return { scratch, side, settings, count: Number(counting.value(0, 0)) };
 }
 

@@ -1,9 +1,10 @@
 // A block is a set of rows that no row outside it can equal, so each is a matching problem of its own.
 // Pieces here have a column `block`.
+
+import { COUNT, fn } from '../built-in.ts';
 import { widestTolerance } from '../equality/keys.ts';
 import type { Rule } from '../equality/rule.ts';
 import { type Both, both, SIDES } from '../matching/match-items.ts';
-import { fn } from './leaf-forms.ts';
 import type { Piece, Workbench } from './workbench.ts';
 
 /** Blocks of the rows that agree in all exact columns. */
@@ -21,7 +22,7 @@ export async function settleBlocks(bench: Workbench, blocks: Both<Piece>): Promi
     (at) => bench.form(at).coordinate && widestTolerance(bench.comparison.rules[at] as Rule).rtol < 0.49,
   );
   for (const axis of axes.slice(0, 4)) {
-    const crowded = `SELECT coalesce(sum(size) FILTER (size > 2), 0) FROM (${sharedBlocks(rest)})`;
+    const crowded = `SELECT coalesce(${fn('sum', 'size')} FILTER (size > 2), 0) FROM (${sharedBlocks(rest)})`;
     if (Number((await bench.values(crowded))[0]) <= bench.batchRows) break;
     rest = await withoutSortedPairs(bench, await splitAtGaps(bench, rest, axis));
   }
@@ -31,7 +32,7 @@ export async function settleBlocks(bench: Workbench, blocks: Both<Piece>): Promi
 /** A query for the `block` and `size` of each block that has rows of both sides. */
 export function sharedBlocks(blocks: Both<Piece>): string {
   const members = SIDES.map((side) => `SELECT block, ${side === 'actual'} AS side FROM ${blocks[side].from}`);
-  return `SELECT block, count(*) AS size FROM (${members.join(' UNION ALL ')}) GROUP BY block HAVING bool_or(side) AND NOT bool_and(side)`;
+  return `SELECT block, ${COUNT} AS size FROM (${members.join(' UNION ALL ')}) GROUP BY block HAVING ${fn('bool_or', 'side')} AND NOT ${fn('bool_and', 'side')}`;
 }
 
 async function withoutSortedPairs(bench: Workbench, blocks: Both<Piece>): Promise<Both<Piece>> {
@@ -61,10 +62,11 @@ function splitAtGaps(bench: Workbench, stored: Both<Piece>, axis: number): Promi
   const size = fn('greatest', fn('abs', 'x'), fn('abs', 'before'));
   const reach = `${fn('greatest', `CAST('${atol}' AS DOUBLE)`, `CAST('${rtol}' AS DOUBLE) * ${size}`)} * 1.000001 + ${size} * 1e-14 + 1e-300`;
   // A running `count(*) FILTER` would take DuckDB quadratic time.
+  const gapsSoFar = fn('sum', `CASE WHEN x - before > ${reach} THEN 1 ELSE 0 END`);
   const window = 'OVER (PARTITION BY block ORDER BY x ASC NULLS LAST)';
   return bench
     .store(
-      `SELECT side, id, ${fn('hash', 'block', `sum(CASE WHEN x - before > ${reach} THEN 1 ELSE 0 END) ${window}`)} AS part
+      `SELECT side, id, ${fn('hash', 'block', `${gapsSoFar} ${window}`)} AS part
        FROM (SELECT *, lag(x) ${window} AS before FROM (${points.join(' UNION ALL ')}))`,
     )
     .then((parts) =>

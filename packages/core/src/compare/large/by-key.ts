@@ -1,7 +1,7 @@
 // The quickest way through large tables: one join on columns that tell the rows apart.
 import type { DuckDBListValue } from '@duckdb/node-api';
+import { COUNT, fn } from '../built-in.ts';
 import { type Both, both, SIDES } from '../matching/match-items.ts';
-import { fn } from './leaf-forms.ts';
 import { type Pairs, storePairs } from './pairs.ts';
 import type { Piece, Workbench } from './workbench.ts';
 
@@ -19,8 +19,8 @@ export async function tellsRowsApart(bench: Workbench, key: readonly number[]): 
     const table = bench.tables[side];
     const share = Math.min(1, SAMPLED_ROWS / Math.max(1, table.count));
     const sample = `(FROM ${table.from} USING SAMPLE ${(share * 100).toFixed(10)} PERCENT (bernoulli))`;
-    const repeats = `SELECT count(*) AS n FROM ${bench.withCanons(side, { from: sample })} GROUP BY ${bench.hashOf(key)}`;
-    return `(SELECT coalesce(sum(n * (n - 1)), 0) <= ${(table.count / 2) * share ** 2} FROM (${repeats}))`;
+    const repeats = `SELECT ${COUNT} AS n FROM ${bench.withCanons(side, { from: sample })} GROUP BY ${bench.hashOf(key)}`;
+    return `(SELECT coalesce(${fn('sum', 'n * (n - 1)')}, 0) <= ${(table.count / 2) * share ** 2} FROM (${repeats}))`;
   });
   return (await bench.values(`SELECT ${crowding.join(' AND ')}`))[0] === true;
 }
@@ -43,9 +43,9 @@ export async function settleByKey(bench: Workbench, key: readonly number[], pair
       : fn('hash', `coalesce(actual.k${only}, expected.k${only})`);
   const differs = `actual.here IS NULL OR expected.here IS NULL OR NOT ${bench.close(bench.all.filter((at) => at !== only))}`;
   // Further actual rows matter to `toContainRows` only as partners for expected rows that were not found.
-  const unfound = comparison.contain ? `count(expected.here) FILTER (${differs})` : 'NULL';
+  const unfound = comparison.contain ? `${fn('count', 'expected.here')} FILTER (${differs})` : 'NULL';
   const [inActual, inExpected, notFound, differing] = await bench.values(
-    `SELECT count(actual.here), count(expected.here), ${unfound}, ${fn('min', block, String(few + 1))} FILTER (${differs}) FROM ${join}`,
+    `SELECT ${fn('count', 'actual.here')}, ${fn('count', 'expected.here')}, ${unfound}, ${fn('min', block, String(few + 1))} FILTER (${differs}) FROM ${join}`,
   );
   // A full join gives each row at least once, so these counts prove that it gave none twice.
   const isOneToOne = Number(inActual) === tables.actual.count && Number(inExpected) === tables.expected.count;
@@ -59,10 +59,10 @@ export async function settleByKey(bench: Workbench, key: readonly number[], pair
   const unsettled = [
     blocks.length > few
       ? `SELECT ${block} FROM ${join} WHERE ${differs}`
-      : `SELECT unnest(CAST([${blocks.join(', ')}] AS UBIGINT[]))`,
+      : `SELECT unnest(CAST('[${blocks}]' AS UBIGINT[]))`,
   ];
   if (!isOneToOne)
-    unsettled.push(...SIDES.map((side) => `SELECT block FROM ${keyed[side]} GROUP BY block HAVING count(*) > 1`));
+    unsettled.push(...SIDES.map((side) => `SELECT block FROM ${keyed[side]} GROUP BY block HAVING ${COUNT} > 1`));
   const open = await bench.store(`FROM (${unsettled.join(' UNION ALL ')}) open(block)`);
   const rest = await bench.storeBoth(
     (side) => `SELECT ${bench.raw(side)} FROM ${keyed[side]} SEMI JOIN ${open.from} USING (block)`,

@@ -1,3 +1,4 @@
+import { fn } from '../built-in.ts';
 import { type Both, SIDES } from '../matching/match-items.ts';
 import type { Rest } from './by-key.ts';
 import type { Piece, Workbench } from './workbench.ts';
@@ -11,7 +12,7 @@ export async function cancelIdentical(bench: Workbench, pieces: Both<Piece>): Pr
     (side) => `SELECT ${canons}, ${SIGNS[side]} AS sign FROM ${bench.withCanons(side, pieces[side])}`,
   );
   const surplus = await bench.store(
-    `SELECT ${canons}, CAST(sum(sign) AS BIGINT) AS surplus FROM (${signed.join(' UNION ALL ')}) GROUP BY ${canons} HAVING sum(sign) <> 0`,
+    `SELECT ${canons}, CAST(${fn('sum', 'sign')} AS BIGINT) AS surplus FROM (${signed.join(' UNION ALL ')}) GROUP BY ${canons} HAVING ${fn('sum', 'sign')} <> 0`,
   );
   const rest = await bench.storeBoth(
     (side) => `SELECT ${bench.raw(side)} FROM ${bench.withCanons(side, pieces[side])} one

@@ -1,3 +1,4 @@
+import { fn } from '../built-in.ts';
 import type { Comparison } from '../comparison.ts';
 import type { Row } from '../equality/datum.ts';
 import { rowEquivalence } from '../equality/equal.ts';
@@ -49,9 +50,9 @@ async function compareInOrder(bench: Workbench, hints: KeyHints): Promise<Findin
   const findings = positionalFindings(bench, hints);
   const pairs = await pairByPosition(bench);
   if (pairs.pairs.count === 0) return findings;
-  const [first = 0, last = 0] = (await bench.values(`SELECT min(marker), max(marker) FROM ${pairs.pairs.from}`)).map(
-    Number,
-  );
+  const [first = 0, last = 0] = (
+    await bench.values(`SELECT ${fn('min', 'marker')}, ${fn('max', 'marker')} FROM ${pairs.pairs.from}`)
+  ).map(Number);
   if (last - first < bench.comparison.settings.limits.smallRows) {
     const read = (side: SideName): Promise<Row[]> =>
       bench.rows(

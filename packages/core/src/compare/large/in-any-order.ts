@@ -1,3 +1,4 @@
+import { fn } from '../built-in.ts';
 import type { Datum } from '../equality/datum.ts';
 import { rowEquivalence } from '../equality/equal.ts';
 import type { Findings } from '../findings.ts';
@@ -7,7 +8,6 @@ import { inBlocks, settleBlocks } from './blocks.ts';
 import { type Rest, settleByKey, tellsRowsApart } from './by-key.ts';
 import { cancelIdentical } from './cancel.ts';
 import { matchInBatches } from './in-batches.ts';
-import { fn } from './leaf-forms.ts';
 import { pairLeftovers } from './pair-leftovers.ts';
 import { type Pairs, tallyPairs } from './pairs.ts';
 import type { Piece, Workbench } from './workbench.ts';
@@ -71,7 +71,7 @@ async function addRepeatedKeys(bench: Workbench, findings: Findings): Promise<vo
     (side) => `SELECT ${key.map((at) => `k${at}`)}, id, ${side === 'actual'} AS side FROM ${keyed[side]}`,
   );
   const repeated = await bench.query(
-    `SELECT id, count_if(side) AS a, count_if(NOT side) AS e FROM (${members.join(' UNION ALL ')})
+    `SELECT id, ${fn('count_if', 'side')} AS a, ${fn('count_if', 'NOT side')} AS e FROM (${members.join(' UNION ALL ')})
      GROUP BY id, ${key.map((at) => `k${at}`)} HAVING a > 1 OR e > 1 ORDER BY ${fn('greatest', 'a', 'e')} DESC, k${key[0]} ASC LIMIT 4`,
   );
   for (const [id, actual, expected] of repeated) {
@@ -87,9 +87,11 @@ async function addRepeatedKeys(bench: Workbench, findings: Findings): Promise<vo
 /** Sums of hashes prove nothing, but they are enough for a likely cause. */
 async function copiesOf(bench: Workbench, { totals, changed, lone }: Findings): Promise<number | undefined> {
   const copies = totals.actual / totals.expected;
-  if (!Number.isInteger(copies) || copies < 2 || changed + lone.expected > 0) return undefined;
+  if (!Number.isInteger(copies) || copies < 2 || changed + lone.expected > 0 || bench.exactColumns.length === 0)
+    return undefined;
   const sums = both(
-    (side) => `(SELECT sum(${bench.hashOf(bench.exactColumns)}) FROM ${bench.withCanons(side, bench.tables[side])})`,
+    (side) =>
+      `(SELECT ${fn('sum', bench.hashOf(bench.exactColumns))} FROM ${bench.withCanons(side, bench.tables[side])})`,
   );
   return (await bench.values(`SELECT ${sums.actual} = ${sums.expected} * ${copies}`))[0] ? copies : undefined;
 }

@@ -1,14 +1,14 @@
 // What SQL could not settle goes through the same matching as a small table, some blocks at a time.
 import { createHash } from 'node:crypto';
+import { fn } from '../built-in.ts';
 import type { Row } from '../equality/datum.ts';
 import { rowEquivalence } from '../equality/equal.ts';
 import { type Both, matchItems, SIDES, type SideName, tooMuchWork } from '../matching/match-items.ts';
 import { sharedBlocks } from './blocks.ts';
-import { fn } from './leaf-forms.ts';
 import { numbered, type Piece, type Workbench } from './workbench.ts';
 
 /** The most rows, of both sides together, that are matched in memory at once. */
-export const LARGEST_BLOCK = 1_000_000;
+const LARGEST_BLOCK = 1_000_000;
 
 /** The rows of these blocks that a largest possible pairing leaves over. */
 export async function matchInBatches(bench: Workbench, given: Both<Piece>): Promise<Both<Piece>> {
@@ -33,7 +33,7 @@ export async function matchInBatches(bench: Workbench, given: Both<Piece>): Prom
 
   // Where SQL is decisive, it has already found the two rows of a block of two unequal.
   const plan = await bench.store(
-    `SELECT block, (sum(size) OVER (ORDER BY block ASC) - size) // ${bench.batchRows} AS batch
+    `SELECT block, (${fn('sum', 'size')} OVER (ORDER BY block ASC) - size) // ${bench.batchRows} AS batch
      FROM (${sharedBlocks(blocks)}) WHERE size > ${bench.decisive && blocks === given ? 2 : 0}`,
   );
   if (plan.count === 0) return blocks;
@@ -76,5 +76,5 @@ export async function withRowKeys(
 }
 
 async function largestOf(bench: Workbench, blocks: Both<Piece>): Promise<number> {
-  return Number((await bench.values(`SELECT max(size) FROM (${sharedBlocks(blocks)})`))[0]);
+  return Number((await bench.values(`SELECT ${fn('max', 'size')} FROM (${sharedBlocks(blocks)})`))[0]);
 }

@@ -1,6 +1,7 @@
 import type { DataType } from '../../schema/data-type.ts';
 import { typeSql } from '../../schema/type-names.ts';
 import { isUtc } from '../../values/time-zones.ts';
+import { fn } from '../built-in.ts';
 import { decimalText, parseDecimal, unitsAt } from '../equality/decimal.ts';
 import { NANOS_PER_DAY } from '../equality/read-leaf.ts';
 import { isFloatKind, isTimeKind, type Rule, type Tolerance } from '../equality/rule.ts';
@@ -18,11 +19,6 @@ export interface SqlForm {
   decisive: boolean;
   /** A canon as a DOUBLE that the tolerance applies to. */
   coordinate?(canon: string): string;
-}
-
-/** A call of a built-in function, which no macro of the user's can stand in for. */
-export function fn(name: string, ...args: string[]): string {
-  return `system.main.${name}(${args.join(', ')})`;
 }
 
 const sameCanon = (a: string, e: string): string => `(${a} IS NOT DISTINCT FROM ${e})`;

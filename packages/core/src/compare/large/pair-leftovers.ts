@@ -1,4 +1,6 @@
 // Pairs rows that equal no other, where they are too many to try against each other. It decides no verdict.
+
+import { fn } from '../built-in.ts';
 import type { Datum, Row } from '../equality/datum.ts';
 import { equal } from '../equality/equal.ts';
 import type { Rule } from '../equality/rule.ts';
@@ -6,7 +8,6 @@ import type { Findings } from '../findings.ts';
 import { addLeftOver, type KeyHints } from '../matching/explain-rows.ts';
 import { nearlyEqual } from '../matching/likeness.ts';
 import { type Both, both, SIDES, type SideName } from '../matching/match-items.ts';
-import { fn } from './leaf-forms.ts';
 import { storePairs, tallyPairs } from './pairs.ts';
 import type { Piece, Workbench } from './workbench.ts';
 

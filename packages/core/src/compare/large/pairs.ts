@@ -1,8 +1,8 @@
+import { COUNT, fn } from '../built-in.ts';
 import type { Datum } from '../equality/datum.ts';
 import { isFloatKind } from '../equality/rule.ts';
 import { type Findings, ROWS_PER_COLUMN } from '../findings.ts';
-import { type Both, both, SIDES } from '../matching/match-items.ts';
-import { fn } from './leaf-forms.ts';
+import { type Both, both, otherSide, SIDES } from '../matching/match-items.ts';
 import { numbered, type Piece, type Workbench } from './workbench.ts';
 
 /**
@@ -38,7 +38,7 @@ export function pairByPosition(bench: Workbench): Promise<Pairs> {
 /** Counts the pairs into `findings`, and gives the rows that have no partner. */
 export async function tallyPairs(bench: Workbench, { pairs }: Pairs, findings: Findings): Promise<Both<Piece>> {
   const [actual, expected] = await bench.values(
-    `SELECT count(*) FILTER (NOT has_expected), count(*) FILTER (NOT has_actual) FROM ${pairs.from}`,
+    `SELECT ${COUNT} FILTER (NOT has_expected), ${COUNT} FILTER (NOT has_actual) FROM ${pairs.from}`,
   );
   const lone = { actual: Number(actual), expected: Number(expected) };
   const paired = {
@@ -51,7 +51,7 @@ export async function tallyPairs(bench: Workbench, { pairs }: Pairs, findings: F
   return both((side) => {
     const list = bench.raw(side).map((name) => `${side}_${name} AS ${name}`);
     return {
-      from: `(SELECT ${list}, marker FROM ${pairs.from} WHERE NOT has_${side === 'actual' ? 'expected' : 'actual'})`,
+      from: `(SELECT ${list}, marker FROM ${pairs.from} WHERE NOT has_${otherSide(side)})`,
       count: lone[side],
     };
   });
@@ -70,7 +70,7 @@ async function tallyInSql(bench: Workbench, paired: Piece, findings: Findings): 
   const flags = bench.all.map((at) => `d${at}`);
   const [changed, ...counts] = (
     await bench.values(
-      `SELECT count_if(${flags.join(' OR ')}), ${flags.map((flag) => `count_if(${flag})`)} FROM ${paired.from}`,
+      `SELECT ${[flags.join(' OR '), ...flags].map((flag) => fn('count_if', flag))} FROM ${paired.from}`,
     )
   ).map(Number);
   findings.changed += changed as number;
@@ -93,15 +93,20 @@ async function samplePairs(bench: Workbench, paired: Piece, findings: Findings, 
   const picks = differing.map((at) => `${fn('min', 'id', String(ROWS_PER_COLUMN))} FILTER (d${at})`);
   for (const at of differing.slice(0, EXAMINED_COLUMNS)) {
     const gap = gapOf(bench, at);
-    if (gap) picks.push(...['arg_min', 'arg_max'].map((extreme) => `[${fn(extreme, 'id', gap)} FILTER (d${at})]`));
+    if (gap)
+      picks.push(
+        ...['arg_min', 'arg_max'].map((extreme) => fn('list_value', `${fn(extreme, 'id', gap)} FILTER (d${at})`)),
+      );
     const isNull = `(actual_c${at} IS NULL OR expected_c${at} IS NULL)`;
-    picks.push(`[min(id) FILTER (d${at} AND ${isNull})]`);
+    picks.push(fn('list_value', `${fn('min', 'id')} FILTER (d${at} AND ${isNull})`));
   }
   if (picks.length > 0)
     ids.push(
-      ...((await bench.query(`SELECT unnest(${fn('flatten', `[${picks}]`)}) FROM ${table}`)).flat() as bigint[]),
+      ...((
+        await bench.query(`SELECT unnest(${fn('flatten', fn('list_value', ...picks))}) FROM ${table}`)
+      ).flat() as bigint[]),
     );
-  const wanted = `id IN (SELECT unnest(CAST([${[...new Set(ids)].filter((id) => id !== null)}] AS BIGINT[])))`;
+  const wanted = `id IN (SELECT unnest(CAST('[${[...new Set(ids)].filter((id) => id !== null)}]' AS BIGINT[])))`;
   for (const pair of await bench.pairs(`FROM ${table} WHERE ${wanted}`, positionOf(findings)))
     findings.samplePair(pair);
 }
@@ -127,11 +132,13 @@ async function addCommonChanges(
   const percent = Math.min(100, (100 * SAMPLED_CHANGES) / mismatches).toFixed(10);
   const common = await bench.query(
     `SELECT change FROM (SELECT change FROM ${changes} USING SAMPLE ${percent} PERCENT (bernoulli))
-     GROUP BY change HAVING count(*) > 1 ORDER BY count(*) DESC, change LIMIT 10`,
+     GROUP BY change HAVING ${COUNT} > 1 ORDER BY ${COUNT} DESC, change LIMIT 10`,
   );
   if (common.length === 0) return;
-  const names = SIDES.flatMap((side) => bench.raw(side).map((name) => `first(${side}_${name}) AS ${side}_${name}`));
-  const counted = `FROM (SELECT ${names}, count(*) AS n FROM ${changes} WHERE change IN (${common.flat().map((hash) => `CAST(${hash} AS UBIGINT)`)}) GROUP BY ${canons})`;
+  const names = SIDES.flatMap((side) =>
+    bench.raw(side).map((name) => `${fn('first', `${side}_${name}`)} AS ${side}_${name}`),
+  );
+  const counted = `FROM (SELECT ${names}, ${COUNT} AS n FROM ${changes} WHERE change IN (${common.flat().map((hash) => `CAST(${hash} AS UBIGINT)`)}) GROUP BY ${canons})`;
   for (const { actual, expected } of await bench.pairs(counted, 'n')) {
     findings.addChange(at, {
       actual: actual.values[at] as Datum,

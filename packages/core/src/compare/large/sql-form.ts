@@ -1,9 +1,10 @@
 // The equality rule in SQL, as far as SQL can follow it. What it cannot settle is left to `equal`.
 import type { DataType, Field } from '../../schema/data-type.ts';
 import { quoteText } from '../../sql/quote.ts';
+import { fn } from '../built-in.ts';
 import type { Rule } from '../equality/rule.ts';
 import { type Both, both, type SideName } from '../matching/match-items.ts';
-import { exactForm, fn, leafForm, type SqlForm, UNKNOWN } from './leaf-forms.ts';
+import { exactForm, leafForm, type SqlForm, UNKNOWN } from './leaf-forms.ts';
 
 type FormOf = (types: Both<DataType>) => SqlForm;
 

@@ -1,12 +1,13 @@
 import type { DuckDBValue } from '@duckdb/node-api';
 import { quoteText } from '../../sql/quote.ts';
 import { appenderTarget } from '../../table/scratch.ts';
+import { COUNT, fn } from '../built-in.ts';
 import { type Comparison, type Layout, readRows } from '../comparison.ts';
 import type { Row } from '../equality/datum.ts';
 import { type Both, both, SIDES, type SideName } from '../matching/match-items.ts';
 import { misfitColumns } from '../open-sides.ts';
 import { stableSql } from '../side.ts';
-import { fn, type SqlForm } from './leaf-forms.ts';
+import type { SqlForm } from './leaf-forms.ts';
 import { sqlForm, withMisfits } from './sql-form.ts';
 
 /** Some rows of one side, in the database. Its columns are `c0`, `c1`, ..., `misfits` if the side has any, and maybe more. */
@@ -200,6 +201,6 @@ async function wholeTable({ scratch, sides, columns }: Comparison, side: SideNam
   const sql = await stableSql(scratch, sides[side]);
   const list = columns.map(({ index }, at) => `#${index[side] + 1} AS c${at}`);
   if (sides[side].relation.misfitColumn) list.push(`#${sides[side].schema.length + 1} AS misfits`);
-  const counted = await scratch.connection.runAndReadAll(`SELECT count(*) FROM (${sql})`);
+  const counted = await scratch.connection.runAndReadAll(`SELECT ${COUNT} FROM (${sql})`);
   return { from: `(SELECT ${list.join(', ') || '1'} FROM (${sql}))`, count: Number(counted.value(0, 0)) };
 }

@@ -1,13 +1,13 @@
 // Turns rows in memory that are known to differ into findings. A passing comparison never loads it.
-import { diffArrays } from 'diff';
 import { type Comparison, headRows } from '../comparison.ts';
 import type { Datum, Row } from '../equality/datum.ts';
 import { rowEquivalence } from '../equality/equal.ts';
-import { rowOrder } from '../equality/ordering.ts';
 import { Findings, type RepeatedKey } from '../findings.ts';
+import { withCommas } from '../report/wording.ts';
+import { displacedRows } from './displaced-rows.ts';
 import { likelyKey, uniqueColumns } from './find-key.ts';
 import { type PairingHints, pairRows } from './likeness.ts';
-import { type Both, both, eitherWayRound, groupBy, matchItems, SIDES } from './match-items.ts';
+import { type Both, both, groupBy, matchItems, SIDES } from './match-items.ts';
 
 export type KeyHints = Pick<PairingHints, 'unique' | 'foundKey'>;
 
@@ -48,31 +48,25 @@ export function keyOf({ key }: Comparison, { foundKey }: KeyHints): readonly num
   return foundKey === undefined ? key : [foundKey];
 }
 
-/** Counts the fewest rows that must be taken out and put in to turn one sequence into the other. */
+/** Counts the rows that must be taken out and put in to turn one sequence into the other. */
 export function addInOrder(comparison: Comparison, findings: Findings, rows: Both<Row[]>, hints: KeyHints): void {
   const equivalence = rowEquivalence(comparison.rules);
-  const shapes = new Map([...rows.actual, ...rows.expected].map((row) => [row, equivalence.shapeKey(row)]));
-  const comparator = (a: Row, b: Row): boolean =>
-    shapes.get(a) === shapes.get(b) && (!equivalence.tolerant || equivalence.equal(a, b));
-  const displaced = eitherWayRound(rows, rowOrder(), (first, second) => {
-    const edits = diffArrays(first, second, { comparator });
-    return {
-      actual: edits.flatMap((edit) => (edit.removed ? edit.value : [])),
-      expected: edits.flatMap((edit) => (edit.added ? edit.value : [])),
-    };
-  });
+  const displaced = displacedRows(rows, equivalence);
   // A row that only moved is missing in one place and unexpected in another, and is no change of any other row.
   const left = matchItems(displaced.actual, displaced.expected, equivalence);
   addLeftOver(comparison, findings, left, hints);
   const stayed = new Set([...left.actual, ...left.expected]);
-  for (const side of SIDES)
-    findings.addLone(
-      side,
-      displaced[side].filter((row) => !stayed.has(row)),
-    );
+  const moved = both((side) => displaced[side].filter((row) => !stayed.has(row)));
+  for (const side of SIDES) findings.addLone(side, moved[side]);
   const anyOrder = matchItems(rows.actual, rows.expected, equivalence);
   findings.onlyOrder = anyOrder.expected.length === 0 && (comparison.contain || anyOrder.actual.length === 0);
   findings.positional = true;
+  const count = moved.expected.length;
+  if (count > 0 && !findings.onlyOrder) {
+    findings.notes.push(
+      `${withCommas(count)} of the missing rows ${count === 1 ? 'is' : 'are'} there, but in another place.`,
+    );
+  }
 }
 
 function repeatedKeys({ key, rules }: Comparison, rows: Both<Row[]>): RepeatedKey[] {

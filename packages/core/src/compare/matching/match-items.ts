@@ -22,10 +22,14 @@ export const SIDES = ['actual', 'expected'] as const;
 export type SideName = (typeof SIDES)[number];
 
 /** How many candidate pairs one matching may try. */
-export const WORK_LIMIT = 100_000_000;
+const WORK_LIMIT = 100_000_000;
 
 export function both<T>(make: (side: SideName) => T): Both<T> {
   return { actual: make('actual'), expected: make('expected') };
+}
+
+export function otherSide(side: SideName): SideName {
+  return side === 'actual' ? 'expected' : 'actual';
 }
 
 /** Pairs as many equal items as can be, in any order, and gives those that are left over. */

@@ -15,7 +15,8 @@ import { EXACT } from '../equality/rule.ts';
 import { type ChangedRow, type Findings, REPORT_ROWS } from '../findings.ts';
 import { type Both, both, SIDES } from '../matching/match-items.ts';
 import { type Dialect, typeText } from '../schema-diff.ts';
-import { likelyCauses, type NamedColumn } from './causes.ts';
+import type { NamedColumn } from './causes/evidence.ts';
+import { likelyCauses } from './causes/likely-causes.ts';
 import { cellOf, REDACTED } from './cells.ts';
 import { deltaOf, differingLeaves, type Leaf } from './leaves.ts';
 import { chooseSample } from './sample.ts';
@@ -42,7 +43,7 @@ export function buildDiff(findings: Findings, { columns, schema, maxRows, dialec
     sample: sampleOf(findings, columns, maxRows ?? REPORT_ROWS),
     ...(maxRows !== undefined && { maxRows }),
     ...(schema && { schema }),
-    causes: likelyCauses(columns, findings),
+    causes: likelyCauses(columns, findings, schema),
     notes: [...findings.notes],
   };
 }

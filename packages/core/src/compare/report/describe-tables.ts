@@ -1,6 +1,7 @@
 import { nearest } from '../../errors/spelling.ts';
 import type { Field } from '../../schema/data-type.ts';
 import { typeSql } from '../../schema/type-names.ts';
+import { fn } from '../built-in.ts';
 import { type Comparison, headRows } from '../comparison.ts';
 import type { Cause, SchemaNode, TableDiff, TablePreview } from '../diff-data.ts';
 import type { Datum } from '../equality/datum.ts';
@@ -12,6 +13,7 @@ import { namesOf } from '../options.ts';
 import { typeText } from '../schema-diff.ts';
 import { isRedacted } from '../settings.ts';
 import { buildDiff } from './build-diff.ts';
+import { nullRows } from './causes/rows.ts';
 import { cellOf, REDACTED } from './cells.ts';
 import { rowsToCopy } from './sample.ts';
 
@@ -30,6 +32,7 @@ export async function describeTables(
   });
   const renames = schema ? await renamedColumns(comparison, schema) : [];
   diff.causes.unshift(...renames);
+  if (!comparison.contain) diff.causes.push(...nullRows(columns, findings, (side) => headRows(comparison, side)));
   if (schema && renames.length === 0 && findings.differing === 0) diff.notes.push(...schemaRemedies(schema));
   // A column that was renamed from a redacted one holds the same secrets.
   const aliases = renames.flatMap(({ columns = [] }) =>
@@ -132,7 +135,7 @@ async function contentsOf(comparison: Comparison, side: SideName, fields: Field[
         .join(''),
     ]);
   }
-  const sums = fields.map((field) => `sum(system.main.hash(CAST(#${schema.indexOf(field) + 1} AS VARCHAR)))`);
+  const sums = fields.map((field) => fn('sum', fn('hash', `CAST(#${schema.indexOf(field) + 1} AS VARCHAR)`)));
   const result = await comparison.scratch.connection.runAndReadAll(`SELECT ${sums.join(', ')} FROM (${sql})`);
   return fields.map((field, at) => [field, String(result.value(at, 0))]);
 }

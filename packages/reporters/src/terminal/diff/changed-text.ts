@@ -44,6 +44,19 @@ export function differingParts(expected: string, actual: string, { width, paint 
   return paint.isColorSupported || !/^ /.test(pointer) ? lines : [...lines, `  ${pointer.slice(0, room)}`];
 }
 
+/** Each text cut to `width`. Those that would then look the same are cut at their start, to show where they differ. */
+export function clipApart(texts: string[], width: number): string[] {
+  const clipped = texts.map((text) => clip(text, width));
+  return texts.map((text, at) => {
+    const twins = texts.filter((other, place) => other !== text && clipped[place] === clipped[at]);
+    if (twins.length === 0) return clipped[at] as string;
+    const shared =
+      twins.map((twin) => splitAtDifference(text, twin).prefix).sort((a, b) => b.length - a.length)[0] ?? '';
+    const rest = clip(text.slice(shared.length), Math.ceil(width / 2));
+    return clipStart(shared, width - widthOf(rest)) + rest;
+  });
+}
+
 function splitAtDifference(a: string, b: string): { prefix: string; middles: [string, string]; suffix: string } {
   const shorter = Math.min(a.length, b.length);
   let start = 0;

@@ -42,6 +42,8 @@ const prose = (first: string, second: string) =>
   `SELECT 1 AS id, 'It was agreed, after ${'a very '.repeat(20)}long meeting, that the ${first} would be paid ${'and paid '.repeat(20)}by ${second} at the latest.' AS minutes`;
 const texts = (...values: string[]) =>
   `SELECT generate_subscripts(l, 1) AS id, unnest(l) AS text FROM (SELECT [${values}] AS l)`;
+const page = (path: string, hits: number) =>
+  `SELECT 'https://shop.example/reports/by-region/europe/${path}/index.html?language=en' AS url, ${hits} AS hits, 'GET' AS method`;
 const PEOPLE = `FROM (VALUES (1, 'Ana', 30, 30), (2, NULL, -4, 4), (2, 'Li', NULL, NULL), (1, 'Bo', 7, 7)) t(id, name, age, stated_age)`;
 
 const DIFFS: Record<string, Make> = {
@@ -101,6 +103,27 @@ const DIFFS: Record<string, Make> = {
   order: tables(`${totals('id, customer', 'id < 5')} ORDER BY id = 1, id`, totals('id, customer', 'id < 5'), {
     checkRowOrder: true,
   }),
+  reversed: tables(`${totals('id, customer', 'id < 3')} ORDER BY id DESC`, totals('id, customer', 'id < 3'), {
+    checkRowOrder: true,
+  }),
+  'moved-and-changed': tables(
+    `${totals(`id, if(id = 3, 'Al', customer) AS customer`, 'id < 6')} ORDER BY id = 0, id`,
+    totals('id, customer', 'id < 6'),
+    { checkRowOrder: true },
+  ),
+  numbers: tables(
+    totals('id, (total * 100)::INT AS cents, -share AS share, round(total)::INT AS whole, id / 3 AS third', 'id < 4'),
+    [0, 1, 2, 3].map((id) => ({
+      id,
+      cents: id * 1.5,
+      share: id / 10,
+      whole: id * 1.5,
+      third: Math.floor((100 * id) / 3) / 100,
+    })),
+  ),
+  'null-rows': tables(totals('*', 'id < 4'), totals('* REPLACE (if(id < 4, paid, NULL) AS paid)', 'id < 6')),
+  'number-for-text': tables(`SELECT '7' AS id, 'Ana' AS name`, [{ id: 7, name: 'Ana' }]),
+  'long-keys': tables(page('orders/2024-01-08', 1), page('orders/2024-01-09', 2), { key: 'url' }),
   duplicates: tables(`SELECT id, total FROM (${totals('*', 'id < 2')}), range(2)`, totals('id, total', 'id < 2'), {
     key: 'id',
   }),
@@ -117,7 +140,7 @@ const DIFFS: Record<string, Make> = {
   'no-nulls': check(PEOPLE, (subject) => checkNoNulls(subject, ['name', 'age'])),
   sorted: check(PEOPLE, (subject) => checkSorted(subject, ['id', 'name DESC'])),
   references: check(PEOPLE, async (subject) =>
-    checkReferences(subject, await openSubject(subject.scratch, sourceOf([{ key: 1 }]), subject.settings), {
+    checkReferences(subject, sourceOf([{ key: 1 }]), {
       id: 'key',
     }),
   ),

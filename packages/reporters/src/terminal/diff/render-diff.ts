@@ -15,7 +15,7 @@ const LEGEND = '(- expected, + actual)';
 /** A diff as text for a terminal, with no newline at its end. It says the same without colour. */
 export function renderDiff(diff: TableDiff, options: RenderOptions): string {
   const canvas = canvasOf(options);
-  const rows = rowsToShow(diff.sample, diff.maxRows ?? DEFAULT_ROWS);
+  const rows = rowsToShow(diff.sample, diff.maxRows ?? defaultRows(diff));
   const sentence = (text: string): string[] => wrap(escapeText(text), canvas.width, '  ');
   const sections = [
     headline(diff, rows.length > 0 || diff.schema !== undefined, canvas),
@@ -30,6 +30,11 @@ export function renderDiff(diff: TableDiff, options: RenderOptions): string {
     .filter((lines) => lines.length > 0)
     .map((lines) => lines.join('\n'))
     .join('\n\n');
+}
+
+/** Where the schemas differ so that no two rows pair, more rows would say nothing new. */
+function defaultRows({ schema, rows }: TableDiff): number {
+  return schema && rows.matched + rows.changed === 0 ? 6 : DEFAULT_ROWS;
 }
 
 function headline(diff: TableDiff, hasMarks: boolean, { width, paint }: Canvas): string[] {
@@ -80,10 +85,10 @@ function columnCounts({ columns, rows }: TableDiff, canvas: Canvas): string[] {
 
 function commonChanges({ commonChanges = [] }: DiffColumn, { width, paint }: Canvas): string[] {
   return commonChanges.slice(0, 3).flatMap(({ expected, actual, count }) => {
-    const lead = `  ${withCommas(count)} × `;
+    const times = ` (${counted(count, 'row')})`;
     const [before, after] = changedTexts(expected, actual);
-    const room = fits(lead + before + after, width - 3) ? width : Math.floor((width - lead.length - 3) / 2);
+    const room = fits(before + after + times, width - 5) ? width : Math.floor((width - times.length - 5) / 2);
     const [left, right] = [clip(before, room), clip(after, room)];
-    return left === right ? [] : [lead + arrow(left, right, paint)];
+    return left === right ? [] : [`  ${arrow(left, right, paint)}${paint.dim(times)}`];
   });
 }

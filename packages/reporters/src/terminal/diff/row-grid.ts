@@ -2,7 +2,7 @@ import type { CellChange, DiffColumn, DiffRow, TableDiff } from '@datatest/core/
 import { counted } from '../../counts.ts';
 import { cellText, nameText } from './cell-text.ts';
 import { arrow, changeDetails } from './change-details.ts';
-import { changedTexts } from './changed-text.ts';
+import { changedTexts, clipApart } from './changed-text.ts';
 import { type Canvas, clip, fits, GAP, type Paint, padEnd, widthOf } from './layout.ts';
 
 /** A column as it is drawn. */
@@ -26,7 +26,7 @@ export function rowGrid(diff: TableDiff, rows: DiffRow[], canvas: Canvas): strin
   const { width, paint } = canvas;
   const positions = rows.some((row) => row.position) ? [positionColumn(rows, paint)] : [];
   const room = width - MARK_WIDTH - positions.reduce((sum, column) => sum + column.width + GAP.length, 0);
-  const chosen = chooseColumns(diff.columns, rows, room, paint);
+  const chosen = chooseColumns(diff, rows, room, paint);
   const columns = [...positions, ...chosen];
   const line = (cell: (column: GridColumn) => string): string =>
     columns.map((column) => padEnd(cell(column), column.width)).join(GAP);
@@ -57,8 +57,9 @@ function positionColumn(rows: DiffRow[], paint: Paint): GridColumn {
   return { index: -1, heading: 'row', cells, width: Math.max(3, ...cells.map(widthOf)), inline: new Set() };
 }
 
-function chooseColumns(columns: DiffColumn[], rows: DiffRow[], room: number, paint: Paint): GridColumn[] {
-  const ranks = columns.map((column, index) => rankOf(column, index, rows));
+function chooseColumns({ columns, causes }: TableDiff, rows: DiffRow[], room: number, paint: Paint): GridColumn[] {
+  const blamed = new Set(causes.flatMap((cause) => cause.columns ?? []));
+  const ranks = columns.map((column, index) => rankOf(column, index, rows, blamed.has(column.name)));
   const byRank = [...columns.keys()].sort((a, b) => (ranks[a] as number) - (ranks[b] as number));
   const cellRoom = Math.min(room, Math.max(28, Math.floor(room / Math.min(columns.length, 3)) - GAP.length));
   const drawn = byRank.slice(0, 80).map((index) => drawColumn(columns, index, rows, cellRoom, room, paint));
@@ -78,10 +79,10 @@ function chooseColumns(columns: DiffColumn[], rows: DiffRow[], room: number, pai
 }
 
 /** Lower is shown sooner: what names the row, what is wrong, what tells lone rows apart, and the rest. */
-function rankOf(column: DiffColumn, index: number, rows: DiffRow[]): number {
+function rankOf(column: DiffColumn, index: number, rows: DiffRow[], isBlamed: boolean): number {
   if (column.key) return 0;
   if (column.checked || rows.some((row) => row.changes?.some((change) => change.column === index))) return 1;
-  if (index === 0) return 1;
+  if (index === 0 || isBlamed) return 1;
   const lone = rows.filter((row) => row.kind !== 'changed').map((row) => JSON.stringify(row.cells[index]));
   return new Set(lone).size > 1 ? 2 : 3;
 }
@@ -96,11 +97,15 @@ function drawColumn(
 ): GridColumn {
   const inline = new Set<CellChange>();
   const changeRoom = columns.length === 1 ? room : Math.min(room, Math.max(cellRoom, Math.floor(room * 0.7)));
-  const cells = rows.map((row) => {
+  const texts = clipApart(
+    rows.map((row) => cellText(row.cells[index] ?? null)),
+    cellRoom,
+  );
+  const cells = rows.map((row, at) => {
     const cell = row.cells[index] ?? null;
     const change = row.changes?.find(({ column }) => column === index);
     if (!change) {
-      const text = clip(cellText(cell), cellRoom);
+      const text = texts[at] as string;
       return row.kind === 'changed' || (row.kind === 'offending' && !columns[index]?.checked)
         ? text
         : colourOf(row, paint)(text);

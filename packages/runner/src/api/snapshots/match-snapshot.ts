@@ -22,7 +22,7 @@ export async function matchSnapshot(call: MatcherCall, path: string): Promise<Ve
   const mode = isNot ? 'none' : test.updateSnapshots;
   if (!existsSync(path)) return whenMissing(call, path);
   if (mode === 'all') return update(call, path);
-  if (mode === 'missing' && test.info.retry > 0 && existsSync(writtenMark(path))) test.addError(wasMissing(path));
+  if (mode === 'missing' && test.info.retry > 0 && existsSync(writtenMark(path))) failAsMissing(call, path);
   if (mode !== 'changed') return compare(call, path);
   // A snapshot that cannot be read, such as one with conflict marks, is as good as a wrong one.
   const verdict = await compare(call, path).catch((error: unknown) => {
@@ -43,7 +43,7 @@ async function whenMissing(call: MatcherCall, path: string): Promise<Verdict> {
   mkdirSync(dirname(writtenMark(path)), { recursive: true });
   writeFileSync(writtenMark(path), '');
   // The test goes on, so that one run writes all of its snapshots.
-  test.addError(wasMissing(path));
+  failAsMissing(call, path);
   return verdict;
 }
 
@@ -77,10 +77,12 @@ async function write(call: MatcherCall, path: string): Promise<Verdict> {
   return { pass: true, found: `Wrote the snapshot ${shown(path)}.` };
 }
 
-function wasMissing(path: string): UsageError {
-  return new UsageError(
+function failAsMissing({ context: { test, caller } }: MatcherCall, path: string): void {
+  const error = new UsageError(
     `The snapshot ${shown(path)} did not exist, so it was written. Check it, commit it, and run again.`,
   );
+  error.stack = `${error.name}: ${error.message}${caller?.stack?.replace(/^.*/, '') ?? ''}`;
+  test.addError(error);
 }
 
 /** Marks a snapshot as written in this run, so that a retry does not pass on what its first attempt wrote. */

@@ -1,0 +1,43 @@
+import type { ComparedColumn } from '../../comparison.ts';
+import type { Cause } from '../../diff-data.ts';
+import type { Datum } from '../../equality/datum.ts';
+import type { Both } from '../../matching/match-items.ts';
+import type { Leaf } from '../leaves.ts';
+import { listed } from '../wording.ts';
+
+export type NamedColumn = Pick<ComparedColumn, 'name' | 'type' | 'rule' | 'redacted'>;
+
+/** A column's changed cells in the sample. */
+export interface Evidence {
+  column: NamedColumn;
+  cells: Both<Datum>[];
+  leaves: Leaf[];
+  /** The column has further changes. */
+  isSample: boolean;
+  /** The column fails by its type too. */
+  isRetyped: boolean;
+}
+
+/** One cause for all of these columns, if there are any. `first` is the first one's name as an object's key. */
+export function about(
+  kind: Cause['kind'],
+  evidence: Evidence[],
+  message: (names: string, first: string) => string,
+): Cause[] {
+  const columns = evidence.map(({ column }) => column.name);
+  const [first] = columns;
+  if (first === undefined) return [];
+  return [
+    { kind, message: message(listed(columns), /^[A-Za-z_]\w*$/.test(first) ? first : JSON.stringify(first)), columns },
+  ];
+}
+
+/** The columns for which `explain` finds something, by what it finds. */
+export function explainedBy<T>(evidence: Evidence[], explain: (one: Evidence) => T | undefined): [T, Evidence[]][] {
+  const groups = new Map<T, Evidence[]>();
+  for (const one of evidence) {
+    const found = explain(one);
+    if (found !== undefined) groups.set(found, [...(groups.get(found) ?? []), one]);
+  }
+  return [...groups];
+}

@@ -1,0 +1,75 @@
+import { typeName } from '../../../schema/type-names.ts';
+import type { Cause, SchemaNode } from '../../diff-data.ts';
+import { type Datum, is } from '../../equality/datum.ts';
+import { equal } from '../../equality/equal.ts';
+import type { Findings } from '../../findings.ts';
+import { both, otherSide, SIDES } from '../../matching/match-items.ts';
+import { cellInWords, cellOf } from '../cells.ts';
+import { differingLeaves, type Leaf } from '../leaves.ts';
+import { about, type Evidence, type NamedColumn } from './evidence.ts';
+import { numberCauses } from './numbers.ts';
+import { repeatedKey, wholeTableCauses } from './rows.ts';
+import { textCauses } from './text.ts';
+import { timeOffsets } from './times.ts';
+
+/** The likely reasons for what was found. Each one holds for every sampled change in the columns that it names. */
+export function likelyCauses(columns: readonly NamedColumn[], findings: Findings, schema: SchemaNode[] = []): Cause[] {
+  const evidence = columns.flatMap((column, at): Evidence[] => {
+    const rows = column.redacted ? [] : findings.changedSample.filter((row) => row.columns.includes(at));
+    const cells = rows.map((row) => both((side) => row[side].values[at] as Datum));
+    const leaves = cells.flatMap(({ actual, expected }) => differingLeaves(actual, expected, column.rule));
+    const isSample = cells.length < (findings.mismatches[at] as number);
+    const isRetyped = schema.some((node) => node.name === column.name && differsInType(node));
+    return cells.length > 0 ? [{ column, cells, leaves, isSample, isRetyped }] : [];
+  });
+  const order = evidence.filter(onlyArrayOrder);
+  const rest = evidence.filter((one) => !order.includes(one));
+  const pairs = findings.counts.matched + findings.changed;
+  return [
+    ...wholeTableCauses(findings),
+    ...repeatedKey(columns, findings),
+    ...about(
+      'array-order',
+      order,
+      (names) =>
+        `the lists in ${names} have the same elements in another order. Allow that with checkArrayOrder: false.`,
+    ),
+    ...numberCauses(rest, pairs),
+    ...about(
+      'nan',
+      rest.filter(({ leaves }) => leaves.every(isNanPair)),
+      (names) => `${names} is NaN on both sides, and nanEqual is false.`,
+    ),
+    ...textCauses(rest),
+    ...timeOffsets(rest, pairs),
+    ...misfits(columns, findings),
+  ];
+}
+
+function differsInType({ differs = [], children = [] }: SchemaNode): boolean {
+  return differs.includes('type') || children.some(differsInType);
+}
+
+function onlyArrayOrder({ column: { rule }, cells }: Evidence): boolean {
+  return rule.ordered && cells.every(({ actual, expected }) => equal(actual, expected, { ...rule, ordered: false }));
+}
+
+function isNanPair({ actual, expected }: Leaf): boolean {
+  return [actual, expected].every((datum) => is(datum, 'float') && Number.isNaN(datum.value));
+}
+
+function misfits(columns: readonly NamedColumn[], { changedSample, loneSample }: Findings): Cause[] {
+  return SIDES.flatMap((side) => {
+    const rows = [...changedSample.map((row) => row[side]), ...loneSample[side]];
+    return columns.flatMap(({ name, type, redacted }, at): Cause[] => {
+      const misfit = rows.map((row) => row.values[at]).find((value) => is(value, 'misfit'));
+      if (!is(misfit, 'misfit')) return [];
+      const value = redacted ? '' : ` ${cellInWords(cellOf(misfit))}`;
+      const message =
+        type[side].kind === 'VARCHAR' && !misfit.written.startsWith('"')
+          ? `${name} is text in the ${otherSide(side)} table, and the ${side} value${value} is not. Only text equals text.`
+          : `the ${side} value${value} in ${name} cannot be read as ${typeName(type[side])} without loss, so it equals nothing.`;
+      return [{ kind: 'misfit', message, columns: [name] }];
+    });
+  }).slice(0, 3);
+}

@@ -1,0 +1,121 @@
+import { typeName } from '../../../schema/type-names.ts';
+import type { Cause } from '../../diff-data.ts';
+import { type Datum, is, isNumeric } from '../../equality/datum.ts';
+import { toNumber } from '../../equality/decimal.ts';
+import { type Both, both, otherSide, SIDES, type SideName } from '../../matching/match-items.ts';
+import { counted } from '../wording.ts';
+import { about, type Evidence, explainedBy } from './evidence.ts';
+
+/** Beyond this share of a value, a difference is no longer rounding. A FLOAT has fewer digits to spare. */
+const NOISE = { double: 1e-7, single: 1e-5 };
+/** What is left of a sum that should be 0. */
+const NEAR_ZERO = 1e-12;
+const MOST_PLACES = 8;
+
+/** Each column gets the first of these causes that fits it. `pairs` is how many rows have a partner. */
+export function numberCauses(evidence: Evidence[], pairs: number): Cause[] {
+  const causes: Cause[] = [];
+  for (const find of [floatNoise, roundings, factors]) {
+    const open = evidence.filter(({ column }) => !causes.some(({ columns }) => columns?.includes(column.name)));
+    causes.push(...find(open, pairs));
+  }
+  return causes;
+}
+
+function floatNoise(evidence: Evidence[]): Cause[] {
+  let [rtol, atol] = [0, 0];
+  const noisy = evidence.filter(({ leaves, column }) => {
+    const limit = SIDES.some((side) => /\bFLOAT\b/.test(typeName(column.type[side]))) ? NOISE.single : NOISE.double;
+    const gaps = leaves.map(({ actual, expected }) => {
+      if (!isNumeric(actual) || !isNumeric(expected) || !(is(actual, 'float') || is(expected, 'float')))
+        return undefined;
+      const [a, e] = [toNumber(actual), toNumber(expected)];
+      const size = Math.max(Math.abs(a), Math.abs(e));
+      const share = Math.max(Math.abs(a - e) / size, Number.EPSILON);
+      return share <= limit
+        ? { share, amount: 0 }
+        : size <= NEAR_ZERO
+          ? { share: 0, amount: Math.abs(a - e) }
+          : undefined;
+    });
+    if (gaps.includes(undefined)) return false;
+    for (const gap of gaps) [rtol, atol] = [Math.max(rtol, gap?.share ?? 0), Math.max(atol, gap?.amount ?? 0)];
+    return true;
+  });
+  const roundUp = (value: number): string => `1e${Math.floor(Math.log10(value * 1.001)) + 1}`;
+  const remedy = [...(rtol > 0 ? [`rtol: ${roundUp(rtol)}`] : []), ...(atol > 0 ? [`atol: ${roundUp(atol)}`] : [])];
+  const isRetyped = noisy.some((one) => one.isRetyped);
+  if (isRetyped) remedy.unshift('checkTypes: false');
+  // A sample holds the widest gap of a float column, but not that of floats inside nested values.
+  const scope = noisy.some(({ isSample, leaves }) => isSample && leaves[0]?.path) ? 'in the sampled rows ' : '';
+  return about(
+    'float-noise',
+    noisy,
+    (names) =>
+      `float noise ${isRetyped ? 'from the change of type ' : ''}in ${names}, which ${scope}would pass with { ${remedy.join(', ')} }.`,
+  );
+}
+
+function factors(evidence: Evidence[]): Cause[] {
+  const factorOf = (one: Evidence): number | undefined => {
+    const numbers = numbersOf(one);
+    const ratios = numbers.map(({ actual, expected }) => actual / expected);
+    const factor = short(ratios[0] ?? 0);
+    // Any two numbers have some ratio, so it takes a second pair to make a pattern, or the ratio of two units.
+    const isPattern = new Set(numbers.map(({ expected }) => expected)).size > 1 || /^(100+|0\.0+1)$/.test(`${factor}`);
+    return isPattern && factor !== 1 && ratios.every((ratio) => Math.abs(ratio / factor - 1) < 1e-14)
+      ? factor
+      : undefined;
+  };
+  return explainedBy(evidence, factorOf).flatMap(([factor, columns]) =>
+    about('factor', columns, (names) =>
+      factor === -1
+        ? `the changed values of ${names} have the opposite sign.`
+        : `a constant factor: the changed values of ${names} are ${factor} times the expected ones.`,
+    ),
+  );
+}
+
+function roundings(evidence: Evidence[], pairs: number): Cause[] {
+  return SIDES.flatMap((side) =>
+    explainedBy(evidence, (one) => roundingOf(numbersOf(one), side))
+      .filter(([, columns]) => pairs === 1 || columns.flatMap(({ leaves }) => leaves).length > 1)
+      .flatMap(([how, columns]) =>
+        about(
+          'rounding',
+          columns,
+          (names) => `the ${side} values of ${names} are the ${otherSide(side)} ones, ${how}.`,
+        ),
+      ),
+  );
+}
+
+/** How the numbers of `side` come from those of the other, if by losing places. */
+function roundingOf(numbers: Both<number>[], side: SideName): string | undefined {
+  const hasPlaces = (places: number): boolean =>
+    numbers.every((pair) => Number(pair[side].toFixed(places)) === pair[side]);
+  const places = Array.from({ length: MOST_PLACES + 1 }, (_, count) => count).find(hasPlaces);
+  if (places === undefined || numbers.some(({ actual, expected }) => actual === expected)) return undefined;
+  const to = places === 0 ? 'whole numbers' : counted(places, 'decimal place');
+  const lost = numbers.map(
+    (pair) => short((pair[otherSide(side)] - pair[side]) * 10 ** places) * (pair[otherSide(side)] < 0 ? -1 : 1),
+  );
+  if (lost.every((units) => Math.abs(units) <= 0.5)) return `rounded to ${to}`;
+  return lost.every((units) => units > 0 && units < 1) ? `cut down to ${to}` : undefined;
+}
+
+/** NaN stands for what is no number. One that does not fit its column counts as it was written. */
+function numbersOf({ leaves }: Evidence): Both<number>[] {
+  const numberOf = (datum: Datum | undefined): number =>
+    isNumeric(datum)
+      ? toNumber(datum)
+      : is(datum, 'misfit')
+        ? Number(datum.written.replace(/^"(.+)"$/, '$1'))
+        : Number.NaN;
+  return leaves.map((leaf) => both((side) => numberOf(leaf[side])));
+}
+
+/** Without the noise of its last digits. */
+function short(value: number): number {
+  return Number(value.toPrecision(6));
+}
