@@ -1,3 +1,4 @@
+/** Any value that JSON can hold. */
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
 
 /** DuckDB's types that have no parts, by their SQL names. */
