@@ -1,81 +1,30 @@
-// `datatest diff` on large Parquet files, beside polars.testing and diffly. BENCH_ONLY=equal,changed picks sections.
-import { existsSync, renameSync, writeFileSync } from 'node:fs';
+// `datatest diff` on Parquet files, beside polars.testing, diffly, datacompy, chispa and pyspark.testing. The last two
+// need Java. BENCH_ONLY=equal,spark picks sections, and BENCH_SCALE=0.01 is a quick trial on that share of the rows.
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { withOwnSession } from '@datatest/core/table/own-session';
-import { pythonWith } from '../scripts/python-env.ts';
-import { type Command, datatest, printFigure, race, timeProcess, workDir } from './support/measure.ts';
+import { polarsPeer, SPARK_PEERS, sparkPeer } from './compare/peers.ts';
+import { raceStarted } from './compare/started.ts';
+import {
+  base,
+  changedFiles,
+  dir,
+  equalFiles,
+  file,
+  MILLION,
+  SCALE,
+  tenChanged,
+  variant,
+  wide,
+} from './compare/tables.ts';
+import { type Command, datatest, printFigure, race, timeProcess } from './support/measure.ts';
 
-// BENCH_SCALE=0.01 is a quick trial of the benchmark itself, on that share of the rows.
-const SCALE = Number(process.env.BENCH_SCALE ?? 1);
-const MILLION = 1_000_000 * SCALE;
-const dir = workDir(`compare-${SCALE}`);
-
-const POLARS = `
-import sys
-import polars as pl
-from polars.testing import assert_frame_equal
-
-assert_frame_equal(pl.read_parquet(sys.argv[1]), pl.read_parquet(sys.argv[2]), check_row_order=False)
-`;
-const DIFFLY = `
-import sys
-import polars as pl
-from diffly import compare_frames
-
-comparison = compare_frames(pl.read_parquet(sys.argv[1]), pl.read_parquet(sys.argv[2]), primary_key="id")
-print(comparison.summary(top_k_column_changes=5, sample_k_rows_only=5).format())
-`;
 // It prints the peak of resident memory as the process ends.
 const PEAK = `process.on('exit', () => console.log('peak', process.resourceUsage().maxRSS));`;
-
-function sixColumns(rows: number): string {
-  return `SELECT i AS id, (hash(i, 1) % 1000)::INTEGER AS quantity, 'name_' || hash(i, 2) % 100000 AS name,
-    (hash(i, 3) % 100000000) / 100 AS price, DATE '2020-01-01' + (hash(i, 4) % 1500)::INTEGER AS day,
-    hash(i, 5) % 2 = 0 AS active FROM range(${rows}) r(i)`;
-}
-
-function wide(rows: number): string {
-  const kinds = [
-    (n: number) => `(hash(i, ${n}) % 1000)::INTEGER`,
-    (n: number) => `hash(i, ${n}) % 100000 / 100`,
-    (n: number) => `'v' || hash(i, ${n}) % 1000`,
-  ];
-  const columns = Array.from({ length: 399 }, (_, n) => `${kinds[n % 3]?.(n)} AS c${n}`);
-  return `SELECT i AS id, ${columns} FROM range(${rows}) r(i)`;
-}
-
-/** A file of these rows in an order of its own, made once. */
-async function file(name: string, rows: string, select = '*'): Promise<string> {
-  const path = join(dir, `${name}.parquet`);
-  if (!existsSync(path)) {
-    const query = `SELECT ${select} FROM (${rows}) ORDER BY hash(id, '${name}')`;
-    await withOwnSession({}, ({ connection }) => connection.run(`COPY (${query}) TO '${path}.draft' (FORMAT parquet)`));
-    renameSync(`${path}.draft`, path);
-  }
-  return path;
-}
 
 function diff(actual: string, expected: string, exitCode = 0, ...flags: string[]): Command {
   return { argv: [...datatest, 'diff', actual, expected, ...flags], cwd: dir, exitCode };
 }
 
-async function peer(script: string, ...files: string[]): Promise<Command> {
-  return { argv: [await pythonWith('table-peers', ['polars', 'diffly']), '-c', script, ...files], cwd: dir };
-}
-
-/** A time says nothing if the answer is wrong. */
-function checked(command: Command, summary: string): Command {
-  const { stdout } = timeProcess(command);
-  if (!stdout.includes(summary)) throw new Error(`Expected "${summary}", and got:\n${stdout}`);
-  return command;
-}
-
-const tenChanged = (rows: number, select = '*'): string =>
-  `${select} REPLACE (if(id % ${rows / 10} = 7, quantity + 1, quantity) AS quantity)`;
-const base = (millions: number): Promise<string> => file(`base-${millions}m`, sixColumns(millions * MILLION));
-const variant = (name: string, select?: string, millions = 10): Promise<string> =>
-  file(`${name}-${millions}m`, sixColumns(millions * MILLION), select);
-const changed = (millions: number): Promise<string> => variant('changed', tenChanged(millions * MILLION), millions);
 const NO_ID = '* EXCLUDE (id, price)';
 const NOISY = '* REPLACE (price * (1 + 1e-12) AS price)';
 
@@ -117,17 +66,36 @@ async function hardCases(...flags: string[]): Promise<Record<string, Command>> {
 
 const SECTIONS: Record<string, () => Promise<unknown>> = {
   async equal() {
-    const files = [await variant('shuffled'), await base(10)] as const;
-    race('10M rows × 6 columns, equal', { datatest: diff(...files), 'polars.testing': await peer(POLARS, ...files) });
+    const files = await equalFiles(10);
+    const commands = {
+      'datatest, no key': diff(...files),
+      'polars.testing': await polarsPeer('polars.testing', files, 'equal'),
+      'datacompy, with the key': await polarsPeer('datacompy', files, 'equal'),
+    };
+    race('10M rows × 6 columns, equal', commands, 3);
   },
   async changed() {
-    const files = [await changed(10), await base(10)] as const;
-    const ours = checked(diff(...files, 1), `10 changed, ${(10 * MILLION - 10).toLocaleString('en-US')} equal`);
-    race(
-      '10M rows × 6 columns, ten cells changed',
-      { 'datatest, no key': ours, 'diffly, with the key': await peer(DIFFLY, ...files) },
-      3,
-    );
+    const files = await changedFiles(10);
+    const says = `10 changed, ${(10 * MILLION - 10).toLocaleString('en-US')} equal`;
+    const commands = {
+      'datatest, no key': { ...diff(...files, 1), says },
+      'diffly, with the key': await polarsPeer('diffly', files, 'different'),
+      'datacompy, with the key': await polarsPeer('datacompy', files, 'different'),
+    };
+    race('10M rows × 6 columns, ten cells changed', commands, 3);
+  },
+  // These peers collect both tables as Python objects, so they get fewer rows.
+  async spark() {
+    const cases = [
+      { title: '100,000 rows × 6 columns, equal', files: await equalFiles(0.1), verdict: 'equal' },
+      { title: '100,000 rows × 6 columns, ten cells changed', files: await changedFiles(0.1), verdict: 'different' },
+    ] as const;
+    for (const { title, files, verdict } of cases) {
+      const commands: Record<string, Command> = { datatest: diff(...files, verdict === 'equal' ? 0 : 1) };
+      for (const peer of SPARK_PEERS) commands[peer] = await sparkPeer(peer, files, verdict);
+      race(`${title}, whole processes`, commands, 1);
+    }
+    await raceStarted(cases, 1);
   },
   async hard() {
     race('10M rows, harder cases', await hardCases(), 1);
@@ -144,15 +112,14 @@ const SECTIONS: Record<string, () => Promise<unknown>> = {
   },
   async growth() {
     const commands: Record<string, Command> = {};
-    for (const millions of [1, 3, 10])
-      commands[`${millions}M rows`] = diff(await changed(millions), await base(millions), 1);
+    for (const millions of [1, 3, 10]) commands[`${millions}M rows`] = diff(...(await changedFiles(millions)), 1);
     race('Growth, ten cells changed', commands, 3);
   },
   async memory() {
     const limit = ['--memory-limit', '1GB'];
     const commands = {
-      equal: diff(await variant('shuffled'), await base(10), 0, ...limit),
-      'ten cells changed': diff(await changed(10), await base(10), 1, ...limit),
+      equal: diff(...(await equalFiles(10)), 0, ...limit),
+      'ten cells changed': diff(...(await changedFiles(10)), 1, ...limit),
       ...(await hardCases(...limit)),
     };
     writeFileSync(join(dir, 'peak.cjs'), PEAK);
