@@ -1,10 +1,9 @@
 // Builds dist/. With --no-types it leaves out the declarations, which running tests does not need.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { build, type Plugin } from 'esbuild';
+import { buildCode } from './bundle.ts';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
@@ -12,50 +11,6 @@ const PUBLIC_ENTRIES = { index: 'runner', spark: 'spark', services: 'services' }
 
 function publicEntries(file: (workspace: string) => string): Record<string, string> {
   return Object.fromEntries(Object.entries(PUBLIC_ENTRIES).map(([entry, workspace]) => [entry, file(workspace)]));
-}
-
-/** To import the driver, Node would first scan each of its many CommonJS files for export names. To require it is quicker. */
-const requiredEngine: Plugin = {
-  name: 'required-engine',
-  setup(bundler) {
-    bundler.onResolve({ filter: /^@duckdb\/node-api$/ }, ({ path }) => ({ path, namespace: 'required' }));
-    bundler.onLoad({ filter: /./, namespace: 'required' }, ({ path }) => {
-      const names = Object.keys(createRequire(import.meta.url)(path)).filter((name) => name !== 'default');
-      const required = `createRequire(import.meta.url)(${JSON.stringify(path)})`;
-      return {
-        contents: `import { createRequire } from 'node:module'; export const { ${names.join()} } = ${required};`,
-      };
-    });
-  },
-};
-
-/** One flat folder of ES modules. The entries share chunks, so each module's state exists once in a process. */
-async function buildCode(): Promise<void> {
-  await build({
-    absWorkingDir: root,
-    entryPoints: {
-      ...publicEntries((workspace) => `packages/${workspace}/src/index.ts`),
-      cli: 'packages/runner/src/cli/main.ts',
-      worker: 'packages/runner/src/worker/main.ts',
-    },
-    outdir: dist,
-    bundle: true,
-    splitting: true,
-    format: 'esm',
-    platform: 'node',
-    target: 'node20.19',
-    plugins: [
-      requiredEngine,
-      {
-        name: 'only-our-code',
-        setup: (bundler) =>
-          bundler.onResolve({ filter: /^[^./]/ }, ({ path, kind }) =>
-            kind === 'entry-point' || path.startsWith('@datatest/') ? undefined : { external: true },
-          ),
-      },
-    ],
-  });
-  chmodSync(join(dist, 'cli.js'), 0o755);
 }
 
 /** A workspace that ships more than modules has a build.ts, whose default export writes that into dist/. */
@@ -107,5 +62,6 @@ async function buildTypes(): Promise<void> {
 
 rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
-await Promise.all([buildCode(), buildAssets()]);
+const libraries = publicEntries((workspace) => `packages/${workspace}/src/index.ts`);
+await Promise.all([buildCode(root, dist, libraries), buildAssets()]);
 if (!process.argv.includes('--no-types')) await buildTypes();

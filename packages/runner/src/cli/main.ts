@@ -1,37 +1,35 @@
-#!/usr/bin/env node
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { UsageError } from '@datatest/core/errors/usage-error';
-import type { Command } from 'commander';
+import { type Command, program } from 'commander';
 import { loadPlugin } from '../parent/plugins.ts';
 
 interface CommandModule {
   defineCommand(command: Command): void;
 }
 
-const own = (name: string): Promise<CommandModule> => import(`./commands/${name}.ts`);
-
 /** Only the module of the command that is asked for is loaded. */
-const COMMANDS: Record<string, { summary: string; load?: () => Promise<CommandModule> }> = {
-  test: { summary: 'run tests (the default command)' },
-  init: { summary: 'write a small project that passes' },
-  diff: { summary: 'compare two files or Delta tables' },
-  query: { summary: "query a fixture file, a fixture folder or a failed test's metastore" },
-  schema: { summary: "print a file's schema as StructType JSON" },
-  'merge-reports': { summary: "join shards' blobs into one report" },
-  'show-report': { summary: 'open the HTML report' },
+const COMMANDS: Record<string, { summary: string; load: () => Promise<CommandModule> }> = {
+  test: { summary: 'run tests (the default command)', load: () => import('./commands/test.ts') },
+  init: { summary: 'write a small project that passes', load: () => import('./commands/init.ts') },
+  diff: { summary: 'compare two files or Delta tables', load: () => import('./commands/diff.ts') },
+  query: {
+    summary: "query a fixture file, a fixture folder or a failed test's metastore",
+    load: () => import('./commands/query.ts'),
+  },
+  schema: { summary: "print a file's schema as StructType JSON", load: () => import('./commands/schema.ts') },
+  'merge-reports': { summary: "join shards' blobs into one report", load: () => import('./commands/merge-reports.ts') },
+  'show-report': { summary: 'open the HTML report', load: () => import('./commands/show-report.ts') },
   spark: { summary: 'install Spark, and keep it warm between runs', load: () => loadPlugin('spark') },
   services: { summary: 'install database servers, and clean up after killed runs', load: () => loadPlugin('services') },
 };
 
 async function main(args: string[]): Promise<void> {
-  const { program } = createRequire(import.meta.url)('commander') as typeof import('commander');
   const { version } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8'));
   program.name('datatest').description('A Playwright-style test runner for data pipelines').version(version);
   program.enablePositionalOptions();
   const asked = (args[0] === 'help' ? args[1] : args[0]) ?? '';
   const chosen = Object.hasOwn(COMMANDS, asked) ? asked : 'test';
-  for (const [name, { summary, load = () => own(name) }] of Object.entries(COMMANDS)) {
+  for (const [name, { summary, load }] of Object.entries(COMMANDS)) {
     const command = program.command(name, { isDefault: name === 'test' }).description(summary);
     if (name === chosen) (await load()).defineCommand(command);
     if (name === 'test')
@@ -60,9 +58,12 @@ process.once('exit', (code) => {
     process.exitCode = 1;
 });
 
-await main(process.argv.slice(2)).catch((error) => {
-  process.stderr.write(`${error instanceof UsageError ? `Error: ${error.message}` : (error?.stack ?? error)}\n`);
-  process.exitCode ||= 1;
-});
-finished = true;
-await exit();
+void main(process.argv.slice(2))
+  .catch((error) => {
+    process.stderr.write(`${error instanceof UsageError ? `Error: ${error.message}` : (error?.stack ?? error)}\n`);
+    process.exitCode ||= 1;
+  })
+  .then(() => {
+    finished = true;
+    return exit();
+  });

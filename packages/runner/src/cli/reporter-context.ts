@@ -6,10 +6,9 @@ import { resolveReporter } from '../config/resolve.ts';
 import { loadModule } from '../loader/load.ts';
 
 /** What reporters need of the process that they run in. */
-export function reporterContext({ rootDir, outputDir }: { rootDir: string; outputDir: string }): ReporterContext {
+export function reporterContext({ rootDir }: { rootDir: string }): ReporterContext {
   return {
     rootDir,
-    outputDir,
     cwd: process.cwd(),
     stdout: process.stdout,
     stderr: process.stderr,

@@ -1,8 +1,7 @@
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, extname, join } from 'node:path';
-import { findUp } from './find-up.ts';
+import { dirname, extname } from 'node:path';
+import { cacheFileFor, readCached, writeCached } from './cache-file.ts';
 import { tsconfigOf } from './tsconfig.ts';
 
 const require = createRequire(import.meta.url);
@@ -28,18 +27,17 @@ export function compilerOptionsOf(file: string): object {
 /** A source file as CommonJS, with an inline source map. The result is cached, as starting esbuild is slow. */
 export function compile(file: string, source: string): string {
   const tsconfigRaw = compilerOptionsOf(file);
-  const stamp = `// ${hash(JSON.stringify([compilerVersion(), BANNER, tsconfigRaw, source]))}\n`;
-  const modules = findUp(dirname(file), ['node_modules']);
-  const cacheFile = modules && join(modules, '.cache/datatest', `${hash(file)}.js`);
-  const cached = cacheFile && existsSync(cacheFile) ? readFileSync(cacheFile, 'utf8') : '';
-  if (cached.startsWith(stamp)) return cached.slice(stamp.length);
+  const stamp = hash(JSON.stringify([compilerVersion(), BANNER, tsconfigRaw, source]));
+  const cacheFile = cacheFileFor(dirname(file), `${hash(file)}.js`);
+  const cached = readCached(cacheFile, stamp);
+  if (cached) return cached.toString();
 
   const requireCall = '(() => __toESM(require(';
   const code = keepDefaultExports(transform(file, source, tsconfigRaw)).replaceAll(
     DYNAMIC_IMPORT + requireCall,
     IMPORT_HOOK + requireCall,
   );
-  if (cacheFile) store(cacheFile, stamp + code);
+  writeCached(cacheFile, stamp, code);
   return code;
 }
 
@@ -97,14 +95,4 @@ function compilerVersion(): string {
 
 function hash(text: string): string {
   return createHash('sha256').update(text).digest('hex').slice(0, 32);
-}
-
-function store(path: string, content: string): void {
-  try {
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(`${path}.${process.pid}`, content);
-    renameSync(`${path}.${process.pid}`, path);
-  } catch {
-    // A read-only checkout only loses the cache.
-  }
 }

@@ -1,3 +1,4 @@
+import { saveBytecode } from 'datatest:boot';
 import { mkdirSync } from 'node:fs';
 import type { ProjectInfo, WorkerInfo } from '../api/test-info.ts';
 import { loadConfig } from '../config/load.ts';
@@ -77,6 +78,7 @@ export class Worker implements WorkerCalls {
         });
       },
     });
+    if (this.project) saveBytecode();
   }
 
   private info(): WorkerInfo {
