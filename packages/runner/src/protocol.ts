@@ -31,7 +31,14 @@ export interface WorkerSetup {
 
 export interface CollectedTest {
   titlePath: string[];
-  location: Location;
+  line: number;
+  column: number;
+  /** An index into its file's `traits`. */
+  traits: number;
+}
+
+/** What most tests of a file have in common, so that it is sent and held once. */
+export interface TestTraits {
   /** Where each enclosing `describe` is, for `file:line` filters. */
   suiteLines: number[];
   tags: string[];
@@ -55,10 +62,13 @@ export interface CollectedTest {
 export interface CollectedFile {
   file: string;
   tests: CollectedTest[];
+  traits: TestTraits[];
   errors: TestError[];
   imports: string[];
   /** The option fixtures that its tests know. */
   options: string[];
+  /** The worker holds too many tests to keep these, and must be replaced: it cannot load a file twice. */
+  dropped?: boolean;
 }
 
 export interface JobTest extends AttemptRef {
@@ -77,6 +87,8 @@ export interface Job {
   tests: JobTest[];
   /** How many workers share the machine. */
   activeWorkers: number;
+  /** Files that this worker has loaded and will get no more tests of. */
+  finishedFiles: string[];
 }
 
 export interface JobResult {
@@ -129,5 +141,5 @@ export interface Envelope<Message> {
   datatest: Message[];
 }
 
-/** Written to both output pipes with each `testStart` and `testEnd`, so that raw output is credited to its test. */
+/** Written to both output pipes for each `testStart` and `testEnd`, so that raw output is credited to its test. */
 export const OUTPUT_BOUNDARY = '\ufdd0';

@@ -134,13 +134,19 @@ function liveBindings(namespace: Record<string, unknown>): PropertyDescriptorMap
 export async function loadModule(file: string): Promise<Record<string, unknown>> {
   installLoader();
   try {
-    const exports = await awaitingModules(() => require(file));
+    // A `require` holds on to all that it has loaded, so each file gets one of its own.
+    const exports = await awaitingModules(() => createRequire(import.meta.url)(file));
     entries.set(file, require.cache[require.resolve(file)]);
     return exports;
   } finally {
     for (const path of notToCache) delete require.cache[path];
     notToCache.clear();
   }
+}
+
+/** Lets go of a module that {@link loadModule} loaded. */
+export function releaseModule(file: string): void {
+  entries.delete(file);
 }
 
 /** Makes the modules that are loading now run again on their next import, as they declare tests or hooks. */

@@ -11,13 +11,12 @@ import { relativePath } from '../report-error.ts';
 import { type Discovery, discover } from './discover.ts';
 import type { History } from './history.ts';
 import { Narrowing, type SupportFor } from './narrowing.ts';
-import { type Group, groupTests, type PlannedTest, planTests } from './plan.ts';
+import { type PlannedTest, planTests } from './plan.ts';
 import { matchesFilters, matchesGrep, parseFilter, type Selection, selectProjects } from './selection.ts';
 import { readTimings, type Timings } from './timings.ts';
 
 export interface Choice {
-  groups: Group[];
-  /** The tests of `groups`, in the order of their files. */
+  /** In the order of their files. */
   tests: PlannedTest[];
   shard?: RunStartEvent['shard'];
   /** The modules that each loaded file imports, the config's included. */
@@ -81,7 +80,7 @@ export async function chooseTests(config: ResolvedConfig, selection: Selection, 
   const loadedAll =
     paths.length === discovery.files.size && projects.length === config.projects.length && loadErrors.length === 0;
   const isEverything = loadedAll && tests.length === all.length;
-  return { groups: groupTests(tests), tests, shard, imports, isEverything, discovery };
+  return { tests, shard, imports, isEverything, discovery };
 }
 
 function importsByFile(config: ResolvedConfig, files: readonly CollectedFile[]): Map<string, string[]> {
@@ -100,7 +99,7 @@ function timingsOf({ timings: file }: ResolvedConfig, { emit }: Chooser): Timing
 
 function refuseOnly(tests: readonly PlannedTest[], rootDir: string): void {
   const places = new Set(
-    tests.flatMap((test) => test.collected.only.map(({ file, line }) => `${relativePath(rootDir, file)}:${line}`)),
+    tests.flatMap((test) => test.traits.only.map(({ file, line }) => `${relativePath(rootDir, file)}:${line}`)),
   );
   if (places.size > 0)
     throw new UsageError(`--forbid-only does not allow .only, which is at ${[...places].join(', ')}.`);

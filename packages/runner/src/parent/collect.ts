@@ -4,7 +4,7 @@ import { noteTestsHeld } from '../tight-heap.ts';
 import type { WorkerDied } from './worker-process.ts';
 import type { Workers } from './workers.ts';
 
-/** Loads test files in workers, which then stay to run their tests. A file that ends its worker is a file that did not load. */
+/** Loads test files in workers, which stay to run them unless they are very many. A file that ends its worker is a file that did not load. */
 export async function collectFiles(
   files: readonly string[],
   workers: Workers,
@@ -15,6 +15,7 @@ export async function collectFiles(
   const collected = new Map<string, CollectedFile>();
   const waiting = files.toReversed();
   const work = async (slot: number): Promise<void> => {
+    let dropped = false;
     for (let file = waiting.pop(); file && !signal.aborted; file = waiting.pop()) {
       const worker = workers.get(slot);
       try {
@@ -22,6 +23,7 @@ export async function collectFiles(
         collected.set(file, loaded);
         noteTestsHeld(loaded.tests.length);
         worker.loadedFiles.add(file);
+        dropped ||= loaded.dropped ?? false;
       } catch (thrown) {
         const { error, reason } = thrown as WorkerDied;
         const shown = relativePath(rootDir, file);
@@ -32,9 +34,11 @@ export async function collectFiles(
             message: `${shown} did not load.\n\n${error.message}`,
           },
         ];
-        if (reason !== 'interrupt') collected.set(file, { file, tests: [], errors, imports: [file], options: [] });
+        if (reason !== 'interrupt')
+          collected.set(file, { file, tests: [], traits: [], errors, imports: [file], options: [] });
       }
     }
+    if (dropped) await workers.stop(slot);
   };
   await Promise.all(Array.from({ length: Math.min(slots, files.length) }, (_, slot) => work(slot)));
   return files.flatMap((file) => collected.get(file) ?? []);

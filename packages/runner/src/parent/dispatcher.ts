@@ -8,6 +8,7 @@ interface FileQueue {
   file: string;
   project: string;
   jobs: PlannedTest[][];
+  begun?: true;
 }
 
 /** Keeps each slot's worker busy until no job is left. */
@@ -36,8 +37,9 @@ export class Dispatcher {
       while (tests.length > 0 && !host.stopped) {
         if (!suits(workers.peek(slot), tests)) await workers.stop(slot);
         if (host.stopped) break;
-        const job: JobRun = new JobRun(tests, workers.get(slot), host);
-        tests = await job.run();
+        const worker = workers.get(slot);
+        const job: JobRun = new JobRun(tests, worker, host);
+        tests = await job.run(this.finishedFiles(worker, tests));
         if (job.workerSpent) await workers.stop(slot);
       }
     }
@@ -51,15 +53,23 @@ export class Dispatcher {
       ? worker?.project
       : this.queues[0]?.project;
     const inProject = (queue: FileQueue): boolean => queue.project === project;
+    const isFresh = (queue: FileQueue): boolean => inProject(queue) && !queue.begun;
     // A lone worker keeps the order of the files, and another takes from the far end of someone else's.
-    const own = this.host.activeWorkers > 1 && worker && worker.loadedFiles.size > 0;
-    const queue = own
-      ? (this.queues.find((candidate) => inProject(candidate) && worker.loadedFiles.has(candidate.file)) ??
-        this.queues.findLast(inProject))
-      : this.queues.find(inProject);
+    const queue =
+      this.host.activeWorkers === 1
+        ? this.queues.find(inProject)
+        : (this.queues.find((candidate) => inProject(candidate) && worker?.loadedFiles.has(candidate.file)) ??
+          (worker?.loadedFiles.size ? this.queues.findLast(isFresh) : this.queues.find(isFresh)) ??
+          this.queues.findLast(inProject));
+    if (queue) queue.begun = true;
     const job = queue?.jobs.pop();
     if (queue?.jobs.length === 0) this.queues = this.queues.filter((other) => other !== queue);
     return job;
+  }
+
+  private finishedFiles({ loadedFiles }: WorkerProcess, [next]: PlannedTest[]): string[] {
+    const isNeeded = (file: string): boolean => file === next?.file || this.queues.some((queue) => queue.file === file);
+    return [...loadedFiles].filter((file) => !isNeeded(file));
   }
 }
 

@@ -21,7 +21,6 @@ export class History {
   /** Absent if there was no earlier run. */
   readonly lastFailed: ReadonlySet<string> | undefined;
   private readonly inputs = new Map<string, Stamps>();
-  private readonly interned = new Map<string, Stamps>();
   private readonly stamps = new Map<string, string>();
   private readonly unchanged = new Map<Stamps, boolean>();
 
@@ -36,13 +35,13 @@ export class History {
     }
   }
 
-  /** Notes what a test used. Without `files`, that is unknown. */
-  record(testId: string, files: readonly string[] | undefined): void {
-    if (!files) return void this.inputs.delete(testId);
-    const key = files.join('\0');
-    const stamps = this.interned.get(key) ?? Object.fromEntries(files.map((file) => [file, this.stampOf(file)]));
-    this.interned.set(key, stamps);
-    this.inputs.set(testId, stamps);
+  /** Notes what some tests used. Without `files`, that is unknown. */
+  record(testIds: readonly string[], files: readonly string[] | undefined): void {
+    const stamps = files && Object.fromEntries(files.map((file) => [file, this.stampOf(file)]));
+    for (const id of testIds) {
+      if (stamps) this.inputs.set(id, stamps);
+      else this.inputs.delete(id);
+    }
   }
 
   /** Whether a change to one of these files may change a test's result. `imports` are its file's, as loaded now. */

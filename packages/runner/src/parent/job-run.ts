@@ -1,7 +1,7 @@
 import type { RunEvent, TestEndEvent } from '@datatest/reporters/events';
 import { isUnexpected } from '@datatest/reporters/outcome';
 import type { Job, TestInputs } from '../protocol.ts';
-import { chainOf, type PlannedTest, retriesOf, sharesMetastore } from './plan.ts';
+import { chainOf, outputNameOf, type PlannedTest, retriesOf, sharesMetastore } from './plan.ts';
 import type { TestMessage, WorkerDied, WorkerProcess } from './worker-process.ts';
 
 export interface JobHost {
@@ -17,6 +17,9 @@ export interface JobHost {
 type Ending = Pick<TestEndEvent, 'status' | 'errors'> & Partial<TestEndEvent>;
 
 const STATUS_OF_DEATH = { crash: 'failed', timeout: 'timedOut', interrupt: 'interrupted' } as const;
+
+/** Shared, as a large suite has thousands of them. */
+const PASSED_AT_ONCE: PlannedTest['attempts'] = [{ status: 'passed', expectedStatus: 'passed' }];
 
 /** One job on one worker, and what is left to do after it. */
 export class JobRun {
@@ -36,10 +39,11 @@ export class JobRun {
   }
 
   /** Gives the tests that need another job: retries, and those that it did not come to. */
-  async run(): Promise<PlannedTest[]> {
+  async run(finishedFiles: string[]): Promise<PlannedTest[]> {
     const { worker, host } = this;
-    const job = this.describe();
+    const job = { ...this.describe(), finishedFiles };
     worker.project = job.project;
+    for (const file of finishedFiles) worker.loadedFiles.delete(file);
     worker.loadedFiles.add(job.file);
     worker.onTest = (message) => this.onMessage(message);
     try {
@@ -53,15 +57,15 @@ export class JobRun {
     return host.stopped ? [] : this.followUp();
   }
 
-  private describe(): Job {
+  private describe(): Omit<Job, 'finishedFiles'> {
     const [{ file, entry }] = this.tests as [PlannedTest];
     const tests = this.tests.map((test) => ({
       testId: test.entry.id,
       retry: test.attempts.length,
       titlePath: test.entry.titlePath,
-      outputName: test.outputName,
+      outputName: outputNameOf(test),
       stopOnFailure:
-        hasRetries(test) || test.collected.serial !== undefined || (this.host.countsFailures && !sharesMetastore(test)),
+        hasRetries(test) || test.traits.serial !== undefined || (this.host.countsFailures && !sharesMetastore(test)),
     }));
     return {
       file,
@@ -120,7 +124,8 @@ export class JobRun {
       ...verdict,
     };
     this.running = undefined;
-    test.attempts = test.attempts.concat(verdict);
+    const isPlainPass = test.attempts.length === 0 && end.status === 'passed' && end.expectedStatus === 'passed';
+    test.attempts = isPlainPass ? PASSED_AT_ONCE : [...test.attempts, verdict];
     if (isUnexpected(verdict)) this.lastFailed = test;
     this.host.emit(end);
     this.host.testEnded(test, end, inputs);

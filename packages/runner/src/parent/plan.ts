@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { TestEntry } from '@datatest/reporters/events';
 import type { AttemptVerdict } from '@datatest/reporters/outcome';
 import type { Project } from '../config/resolve.ts';
-import type { CollectedFile, CollectedTest } from '../protocol.ts';
+import type { CollectedFile, CollectedTest, TestTraits } from '../protocol.ts';
 import { relativePath } from '../report-error.ts';
 
 /** One test in one project and one repeat. */
@@ -11,9 +11,10 @@ export interface PlannedTest {
   /** Absolute. */
   file: string;
   project: Project;
-  collected: CollectedTest;
-  outputName: string;
-  attempts: AttemptVerdict[];
+  traits: TestTraits;
+  /** An earlier test would have the same output folder. */
+  hasNamesake: boolean;
+  attempts: readonly AttemptVerdict[];
 }
 
 /** Tests that run in order on one worker, and so in one shard. */
@@ -22,6 +23,8 @@ export interface Group {
   testIds: string[];
 }
 
+const NO_ATTEMPTS: readonly AttemptVerdict[] = [];
+
 /** Every test of these files, by project, then repeat, then file. */
 export function planTests(
   rootDir: string,
@@ -29,14 +32,18 @@ export function planTests(
   files: readonly CollectedFile[],
   owners: ReadonlyMap<string, readonly Project[]>,
 ): PlannedTest[] {
-  const outputNames = new Map<string, number>();
+  const outputNames = new Set<string>();
   const planned: PlannedTest[] = [];
   for (const project of projects) {
-    for (const { file, tests } of files.filter(({ file }) => owners.get(file)?.includes(project))) {
+    for (const { file, tests, traits: known } of files.filter(({ file }) => owners.get(file)?.includes(project))) {
+      const shownFile = relativePath(rootDir, file);
       for (let repeatIndex = 0; repeatIndex < project.repeatEach; repeatIndex++) {
-        for (const collected of tests) {
-          const entry = entryOf(collected, relativePath(rootDir, file), project, repeatIndex);
-          planned.push({ entry, file, project, collected, outputName: outputNameOf(entry, outputNames), attempts: [] });
+        for (const test of tests) {
+          const traits = known[test.traits] as TestTraits;
+          const entry = entryOf(test, traits, shownFile, project, repeatIndex);
+          const name = plainOutputName(entry);
+          planned.push({ entry, file, project, traits, hasNamesake: outputNames.has(name), attempts: NO_ATTEMPTS });
+          outputNames.add(name);
         }
       }
     }
@@ -44,17 +51,29 @@ export function planTests(
   return planned;
 }
 
-function entryOf(test: CollectedTest, file: string, project: Project, repeatIndex: number): TestEntry {
-  const { titlePath, tags, annotations, location, retries = project.retries, timeout = project.timeout } = test;
+function entryOf(
+  { titlePath, line, column }: CollectedTest,
+  traits: TestTraits,
+  file: string,
+  project: Project,
+  repeatIndex: number,
+): TestEntry {
+  const { tags, annotations, retries = project.retries, timeout = project.timeout } = traits;
   const id = createHash('sha1')
     .update(JSON.stringify([file, titlePath, project.name, repeatIndex]))
-    .digest('hex')
-    .slice(0, 20);
-  const { line, column } = location;
+    .digest()
+    .toString('hex', 0, 10);
   return { id, file, line, column, titlePath, tags, project: project.name, repeatIndex, retries, timeout, annotations };
 }
 
-function outputNameOf({ id, file, titlePath, project, repeatIndex }: TestEntry, taken: Map<string, number>): string {
+/** A folder name that no other test of the run has. */
+export function outputNameOf({ entry, hasNamesake }: PlannedTest): string {
+  const name = plainOutputName(entry);
+  // A name that ends like a retry's could meet another test's.
+  return hasNamesake || name === '' || /-retry\d+$/.test(name) ? `${name}-${entry.id.slice(0, 8)}` : name;
+}
+
+function plainOutputName({ file, titlePath, project, repeatIndex }: TestEntry): string {
   const slug = (text: string): string =>
     text
       .toLowerCase()
@@ -62,37 +81,34 @@ function outputNameOf({ id, file, titlePath, project, repeatIndex }: TestEntry, 
       .replace(/^-|-$/g, '');
   const title = slug([file.replace(/(\.(test|spec))?\.\w+$/, ''), ...titlePath].join('-'));
   const suffix = [slug(project).slice(0, 12), repeatIndex > 0 ? `repeat${repeatIndex}` : ''].filter(Boolean);
-  const name = [[...title].slice(0, 50).join('').replace(/-$/, ''), ...suffix].join('-');
-  const count = taken.get(name) ?? 0;
-  taken.set(name, count + 1);
-  // A name that ends like a retry's could meet another test's.
-  return count > 0 || name === '' || /-retry\d+$/.test(name) ? `${name}-${id.slice(0, 8)}` : name;
+  const cut = title.length > 50 ? [...title].slice(0, 50).join('') : title;
+  return [cut.replace(/-$/, ''), ...suffix].join('-');
 }
 
 export function retriesOf(test: PlannedTest): number {
   return test.entry.retries ?? 0;
 }
 
-export function sharesMetastore({ collected, project }: PlannedTest): boolean {
-  return collected.sharesMetastoreIn.includes(project.name);
+export function sharesMetastore({ traits, project }: PlannedTest): boolean {
+  return traits.sharesMetastoreIn.includes(project.name);
 }
 
 /** Equal for the tests of one file, project and repeat. */
 function fileRunOf({ entry }: PlannedTest): string {
-  return JSON.stringify([entry.project, entry.file, entry.repeatIndex]);
+  return `${entry.project}\0${entry.file}\0${entry.repeatIndex}`;
 }
 
 /** Equal for tests that depend on those before them, and so are retried together. Absent for a test that stands alone. */
 export function chainOf(test: PlannedTest): string | undefined {
   if (sharesMetastore(test)) return 'file';
-  return test.collected.serial === undefined ? undefined : `serial ${test.collected.serial}`;
+  return test.traits.serial === undefined ? undefined : `serial ${test.traits.serial}`;
 }
 
 /** The smallest groups that may be run apart. */
 export function groupTests(tests: readonly PlannedTest[]): Group[] {
   const sharing = new Set(tests.filter(sharesMetastore).map(fileRunOf));
   const keyOf = (test: PlannedTest): string => {
-    const { inOrder, parallel } = test.collected;
+    const { inOrder, parallel } = test.traits;
     if (sharing.has(fileRunOf(test)) || (!test.project.fullyParallel && !parallel)) return fileRunOf(test);
     return inOrder === undefined ? test.entry.id : `${fileRunOf(test)} ${inOrder}`;
   };
@@ -107,7 +123,7 @@ const LARGEST_BATCH = 5;
 /** Joins the groups of a file that share `beforeAll` hooks or file fixtures, so that those run once per worker at most. */
 export function toJobs(groups: readonly Group[], workers: number): PlannedTest[][] {
   // A lone worker takes each file whole, which keeps its tests in their order.
-  const isWhole = ({ tests: [first] }: Group): boolean => workers === 1 || (first?.collected.sharesSetup ?? false);
+  const isWhole = ({ tests: [first] }: Group): boolean => workers === 1 || (first?.traits.sharesSetup ?? false);
   const keyOf = (group: Group): string => `${fileRunOf(group.tests[0] as PlannedTest)} ${isWhole(group)}`;
   // A file is split only where it would otherwise be a large share of one worker's work.
   const fairShare = groups.length / (workers * 4);

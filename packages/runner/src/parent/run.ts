@@ -15,7 +15,7 @@ import { Dispatcher } from './dispatcher.ts';
 import { History } from './history.ts';
 import type { Invocation } from './invocation.ts';
 import type { JobHost } from './job-run.ts';
-import { type PlannedTest, toJobs } from './plan.ts';
+import { groupTests, type PlannedTest, toJobs } from './plan.ts';
 import { RunEvents } from './run-events.ts';
 import type { Selection } from './selection.ts';
 import type { WorkerDied } from './worker-process.ts';
@@ -32,7 +32,8 @@ export class Run implements JobHost {
   private readonly stopper = new AbortController();
   private readonly cacheDir: string;
   private readonly snapshotsUsed = new Set<string>();
-  private readonly filesUsed = new Map<PlannedTest, string[] | undefined>();
+  /** The tests that have ended, by their file and what they read. */
+  private readonly byInputs = new Map<string, PlannedTest[]>();
   /** Undone in reverse, however the run ends. */
   private readonly undo: (() => unknown)[] = [];
   private stoppedAs: RunStatus | undefined;
@@ -88,9 +89,9 @@ export class Run implements JobHost {
 
   testEnded(test: PlannedTest, end: TestEndEvent, inputs: TestInputs | undefined): void {
     for (const snapshot of inputs?.snapshots ?? []) this.snapshotsUsed.add(snapshot);
-    const lasting = (file: string): boolean =>
-      !isInside(file, this.invocation.runDir) && !isInside(file, this.config.outputDir);
-    this.filesUsed.set(test, inputs?.files?.filter(lasting));
+    const key = JSON.stringify([test.file, inputs?.files]);
+    if (!this.byInputs.has(key)) this.byInputs.set(key, []);
+    if (!end.willRetry) this.byInputs.get(key)?.push(test);
     if (!isUnexpected(end) || end.willRetry || ++this.failures !== this.config.maxFailures) return;
     this.emit({ type: 'warning', message: `Stopped early: ${this.failures} failed, the most that is allowed.` });
     this.stop('failed');
@@ -119,7 +120,7 @@ export class Run implements JobHost {
       emit: (event) => this.emit(event),
       history: this.history,
     });
-    const jobs = toJobs(choice.groups, slots);
+    const jobs = toJobs(groupTests(choice.tests), slots);
     this.choice = choice;
     this.activeWorkers = Math.min(slots, jobs.length);
     this.events.start(choice.tests, this.activeWorkers, selection, choice.shard);
@@ -190,8 +191,13 @@ export class Run implements JobHost {
 
   private saveHistory(): void {
     const { choice, history } = this;
-    for (const [test, files] of this.filesUsed)
-      history.record(test.entry.id, files && [...(choice?.imports.get(test.file) ?? []), ...files]);
+    const lasting = (file: string): boolean =>
+      !isInside(file, this.invocation.runDir) && !isInside(file, this.config.outputDir);
+    for (const [key, tests] of this.byInputs) {
+      const [file, read] = JSON.parse(key) as [string, string[] | null];
+      const ids = tests.map(({ entry }) => entry.id);
+      history.record(ids, read ? [...(choice?.imports.get(file) ?? []), ...read.filter(lasting)] : undefined);
+    }
     // A run that came to no test says nothing new of which ones fail.
     const failed = choice?.tests.length
       ? this.unwell().map(({ entry }) => entry.id)

@@ -67,8 +67,8 @@ export function selectProjects(projects: readonly Project[], names: readonly str
   return projects.filter((project) => chosen.includes(project));
 }
 
-export function matchesFilters({ file, collected }: PlannedTest, filters: readonly FileFilter[]): boolean {
-  const atLine = (line: number): boolean => collected.location.line === line || collected.suiteLines.includes(line);
+export function matchesFilters({ file, entry, traits }: PlannedTest, filters: readonly FileFilter[]): boolean {
+  const atLine = (line: number): boolean => entry.line === line || traits.suiteLines.includes(line);
   return (
     filters.length === 0 ||
     filters.some((filter) => filter.matches(file) && (filter.line === undefined || atLine(filter.line)))
@@ -76,6 +76,7 @@ export function matchesFilters({ file, collected }: PlannedTest, filters: readon
 }
 
 export function matchesGrep({ entry, project }: PlannedTest, { grep, grepInvert }: Partial<Selection>): boolean {
+  if (!grep && !grepInvert && project.grep.length + project.grepInvert.length === 0) return true;
   const titles = [entry.project, entry.file, ...entry.titlePath].join(' ').trim();
   const text = [titles, ...entry.tags.filter((tag) => !titles.split(' ').includes(tag))].join(' ');
   // `search` ignores a global expression's `lastIndex`.
@@ -86,9 +87,9 @@ export function matchesGrep({ entry, project }: PlannedTest, { grep, grepInvert 
 
 /** The tests marked `only`, if there are any. A marked group counts whole unless something in it is marked too. */
 export function focus(tests: PlannedTest[]): PlannedTest[] {
-  const marksOf = ({ file, collected }: PlannedTest): string[] =>
-    collected.only.map(({ line, column }) => `${file}:${line}:${column}`);
-  const marked = tests.filter((test) => test.collected.only.length > 0);
+  const marksOf = ({ file, traits }: PlannedTest): string[] =>
+    traits.only.map(({ line, column }) => `${file}:${line}:${column}`);
+  const marked = tests.filter((test) => test.traits.only.length > 0);
   const outer = new Set(marked.flatMap((test) => marksOf(test).slice(0, -1)));
   return marked.length === 0 ? tests : marked.filter((test) => !outer.has(marksOf(test).at(-1) as string));
 }

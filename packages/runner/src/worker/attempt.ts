@@ -9,7 +9,7 @@ import type { Project, ResolvedConfig } from '../config/resolve.ts';
 import type { Job, JobTest } from '../protocol.ts';
 import { toTestError } from '../report-error.ts';
 import { AwaitWatch } from './awaited.ts';
-import { send } from './channel.ts';
+import { queue, send } from './channel.ts';
 import { type Budget, budget, Clock, now, Stopped } from './clock.ts';
 import type { RunningTest } from './context.ts';
 import { owner } from './owner.ts';
@@ -165,8 +165,8 @@ export class Attempt implements RunningTest {
     this.spoiled = true;
   }
 
-  /** Reports the attempt to the parent. */
-  end(): Promise<void> {
+  /** Reports the attempt to the parent, along with the next test's start or the job's end. */
+  end(): void {
     const { info } = this;
     this.ended = true;
     // A test that caught its own skip ran on, and has an ordinary result.
@@ -176,7 +176,7 @@ export class Attempt implements RunningTest {
       info.errors.push(
         toTestError(new Error('Expected to fail, but passed.'), this.config.rootDir, this.test?.location),
       );
-    return send({
+    queue({
       type: 'testEnd',
       ...this.ref,
       ...(!this.redacted && this.extras),

@@ -1,3 +1,4 @@
+import { clearTimeout, setTimeout } from 'node:timers';
 import type { Json } from '@datatest/core/schema/data-type';
 import type { PluginName } from '../plugin.ts';
 import { type Envelope, OUTPUT_BOUNDARY, type ParentMessage, type WorkerMessage } from '../protocol.ts';
@@ -6,6 +7,9 @@ import { type Envelope, OUTPUT_BOUNDARY, type ParentMessage, type WorkerMessage 
 const sendToParent = process.send?.bind(process);
 const rawWrites = [process.stdout, process.stderr].map((stream) => stream.write.bind(stream));
 
+const LONGEST_QUEUED_MS = 100;
+
+let flushTimer: NodeJS.Timeout | undefined;
 let queued: WorkerMessage[] = [];
 let lastRequest = 0;
 const requests = new Map<number, (response: { result?: Json; error?: string }) => void>();
@@ -32,20 +36,24 @@ function withoutSecrets(message: WorkerMessage): WorkerMessage {
   return JSON.parse(JSON.stringify(message, replace));
 }
 
-/** Holds a message until the next one is sent. Steps are many, and nobody waits for them. */
+/** Holds a message until the next one is sent, or for a moment. Each trip to the parent costs both processes a wake-up. */
 export function queue(message: WorkerMessage): void {
   if (queued.push(message) >= 100) void flush();
+  else flushTimer ??= setTimeout(flush, LONGEST_QUEUED_MS).unref();
 }
 
 /** Resolves once the message has left the process, so that it arrives even if the process then hangs. */
 export function send(message: WorkerMessage): Promise<void> {
   queued.push(message);
-  if (message.type === 'testStart' || message.type === 'testEnd') for (const write of rawWrites) write(OUTPUT_BOUNDARY);
   return flush();
 }
 
 export function flush(): Promise<void> {
   if (queued.length === 0) return Promise.resolve();
+  clearTimeout(flushTimer);
+  flushTimer = undefined;
+  const boundaries = queued.filter(({ type }) => type === 'testStart' || type === 'testEnd').length;
+  if (boundaries > 0) for (const write of rawWrites) write(OUTPUT_BOUNDARY.repeat(boundaries));
   const envelope: Envelope<WorkerMessage> = { datatest: secrets.size > 0 ? queued.map(withoutSecrets) : queued };
   queued = [];
   return new Promise((resolve) => sendToParent?.(envelope, () => resolve()));

@@ -1,6 +1,6 @@
 import { performance } from 'node:perf_hooks';
 import { clearTimeout, setTimeout } from 'node:timers';
-import { send } from './channel.ts';
+import { queue, send } from './channel.ts';
 
 /** A time limit that several phases may share. A `timeout` of 0 is no limit. */
 export interface Budget {
@@ -19,6 +19,8 @@ interface Phase {
 interface Stage {
   phases: Phase[];
   since: number;
+  /** It runs none of the user's code. */
+  isOurs: boolean;
   stop(reason: Stopped): void;
 }
 
@@ -26,6 +28,8 @@ interface Stage {
 export class Stopped extends Error {}
 
 const LONGEST_TIMER = 2 ** 31 - 1;
+/** With this long until the deadline that the parent knows, our own code need not wait to tell it the next. */
+const AMPLE_MS = 10_000;
 
 /** Milliseconds since the epoch, whatever a test has done to `Date`. */
 export function now(): number {
@@ -40,6 +44,7 @@ export function budget(name: string, timeout: number): Budget {
 export class Clock {
   private stage: Stage | undefined;
   private timer: NodeJS.Timeout | undefined;
+  private lastDeadline = 0;
 
   constructor(
     private readonly unlimited: boolean,
@@ -52,10 +57,10 @@ export class Clock {
   }
 
   /** Runs `work`, but throws {@link Stopped} as soon as its time is up or {@link stop} is called. */
-  async run<T>(budget: Budget, doing: string, work: () => Promise<T>): Promise<T> {
+  async run<T>(budget: Budget, doing: string, work: () => Promise<T>, isOurs = false): Promise<T> {
     let stop: Stage['stop'] = () => {};
     const stopped = new Promise<never>((_, reject) => (stop = reject));
-    const stage: Stage = { phases: [], since: now(), stop };
+    const stage: Stage = { phases: [], since: now(), isOurs, stop };
     this.stage = stage;
     try {
       return await Promise.race([stopped, this.phase(doing, work, budget)]);
@@ -117,7 +122,14 @@ export class Clock {
     if (!phase) return;
     const left = this.timeLeft(phase);
     if (left < LONGEST_TIMER) this.timer = setTimeout(() => this.update(stage, () => {}), Math.ceil(left));
-    await send({ type: 'deadline', inMs: left < LONGEST_TIMER ? left : null, message: timeoutMessage(phase) });
+    const deadline = {
+      type: 'deadline',
+      inMs: left < LONGEST_TIMER ? left : null,
+      message: timeoutMessage(phase),
+    } as const;
+    if (stage.isOurs && this.lastDeadline - stage.since > AMPLE_MS) return queue(deadline);
+    this.lastDeadline = stage.since + left;
+    await send(deadline);
   }
 
   private timeLeft({ budget }: Phase): number {

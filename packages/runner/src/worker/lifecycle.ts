@@ -94,16 +94,14 @@ export class Lifecycle implements FixtureHost {
   async tearDown(fixture: Fixture, work: () => Promise<unknown>): Promise<void> {
     const doing = `tearing down "${fixture.title ?? fixture.name}"`;
     // A test with a short timeout must not fail because its metastore took a moment to save.
-    const ours = fixture.name.startsWith('_')
+    const generous = fixture.name.startsWith('_')
       ? budget('Teardown', Math.max(this.attempt.budget.timeout, OWN_TEARDOWN_MS))
       : undefined;
-    const teardown = (): Promise<unknown> => this.fixtureStep(fixture, doing, work);
-    await this.stage(
-      this.ownBudget(fixture) ?? ours ?? this.budgetAfterBody(),
-      doing,
-      teardown,
-      fixture.box ? undefined : fixture,
-    );
+    const limit = this.ownBudget(fixture) ?? generous ?? this.budgetAfterBody();
+    const isOurs = !fixture.overridden && (fixture.name === 'db' || fixture.name === '_metastore');
+    await this.attempt.clock
+      .run(limit, doing, () => this.fixtureStep(fixture, doing, work), isOurs)
+      .catch((error) => this.attempt.addError(error, fixture.box ? undefined : fixture.location));
   }
 
   private async open(suite: Suite): Promise<boolean> {

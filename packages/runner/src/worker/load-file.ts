@@ -2,10 +2,9 @@ import type { Location } from '@datatest/reporters/events';
 import { errorAt } from '../api/call-site.ts';
 import { declareFile, type Suite, suitesOf, type TestCase, testsOf, titlePathOf } from '../api/suite.ts';
 import type { ResolvedConfig } from '../config/resolve.ts';
-import { importsOf, loadModule } from '../loader/load.ts';
-import type { CollectedFile, CollectedTest } from '../protocol.ts';
+import { importsOf, loadModule, releaseModule } from '../loader/load.ts';
+import type { CollectedFile, CollectedTest, TestTraits } from '../protocol.ts';
 import { relativePath, toTestError } from '../report-error.ts';
-import { noteTestsHeld } from '../tight-heap.ts';
 import { poolOf } from './fixture-pool.ts';
 
 export interface LoadedFile {
@@ -14,7 +13,11 @@ export interface LoadedFile {
   importCount: number;
 }
 
+/** Past this many, a worker that collects tests keeps no more of them for running. */
+const MOST_TESTS_HELD = 1500;
+
 const loadedFiles = new Map<string, LoadedFile>();
+let testsCollected = 0;
 
 export function titleKey(titlePath: readonly string[]): string {
   return JSON.stringify(titlePath);
@@ -42,8 +45,13 @@ export async function loadFile(file: string): Promise<LoadedFile> {
   }
   loaded = { tests, importCount: importsOf(file).length };
   loadedFiles.set(file, loaded);
-  noteTestsHeld(tests.size);
   return loaded;
+}
+
+/** Frees a file's tests, code and source map. */
+export function dropFile(file: string): void {
+  loadedFiles.delete(file);
+  releaseModule(file);
 }
 
 /** What the parent needs to know of a file to plan its tests. A file with any fault gives no tests. */
@@ -55,21 +63,43 @@ export async function collectFile(file: string, config: ResolvedConfig): Promise
     const options = [...pools].flatMap((pool) =>
       [...pool.fixtures.values()].flatMap(({ name, option }) => (option ? name : [])),
     );
-    const described = tests.map((test) => describeTest(test, file, suiteNumbers, config));
-    return { file, tests: described, errors: [], imports: importsOf(file), options: [...new Set(options)] };
+    const traits = tests.map((test) => JSON.stringify(traitsOf(test, file, suiteNumbers, config)));
+    const distinct = new Map([...new Set(traits)].map((text, index) => [text, index]));
+    const collected: CollectedFile = {
+      file,
+      tests: tests.map((test, at) => ({
+        ...placeOf(test, file),
+        traits: distinct.get(traits[at] as string) as number,
+      })),
+      traits: [...distinct.keys()].map((text) => JSON.parse(text)),
+      errors: [],
+      imports: importsOf(file),
+      options: [...new Set(options)],
+      dropped: testsCollected > MOST_TESTS_HELD,
+    };
+    testsCollected += tests.length;
+    if (collected.dropped) for (const loaded of loadedFiles.keys()) dropFile(loaded);
+    return collected;
   } catch (thrown) {
     const error = toTestError(thrown, config.rootDir, { file, line: 1, column: 1 });
     error.message = `${relativePath(config.rootDir, file)} did not load.\n\n${error.message}`;
-    return { file, tests: [], errors: [error], imports: [file], options: [] };
+    return { file, tests: [], traits: [], errors: [error], imports: [file], options: [] };
   }
 }
 
-function describeTest(
+/** A test that a helper module declares is shown at the nearest place in its own file. */
+function placeOf(test: TestCase, file: string): Omit<CollectedTest, 'traits'> {
+  const places = [...suitesOf(test), test].map((entry) => entry.location);
+  const { line, column } = places.findLast((place) => place.file === file) as Location;
+  return { titlePath: titlePathOf(test), line, column };
+}
+
+function traitsOf(
   test: TestCase,
   file: string,
   suiteNumbers: Map<Suite | undefined, number>,
   config: ResolvedConfig,
-): CollectedTest {
+): TestTraits {
   const suites = suitesOf(test);
   const all = [...suites, test];
   const hooks = suites.flatMap((suite) => suite.hooks);
@@ -77,12 +107,8 @@ function describeTest(
   const reached = pools.flatMap(({ pool }) => [
     ...pool.reach([test.body, ...hooks, ...suites.flatMap((suite) => suite.modifiers)]),
   ]);
-  // A test that a helper module declares is shown at the nearest place in its own file.
-  const inFile = (location: Location): boolean => location.file === file;
   return {
-    titlePath: titlePathOf(test),
-    location: all.map((entry) => entry.location).findLast(inFile) as Location,
-    suiteLines: suites.slice(1).flatMap(({ location }) => (inFile(location) ? location.line : [])),
+    suiteLines: suites.slice(1).flatMap(({ location }) => (location.file === file ? location.line : [])),
     tags: [...new Set(all.flatMap((entry) => entry.tags))],
     annotations: all.flatMap((entry) => entry.annotations),
     only: all.flatMap((entry) => (entry.only ? entry.location : [])),

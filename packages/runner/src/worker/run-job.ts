@@ -3,7 +3,7 @@ import { type Suite, suitesOf, type TestCase } from '../api/suite.ts';
 import { importsOf } from '../loader/load.ts';
 import type { JobResult, JobTest } from '../protocol.ts';
 import { Attempt, type JobContext } from './attempt.ts';
-import { send } from './channel.ts';
+import { queue } from './channel.ts';
 import { setRunningTest } from './context.ts';
 import type { FixtureRunner } from './fixture-runner.ts';
 import { Lifecycle, type OpenSuite } from './lifecycle.ts';
@@ -46,7 +46,8 @@ export class JobRunner {
     const attempt = new Attempt(this.context, planned, test);
     this.current = attempt;
     setRunningTest(attempt);
-    await send({ type: 'testStart', ...attempt.ref, startedAt: attempt.startedAt });
+    // It leaves with the first deadline, before any of the user's code runs.
+    queue({ type: 'testStart', ...attempt.ref, startedAt: attempt.startedAt });
     const goesOn = (): boolean => {
       this.spoiled ||= attempt.spoiled;
       if (this.interrupted || (planned.stopOnFailure && isUnexpected(attempt.info))) return false;
@@ -65,7 +66,7 @@ export class JobRunner {
     });
     this.current = undefined;
     setRunningTest(undefined);
-    await attempt.end();
+    attempt.end();
     return goesOn();
   }
 }

@@ -12,7 +12,7 @@ import { openInspector } from './debugger.ts';
 import { captureOutput, catchFaults } from './faults.ts';
 import { FixtureRunner } from './fixture-runner.ts';
 import { GlobalHooks } from './global-hooks.ts';
-import { collectFile, isLoaded, loadFile } from './load-file.ts';
+import { collectFile, dropFile, isLoaded, loadFile } from './load-file.ts';
 import { JobRunner } from './run-job.ts';
 
 /** Imports can be slow on a cold machine, however short the tests' own timeout is. */
@@ -54,6 +54,7 @@ export class Worker implements WorkerCalls {
       { job, config, project: this.project, worker: this.info(), debug: setup.debug, fileCleanUps: [] },
       this.fixtures,
     );
+    for (const finished of job.finishedFiles) dropFile(finished);
     if (!isLoaded(job.file)) await this.announceLoad(job.file);
     const file = await loadFile(job.file);
     if (setup.debug) await openInspector();

@@ -64,7 +64,7 @@ async function diff(paths: FileComparison['paths'], flags: DiffFlags): Promise<n
     );
   const [options, reading] = [only(true), only(false)];
   validateOptions(options, COMPARE_OPTIONS, 'datatest diff');
-  const context = reporterContext({ rootDir: process.cwd(), outputDir: process.cwd() });
+  const context = reporterContext({ rootDir: process.cwd() });
   const [out, err] = [new Screen(process.stdout, context), new Screen(process.stderr, context)];
   const outcome = await compareFiles(
     { paths, options, actualVersion, expectedVersion, reading, memoryLimit, remote },
