@@ -28,12 +28,18 @@ const DIRTY = `[
   (db) => { mkdirSync(db.dir + '/out'); writeFileSync(db.dir + '/out/f', 'x'); chmodSync(db.dir + '/out', 0o500); },
   (db) => rmSync(db.dir, { recursive: true }),
   (db) => db.run('CREATE TABLE big AS FROM range(500000)'),
+  (db) => db.run('CREATE TABLE a AS FROM orders; CREATE VIEW shop.raw.b AS FROM a; INSERT INTO a FROM orders'),
+  (db) => db.run('CREATE OR REPLACE TABLE Orders AS SELECT 1'),
+  async (db) => { const appender = await db.connection.createAppender('orders'); appender.appendBigInt(5n); appender.appendDouble(1); appender.endRow(); appender.closeSync(); },
+  (db) => db.load('more'),
+  (db) => rmSync(db.dir + '/shop.duckdb'),
 ]`;
 
 test('100 tests on several workers each see clean fixtures, whatever the one before did', async () => {
   const project = createProject({
     'tables/orders.csv': 'id,total\n1,9.5\n2,4.0\n',
     'tables/shop/raw/items.ndjson': '{"id": 1, "name": "mug"}\n',
+    'more/orders.csv': 'id\n3\n',
     'a.test.ts': `import { test, expect } from 'datatest';
       import { DuckDBScalarFunction, INTEGER } from '@duckdb/node-api';
       import { appendFileSync, chmodSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';

@@ -5,14 +5,19 @@ import { repoRoot } from '../harness/project.ts';
 
 const dir = join(repoRoot, 'dist/types');
 
-/** A built declaration file without its comments, and without the bundler's short names, which shift with any change. */
+/** A built declaration file without its comments and spacing, and without the bundler's short names and order, which shift with any change. */
 function declarationsOf(file: string): string {
   const lines = readFileSync(join(dir, file), 'utf8')
     .replace(/\/\*\*[^]*?\*\//g, '')
     .split('\n');
   const isPlumbing = (line: string): boolean =>
     /^\s*(\/\/|$)|from "\.\//.test(line) || (file.startsWith('shared') && line.startsWith('export {'));
-  return `// ${file}\n${lines.filter((line) => !isPlumbing(line)).join('\n')}\n`;
+  const kept = lines.filter((line) => !isPlumbing(line)).map((line) => line.replace(/(?<=\S) +/g, ' ').trimEnd());
+  return `// ${file}\n${kept
+    .join('\n')
+    .split(/\n(?=\w)/)
+    .sort()
+    .join('\n')}\n`;
 }
 
 const declarations = readdirSync(dir)

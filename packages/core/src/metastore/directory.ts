@@ -46,6 +46,18 @@ export class MetastoreDirectory {
     return new Map(wanted.map((file) => [catalogOfFile(file) as string, join(this.path, file)]));
   }
 
+  /** Whether it holds the catalog files that were last restored, unchanged, and nothing else. */
+  holdsOnlyCopies(): boolean {
+    try {
+      const files = readdirSync(this.path);
+      return (
+        files.length === this.copies.size && files.every((file) => this.isCopy(file, this.copies.get(file)?.template))
+      );
+    } catch {
+      return false;
+    }
+  }
+
   /** Removes everything but the catalog files that are unchanged. */
   sweep(): void {
     mkdirSync(this.path, { recursive: true });

@@ -26,6 +26,8 @@ export type Access = keyof typeof ACCESS;
 
 /** A DuckDB instance whose only databases are the catalogs attached to it. */
 export class Engine {
+  /** How often it has been asked to attach or detach. */
+  rearrangements = 0;
   private timeZone: string | undefined;
   private changesOnDetach: 'save' | 'discard' = 'save';
 
@@ -69,6 +71,7 @@ export class Engine {
 
   /** Attaches each file of `files` under its key. */
   async attach(files: ReadonlyMap<string, string>, access: Access): Promise<void> {
+    this.rearrangements++;
     await this.runAll(
       [...files].map(([name, path]) => `ATTACH ${quoteText(path)} AS ${quoteName(name)} (${ACCESS[access]})`),
     );
@@ -76,6 +79,7 @@ export class Engine {
 
   /** Detaches catalogs, with their changes written to their files or dropped. `main` must be attached. */
   async detach(catalogs: Iterable<string>, changes: 'save' | 'discard'): Promise<void> {
+    this.rearrangements++;
     await this.onDetach(changes);
     await this.runAll([...catalogs].map((name) => `DETACH DATABASE IF EXISTS ${quoteName(name)}`));
   }
@@ -85,6 +89,16 @@ export class Engine {
     if (changes === this.changesOnDetach) return;
     await this.inMain.run(`PRAGMA ${changes === 'save' ? 'enable' : 'disable'}_checkpoint_on_shutdown`);
     this.changesOnDetach = changes;
+  }
+
+  /** Runs statements whose names are resolved as on a new connection, and gives whether they all succeeded. */
+  async tryInMain(statements: readonly string[]): Promise<boolean> {
+    try {
+      if (statements.length > 0) await this.inMain.run(statements.join(';'));
+      return true;
+    } catch {
+      return false;
+    }
   }
 
   async checkpoint(catalogs: Iterable<string>): Promise<void> {

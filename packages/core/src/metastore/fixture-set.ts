@@ -24,6 +24,8 @@ export interface FixtureSet {
   dir: string;
   folders: readonly string[];
   tables: FixtureTable[];
+  /** The last part of each one's name, in lower case. */
+  tableNames: ReadonlySet<string>;
 }
 
 /** What parsing left behind, so that each test can be told as if it had parsed the files itself. */
@@ -41,7 +43,7 @@ export interface ParseSettings {
 
 /** Parses each fixture folder once among all the workers that share `dir`. */
 export class FixtureCache {
-  private readonly manifests = new Map<string, Manifest>();
+  private readonly parsed = new Map<string, { set: FixtureSet; manifest: Manifest }>();
 
   constructor(
     readonly dir: string,
@@ -51,29 +53,38 @@ export class FixtureCache {
 
   /** `folders` are absolute, and a later one overrides an earlier one table by table. */
   async get(folders: readonly string[], settings: ParseSettings, observer: Observer): Promise<FixtureSet> {
-    const identity = JSON.stringify([folders, settings.timeZone, settings.redact]);
-    const key = createHash('sha256').update(identity).digest('hex').slice(0, 16);
-    const dir = join(this.dir, key);
     const layers: FixtureSet[] = [];
     if (folders.length > 1) for (const folder of folders) layers.push(await this.get([folder], settings, observer));
-
-    let manifest = this.manifests.get(key);
-    if (!manifest) {
-      await buildOnce(dir, async (draft) => {
-        const { mergeLayers, parseFolder } = await import('./templates.ts');
-        const built = await this.withEngine(settings.timeZone, (engine) =>
-          layers.length > 0
-            ? mergeLayers(engine, draft, layers, settings)
-            : parseFolder(engine, draft, folders[0], settings),
-        );
-        writeFileSync(join(draft, 'manifest.json'), JSON.stringify(built));
-      });
-      manifest = JSON.parse(readFileSync(join(dir, 'manifest.json'), 'utf8')) as Manifest;
-      this.manifests.set(key, manifest);
+    const identity = JSON.stringify([folders, settings.timeZone, settings.redact]);
+    let parsed = this.parsed.get(identity);
+    if (!parsed) {
+      const key = createHash('sha256').update(identity).digest('hex').slice(0, 16);
+      const dir = join(this.dir, key);
+      const manifest = await this.parse(dir, folders[0], layers, settings);
+      const tableNames = new Set(manifest.tables.map(({ name }) => name.table.toLowerCase()));
+      parsed = { set: { key, dir, folders, tables: manifest.tables, tableNames }, manifest };
+      this.parsed.set(identity, parsed);
     }
-    for (const file of manifest.filesUsed) observer.fileUsed(file);
-    for (const warning of manifest.warnings) observer.warn(warning);
-    if (manifest.error !== undefined) throw new UsageError(manifest.error);
-    return { key, dir, folders, tables: manifest.tables };
+    const { filesUsed, warnings, error } = parsed.manifest;
+    for (const file of filesUsed) observer.fileUsed(file);
+    for (const warning of warnings) observer.warn(warning);
+    if (error !== undefined) throw new UsageError(error);
+    return parsed.set;
+  }
+
+  private async parse(
+    dir: string,
+    folder: string | undefined,
+    layers: FixtureSet[],
+    settings: ParseSettings,
+  ): Promise<Manifest> {
+    await buildOnce(dir, async (draft) => {
+      const { mergeLayers, parseFolder } = await import('./templates.ts');
+      const built = await this.withEngine(settings.timeZone, (engine) =>
+        layers.length > 0 ? mergeLayers(engine, draft, layers, settings) : parseFolder(engine, draft, folder, settings),
+      );
+      writeFileSync(join(draft, 'manifest.json'), JSON.stringify(built));
+    });
+    return JSON.parse(readFileSync(join(dir, 'manifest.json'), 'utf8')) as Manifest;
   }
 }

@@ -6,6 +6,7 @@ import { storedSchema } from '../schema/stored.ts';
 import { quoteName } from '../sql/quote.ts';
 import type { Observer, Session } from '../table/session.ts';
 import type { TableSource } from '../table/source.ts';
+import { Additions } from './additions.ts';
 import { templateAlias, templateTable } from './copy-fixture.ts';
 import { copyDirectory } from './directory.ts';
 import type { Engine } from './engine.ts';
@@ -14,7 +15,7 @@ import type { FixtureSet, FixtureTable, ParseSettings } from './fixture-set.ts';
 import { attachCatalogFiles, refuseOpenTransactions } from './hand-over.ts';
 import { Link, type LinkOwner } from './link.ts';
 import type { MetastoreListener } from './listener.ts';
-import type { Metastore } from './metastore.ts';
+import type { IdleEngine, Metastore } from './metastore.ts';
 import { catalogFile, MAIN_CATALOG } from './names.ts';
 
 export interface LeaseOptions extends ParseSettings {
@@ -48,6 +49,8 @@ export class Lease implements Session, LinkOwner {
   readonly listeners = new Set<MetastoreListener>();
   private readonly links = new Set<Link>();
   private readonly templates = new Set<string>();
+  private readonly additions: Additions;
+  private readonly rearrangementsAtStart: number;
   private primary!: Link;
   /** Set while the catalogs are detached, or about to be. */
   private away: Promise<unknown> | undefined;
@@ -71,8 +74,13 @@ export class Lease implements Session, LinkOwner {
     this.dir = metastore.directory.path;
     this.scratchDir = metastore.scratchDir;
     this.fixtureSets = [fixtures];
-    // The test's own DETACH must save, as it does anywhere else.
-    this.listeners.add({ beforeStatement: (sql) => (/\bdetach\b/i.test(sql) ? engine.onDetach('save') : undefined) });
+    this.additions = new Additions(fixtures.tableNames);
+    this.rearrangementsAtStart = engine.rearrangements;
+    this.listeners.add({
+      // The test's own DETACH must save, as it does anywhere else.
+      beforeStatement: (sql) => (/\bdetach\b/i.test(sql) ? engine.onDetach('save') : undefined),
+      afterStatement: (_sql, _link, succeeded) => void (succeeded || this.additions.sawFailure()),
+    });
   }
 
   static async open(
@@ -135,7 +143,8 @@ export class Lease implements Session, LinkOwner {
     await this.ready();
   }
 
-  saw(sql: string): void {
+  saw(sql: string, mapped: string): void {
+    this.additions.saw(mapped);
     if (this.statements.length < MOST_STATEMENTS) this.statements.push(sql);
   }
 
@@ -231,22 +240,35 @@ export class Lease implements Session, LinkOwner {
   /** Ends the lease. With `keepAt`, the directory is first saved there as the test left it. */
   async end(keepAt?: string): Promise<void> {
     this.ended = true;
-    let reusable = false;
+    let idle: IdleEngine | undefined;
     try {
       const ends = await Promise.all([...this.links].map((link) => link.end(keepAt ? 'COMMIT' : 'ROLLBACK')));
       const quiet = ends.every(Boolean);
+      const reusable = quiet && !this.instanceAltered;
+      if (reusable && !keepAt && (await this.dropAdditions())) {
+        idle = { engine: this.engine, holds: { fixtures: this.fixtures.dir, catalogs: this.catalogs } };
+        return;
+      }
       if (!quiet) this.metastore.directory.forget();
       await this.engine.detach([...this.catalogs, ...this.templates], keepAt ? 'save' : 'discard');
       if (keepAt) copyDirectory(this.dir, keepAt);
-      reusable = quiet && !this.instanceAltered;
+      if (reusable) idle = { engine: this.engine };
     } catch (error) {
       // An engine that a fatal error has invalidated refuses everything, and is replaced like any other.
       this.metastore.directory.forget();
       if (keepAt) throw error;
     } finally {
-      if (!reusable) this.engine.close();
-      this.metastore.takeBack(reusable ? this.engine : undefined);
+      if (!idle) this.engine.close();
+      this.metastore.takeBack(idle);
     }
+  }
+
+  /** Gives whether the catalogs are now as they were attached, in memory and on disk. */
+  private async dropAdditions(): Promise<boolean> {
+    const { undo } = this.additions;
+    const ranUnseen = [...this.links].some((link) => link.gaveHandles || link.gaveAppender);
+    if (!undo || ranUnseen || this.engine.rearrangements !== this.rearrangementsAtStart) return false;
+    return (await this.engine.tryInMain(undo)) && this.metastore.directory.holdsOnlyCopies();
   }
 
   /** Runs `work`, which detaches the catalogs, after any other such work and with the listeners paused. */

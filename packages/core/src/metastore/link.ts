@@ -7,7 +7,8 @@ import { MappingConnection } from './mapping-connection.ts';
 /** What a link tells the metastore, and asks of it. */
 export interface LinkOwner {
   readonly listeners?: ReadonlySet<MetastoreListener>;
-  saw(sql: string): void;
+  /** Called with each statement as it was written, and as the engine gets it. */
+  saw(sql: string, mapped: string): void;
   alteredInstance(): void;
   /** The engine's message as the user should read it. */
   explain(message: string): string;
@@ -29,6 +30,7 @@ export class Link {
   readonly appenders = new Set<DuckDBAppender>();
   /** A stream, a pending result or a prepared statement was handed out, and may be in use unseen. */
   gaveHandles = false;
+  gaveAppender = false;
   /** Its test is over, so nothing new may start. */
   ending = false;
   closed = false;

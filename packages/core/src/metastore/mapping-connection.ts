@@ -75,6 +75,7 @@ export class MappingConnection extends DuckDBConnection {
       super.createAppender(table, schema && engineSchema(schema), engineCatalog);
     const parts = catalog ? [catalog, schema ?? 'main', table] : schema ? [schema, table] : [table];
     const sql = `INSERT INTO ${quoteName(...parts)} -- by an appender`;
+    this.#link.gaveAppender = true;
     const appender = await this.#track(sql, create, false);
     for (const listener of this.#listeners) listener.gaveHandle?.(sql, this.#link);
     // Left open, it would write its rows whenever it is collected: perhaps during the next test.
@@ -127,10 +128,11 @@ export class MappingConnection extends DuckDBConnection {
   }
 
   #admit(sql: string): string {
-    this.#link.owner.saw(sql);
     if (mayAlterInstance(sql)) this.#link.owner.alteredInstance();
     const rewrite = this.#face === 'unheard' ? undefined : this.#link.rewrite;
-    return mapNames(rewrite ? rewrite(sql) : sql);
+    const mapped = mapNames(rewrite ? rewrite(sql) : sql);
+    this.#link.owner.saw(sql, mapped);
+    return mapped;
   }
 
   #track<T>(sql: string, run: () => Promise<T>, reported = this.#face === 'user'): Promise<T> {

@@ -12,13 +12,20 @@ export interface MetastoreOptions extends EngineOptions {
   cacheDir: string;
 }
 
+/** An engine between tests. */
+export interface IdleEngine {
+  engine: Engine;
+  /** The catalogs that are still attached, as new, and the folder of the fixtures that they hold. */
+  holds?: { fixtures: string; catalogs: Set<string> };
+}
+
 /** One worker's metastore: a directory and a DuckDB, lent to one test at a time. */
 export class Metastore {
   readonly directory: MetastoreDirectory;
   readonly scratchDir: string;
   readonly fixtures: FixtureCache;
   /** Kept from test to test while it is provably as new. */
-  private idleEngine: Engine | undefined;
+  private idle: IdleEngine | undefined;
   private enginesStarted = 0;
 
   constructor(private readonly options: MetastoreOptions) {
@@ -27,21 +34,19 @@ export class Metastore {
     this.fixtures = new FixtureCache(options.cacheDir, async (timeZone, work) => {
       const engine = await this.takeEngine(timeZone);
       const result = await work(engine);
-      this.keepEngine(engine);
+      this.keep({ engine });
       return result;
     });
   }
 
   /** Lends the metastore with exactly these fixtures in it. The last lease must have ended. */
   async lease(fixtures: FixtureSet, options: LeaseOptions): Promise<Lease> {
-    mkdirSync(this.scratchDir, { recursive: true });
-    this.directory.sweep();
     const start = async (): Promise<Lease> => {
-      const engine = await this.takeEngine(options.timeZone);
+      const isAsWanted = this.idle?.holds?.fixtures === fixtures.dir && this.directory.holdsOnlyCopies();
+      const attached = isAsWanted ? this.idle?.holds?.catalogs : undefined;
+      const engine = await this.takeEngine(options.timeZone, attached !== undefined);
       try {
-        const catalogs = this.directory.restoreCatalogs(fixtures.dir);
-        await engine.attach(catalogs, 'ours');
-        return await Lease.open(this, engine, new Set(catalogs.keys()), fixtures, options);
+        return await Lease.open(this, engine, attached ?? (await this.attach(engine, fixtures)), fixtures, options);
       } catch (error) {
         engine.close();
         throw error;
@@ -54,36 +59,44 @@ export class Metastore {
     });
   }
 
-  /** Called by a lease that has ended. `engine` is given if it is fit for the next test. */
-  takeBack(engine: Engine | undefined): void {
-    if (engine) this.keepEngine(engine);
-    this.directory.sweep();
-    if (!existsSync(this.scratchDir)) return;
+  /** Called by a lease that has ended. `idle` is given if its engine is fit for the next test. */
+  takeBack(idle: IdleEngine | undefined): void {
+    if (idle) this.keep(idle);
+    if (!idle?.holds) this.directory.sweep();
+    if (!existsSync(this.scratchDir)) mkdirSync(this.scratchDir, { recursive: true });
     for (const entry of readdirSync(this.scratchDir)) removeTree(join(this.scratchDir, entry));
   }
 
   close(): void {
-    this.idleEngine?.close();
-    this.idleEngine = undefined;
+    this.idle?.engine.close();
+    this.idle = undefined;
   }
 
-  private keepEngine(engine: Engine): void {
+  private keep(idle: IdleEngine): void {
     this.close();
-    this.idleEngine = engine;
+    this.idle = idle;
   }
 
-  private async takeEngine(timeZone: string): Promise<Engine> {
-    let engine = this.idleEngine;
-    this.idleEngine = undefined;
+  private async attach(engine: Engine, fixtures: FixtureSet): Promise<Set<string>> {
+    mkdirSync(this.scratchDir, { recursive: true });
+    this.directory.sweep();
+    const catalogs = this.directory.restoreCatalogs(fixtures.dir);
+    await engine.attach(catalogs, 'ours');
+    return new Set(catalogs.keys());
+  }
+
+  private async takeEngine(timeZone: string, withCatalogs = false): Promise<Engine> {
+    let { engine, holds } = this.idle ?? {};
+    this.idle = undefined;
     if (!engine) {
       const workDir = join(this.options.workDir, `engine-${++this.enginesStarted}`);
       mkdirSync(workDir, { recursive: true });
       engine = await Engine.start({ ...this.options, workDir });
-    }
+    } else if (holds && !withCatalogs) await engine.detach(holds.catalogs, 'discard');
     try {
       await engine.setTimeZone(timeZone);
     } catch (error) {
-      this.keepEngine(engine);
+      this.keep({ engine, holds: withCatalogs ? holds : undefined });
       throw new UsageError(`The option timeZone: ${messageOf(error).replace(/^[\w ]+ Error: /, '')}`);
     }
     return engine;

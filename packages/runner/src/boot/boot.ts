@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { cacheFileFor } from '../loader/cache-file.ts';
-import { evaluateCached, saveBytecode } from './bytecode.ts';
+import { evaluateCached, hasUnsavedBytecode, saveBytecode } from './bytecode.ts';
 import { requireCached } from './cached-package.ts';
 
 /** The parameters of the function that scripts/bundle.ts wraps the bundle in. */
@@ -18,7 +18,7 @@ type Bundle = (
 type Entries = Record<string, () => unknown>;
 
 const require = createRequire(import.meta.url);
-const dependencies = new Map<string, unknown>([['datatest:boot', { saveBytecode }]]);
+const dependencies = new Map<string, unknown>([['datatest:boot', { hasUnsavedBytecode, saveBytecode }]]);
 let entries: Entries | undefined;
 
 /** Gives the exports of one of the bundle's entries. A process's first entry names its bytecode file. */

@@ -18,6 +18,10 @@ export function evaluateCached(
   return script.runInThisContext();
 }
 
+export function hasUnsavedBytecode(): boolean {
+  return unsaved.length > 0;
+}
+
 /** Saves the bytecode of the functions that have run so far, so call it after the work that later processes repeat. */
 export function saveBytecode(): void {
   for (const save of unsaved.splice(0)) save();

@@ -1,6 +1,6 @@
 import type { CollectedFile } from '../protocol.ts';
 import { relativePath } from '../report-error.ts';
-import { noteTestsHeld } from '../tight-heap.ts';
+import { noteTestsHeld } from '../v8-tuning.ts';
 import type { WorkerDied } from './worker-process.ts';
 import type { Workers } from './workers.ts';
 

@@ -8,6 +8,7 @@ import { dependenciesOf, inPhases } from '../config/project-links.ts';
 import type { ResolvedConfig } from '../config/resolve.ts';
 import type { TestInputs } from '../protocol.ts';
 import { relativePath, toTestError } from '../report-error.ts';
+import { optimiseOnlyHotCode } from '../v8-tuning.ts';
 import { type Choice, chooseTests } from './choose-tests.ts';
 import { collectFiles } from './collect.ts';
 import { testFileOfSnapshot } from './discover.ts';
@@ -122,6 +123,7 @@ export class Run implements JobHost {
     });
     const jobs = toJobs(groupTests(choice.tests), slots);
     this.choice = choice;
+    optimiseOnlyHotCode();
     this.activeWorkers = Math.min(slots, jobs.length);
     this.events.start(choice.tests, this.activeWorkers, selection, choice.shard);
     if (selection.listOnly) return;

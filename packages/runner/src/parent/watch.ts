@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { existsSync } from 'node:fs';
 import { basename, relative } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '@datatest/core/errors/usage-error';
@@ -42,14 +43,7 @@ export async function watch({ config, selection, invocation, createRun, reloadCo
       say('\nWaiting for changes. Press Enter to run all tests, or q to quit.');
     const changedFiles = await changes.next();
     if (invocation.interrupted) break;
-    say(
-      changedFiles
-        ? `\nChanged: ${changedFiles
-            .slice(0, 5)
-            .map((file) => relative(process.cwd(), file))
-            .join(', ')}`
-        : '',
-    );
+    say(changedFiles ? `\nChanged: ${namesOf(changedFiles)}` : '');
     try {
       forgetProjectModules();
       run = await createRun(await reloadConfig(), { ...selection, lastFailed: false, changedFiles });
@@ -60,6 +54,13 @@ export async function watch({ config, selection, invocation, createRun, reloadCo
   }
   await changes.close();
   await invocation.disposePlugins((error) => say(`Error: ${messageOf(error)}`));
+}
+
+/** An editor's temporary file is gone by now, and is named only if nothing else changed. */
+function namesOf(changedFiles: readonly string[]): string {
+  const present = changedFiles.filter((file) => existsSync(file));
+  const shown = (present.length > 0 ? present : changedFiles).slice(0, 5);
+  return shown.map((file) => relative(process.cwd(), file)).join(', ');
 }
 
 /** The files that have changed, and the keys that were pressed. */

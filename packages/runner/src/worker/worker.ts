@@ -5,6 +5,7 @@ import { loadConfig } from '../config/load.ts';
 import type { Project, ResolvedConfig } from '../config/resolve.ts';
 import type { CollectedFile, Job, JobResult, WorkerCalls, WorkerSetup } from '../protocol.ts';
 import { toTestError } from '../report-error.ts';
+import { optimiseOnlyHotCode } from '../v8-tuning.ts';
 import { askParent, hideSecret, listenToParent, send } from './channel.ts';
 import { budget, Clock, Stopped } from './clock.ts';
 import { setWorkerContext } from './context.ts';
@@ -38,6 +39,7 @@ export class Worker implements WorkerCalls {
     this.config = await loadConfig(setup.config);
     // A failure to load the engine is reported by the first test that needs it.
     if (setup.warmUp) await import('../fixtures/worker-metastore.ts').catch(() => {});
+    optimiseOnlyHotCode();
   }
 
   async collect(file: string): Promise<CollectedFile> {
