@@ -10,6 +10,8 @@ const suite = runCases(new URL('cases', import.meta.url), {
   'an unread Node stream': OWN_ERROR,
   'an unread Web stream': OWN_ERROR,
   'an unread transform': OWN_ERROR,
+  'a stream whose own work times out': /operation was aborted/,
+  'a stream whose own source is cut off': /Premature close/,
   'a tracked wait': OWN_ERROR,
   'an error that a read swallowed': OWN_ERROR,
   'an error that a retry swallowed': OWN_ERROR,

@@ -41,6 +41,17 @@ test('sees each way to add rows, on any connection', async ({ db, streams }) => 
   expect(await valuesOf(db, 'out')).toEqual([1, 2, 3, 4, 5, 6, 7]);
 });
 
+test('sees rows that come with a whole database', async ({ db, streams }) => {
+  await db.run(
+    "ATTACH ':memory:' AS a; ATTACH ':memory:' AS b; CREATE TABLE a.t AS SELECT 1 n; CREATE TABLE b.t (n INT)",
+  );
+  const query = streams.start({ source: 'b.main.t', foreachBatch() {} });
+  await streams.idle();
+  await db.run('COPY FROM DATABASE a TO b (DATA)');
+  await streams.idle();
+  expect(query.progress.rows).toBe(1);
+});
+
 test('wakes with nobody waiting', async ({ db, streams }) => {
   const { opened, open } = gate();
   streams.start({ source: 'events', foreachBatch: (_, { id }) => id === 1 && open() });

@@ -58,6 +58,27 @@ test('waits for Node streams, and for what they are piped into', async ({ db, st
   expect(await valuesOf(db, 'pumped')).toEqual([3, 4]);
 });
 
+test('waits for the far end of a pipeline that nobody awaits', async ({ db, streams }) => {
+  await db.create('numbers', rows(1, 2, 3));
+  await db.create('copied', [], 'n BIGINT');
+  const slowly = (row: Row) =>
+    sleep(5).then(async () => db.append('copied', rows(row.n * (await db.table('numbers').count()))));
+  const sink = new Writable({ objectMode: true, write: (row, _, done) => void slowly(row).then(() => done(), done) });
+  void pipeline(streams.readable('numbers'), new PassThrough({ objectMode: true }), sink);
+  await expect(db.table('copied')).toEqualTable(rows(3, 6, 9));
+});
+
+test('does not wait for a target that a pipe leaves open', async ({ streams }) => {
+  const [first, second] = [new PassThrough(), new PassThrough().on('finish', () => {})];
+  void pipeline(streams.track(Readable.from(['a'])), first, { end: false });
+  streams.track(Readable.from(['b'])).pipe(second, { end: false });
+  await streams.idle();
+  expect([first, second].map((open) => [String(open.read()), open.writable])).toEqual([
+    ['a', true],
+    ['b', true],
+  ]);
+});
+
 test('waits for a consumer that starts a moment later', async ({ streams }) => {
   const seen: Row[] = [];
   const source = streams.readable('events');
@@ -160,6 +181,18 @@ test("a writable leaves the test's streamed result alone", async ({ db, streams 
     for await (const chunk of result.yieldRowObjects()) yield* chunk;
   }, streams.writable('out'));
   await expect(db.table('out')).toHaveRowCount(20000);
+});
+
+test('a stream that its owner calls off has not failed', async ({ streams }) => {
+  const endless = (): Readable => streams.track(new Readable({ read() {} }));
+  const target = new Writable({ write: (_chunk, _encoding, done) => done() });
+  const piped = pipeline(endless(), target).catch(() => {});
+  target.destroy();
+  await piped;
+  endless().destroy();
+  streams.track(new Readable({ read() {}, signal: AbortSignal.abort() }));
+  for await (const _ of streams.track(Readable.from([1, 2]))) break;
+  await expect(streams.idle()).resolves.toBeUndefined();
 });
 
 test('an error that the test expects does not fail it', async ({ streams }) => {

@@ -24,6 +24,20 @@ test('an unread transform', ({ streams }) =>
   void streams
     .readable('events')
     .pipe(new Transform({ objectMode: true, transform: (_, __, done) => done(new TypeError('the handler broke')) })));
+test('a stream whose own work times out', ({ streams }) => {
+  const call = (): Promise<never> => sleep(60_000, undefined as never, { signal: AbortSignal.timeout(1) });
+  streams.track(Readable.from([1]).map(call));
+});
+test('a stream whose own source is cut off', ({ streams }) => {
+  async function* download(): AsyncGenerator<unknown> {
+    yield* new Readable({
+      read() {
+        this.destroy();
+      },
+    });
+  }
+  streams.track(Readable.from(download()));
+});
 test('a tracked wait', ({ streams }) =>
   void streams.track(streams.start({ source: 'events', foreachBatch: explode }).awaitTermination()));
 test('a misspelt source', ({ streams }) => void streams.start({ source: 'evnts', foreachBatch() {} }));

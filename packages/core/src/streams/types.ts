@@ -35,7 +35,9 @@ export interface StreamOptions {
 
 /** What a stream has committed since it was started. */
 export interface StreamProgress {
+  /** How many times the handler has returned and been committed. */
   readonly batches: number;
+  /** The rows of those batches. */
   readonly rows: number;
 }
 
@@ -53,6 +55,7 @@ export interface StreamingQuery {
 
 /** Another library's streaming job. */
 export interface Terminating {
+  /** Gives a promise that resolves when the job ends, and rejects if it fails. */
   awaitTermination(): unknown;
   /** Where there is one, the test waits for this and not for the job's end. */
   processAllAvailable?(): unknown;
@@ -64,9 +67,20 @@ export interface Terminating {
 export type Trackable =
   | AsyncIterable<unknown>
   | NodeJS.WritableStream
-  | { getReader(): unknown }
-  | { getWriter(): unknown }
-  | { readable: object; writable: object }
+  | {
+      /** That of a Web `ReadableStream`. */
+      getReader(): unknown;
+    }
+  | {
+      /** That of a Web `WritableStream`. */
+      getWriter(): unknown;
+    }
+  | {
+      /** The output of a Web `TransformStream`. */
+      readable: object;
+      /** Its input. */
+      writable: object;
+    }
   | Terminating;
 
 /** The options of `streams.writable`. */

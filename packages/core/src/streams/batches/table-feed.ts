@@ -21,7 +21,7 @@ type Identity = { catalogId: string; tableId: string; columns: string };
 const ONE_QUERY = /^\s*(select|from|describe)\b[^;]*$/i;
 const REWRITES = /\b(update|delete|truncate|merge|replace|drop|alter)\b/i;
 /** These can change a table without naming it. */
-const INDIRECT = /\b(commit|execute|detach|import|drop\s+schema)\b|(^|;|\*\/|--.*\n)\s*end\b/i;
+const INDIRECT = /\b(commit|execute|detach|import|drop\s+schema|copy\s+from\s+database)\b|(^|;|\*\/|--.*\n)\s*end\b/i;
 
 /** The rows that are appended to a table of the metastore. */
 export class TableFeed implements Feed {

@@ -1,17 +1,11 @@
 // Node's and the Web's streams. Tracking one also tracks all that it is piped into.
-import { addAbortSignal, finished, type Readable, Stream, type Writable } from 'node:stream';
+import { finished, type Readable, Stream } from 'node:stream';
 import { errorCode } from '../../errors/usage-error.ts';
 import type { StreamSet } from '../stream-set.ts';
 import { Job } from './jobs.ts';
+import { isWebStream, iterated, type NodeStream, type PipeDetails, PipeJob } from './pipe-job.ts';
 
-type NodeStream = Stream & Partial<Omit<Readable & Writable, keyof Stream>>;
 type WebPair = { readable: ReadableStream; writable: WritableStream };
-
-/** How a stream ends that its owner has destroyed, or stopped reading. */
-const CALLED_OFF = /^(ERR_STREAM_PREMATURE_CLOSE|ABORT_ERR)$/;
-
-/** Streams of which an iterator was taken, though it may not have been asked for a row yet. */
-const iterated = new WeakSet<object>();
 
 export function isPipeable(value: unknown): boolean {
   return (
@@ -22,63 +16,16 @@ export function isPipeable(value: unknown): boolean {
   );
 }
 
-function isWebStream(value: unknown): value is ReadableStream | WritableStream {
-  return value instanceof ReadableStream || value instanceof WritableStream;
-}
-
 /** Copies of Node's streams, such as the package readable-stream. */
 function isNodeLike(value: unknown): boolean {
   const { on, pipe, write } = value as NodeStream;
   return typeof on === 'function' && (typeof pipe === 'function' || typeof write === 'function');
 }
 
-/** What one of our own streams adds to the tracking of any. */
-export interface PipeDetails {
-  /** Whether, not having ended, it has work to do. */
-  isBusy?(): boolean;
-  progress?(): string;
-}
-
-export class PipeJob extends Job {
-  readonly feeds = new Set<PipeJob>();
-
-  constructor(
-    set: StreamSet,
-    title: string,
-    readonly stream: object,
-    private readonly details: PipeDetails,
-  ) {
-    super(set, title, { progress: details.progress ?? (() => bufferedIn(stream)), stop: () => this.destroy() });
-  }
-
-  /** Whether something else than datatest can write into it. */
-  get takesInput(): boolean {
-    return !this.details.isBusy && (this.stream instanceof WritableStream || 'write' in this.stream);
-  }
-
-  override isBusy(): boolean {
-    return this.running && (this.details.isBusy?.() ?? true);
-  }
-
-  /** Unread, a stream never ends. While other code is running, that may yet come to read it. */
-  nudge(): void {
-    const { stream } = this;
-    const mayBeRead = [...this.set.members].some((job) => !job.batched && !(job instanceof PipeJob) && job.isBusy());
-    if (!this.isBusy() || mayBeRead) return;
-    if (stream instanceof ReadableStream) {
-      if (!stream.locked) ReadableStream.prototype.pipeTo.call(stream, new WritableStream()).catch(() => {});
-    } else if ((stream as NodeStream).readableFlowing === null && !iterated.has(stream)) (stream as Readable).resume();
-  }
-
-  destroy(): void {
-    if (isWebStream(this.stream)) addAbortSignal(AbortSignal.abort(), this.stream as unknown as Stream);
-    else (this.stream as NodeStream).destroy?.();
-  }
-}
-
 /** A test's tracked streams, and the pipes between them. */
 export class Pipes {
   private readonly jobs = new Map<object, PipeJob>();
+  private someWasCalledOff = false;
 
   constructor(private readonly set: StreamSet) {}
 
@@ -92,7 +39,7 @@ export class Pipes {
     this.set.add(job);
     this.jobs.set(stream, job);
     finished(stream as Readable, (error) => {
-      if (error && !CALLED_OFF.test(errorCode(error) ?? '')) job.fail(error);
+      if (error && !this.isCalledOff(stream, error)) job.fail(error);
       else job.finish();
       if (error) this.destroyNeighbours(job);
     });
@@ -108,23 +55,37 @@ export class Pipes {
     return found;
   }
 
-  private jobOf(stream: object, where: string): PipeJob {
+  /** Whether its owner destroyed or aborted it, or stopped reading. Its own code may throw errors with the same codes. */
+  private isCalledOff(stream: object, error: Error): boolean {
+    const code = errorCode(error);
+    const wasAborted = code === 'ABORT_ERR' && (error.cause as Error | undefined)?.name !== 'TimeoutError';
+    // `pipeline` tells the other streams with this error that one has been closed.
+    const wasClosed =
+      code === 'ERR_STREAM_PREMATURE_CLOSE' && (!(stream as NodeStream).errored || this.someWasCalledOff);
+    this.someWasCalledOff ||= wasAborted || wasClosed;
+    return wasAborted || wasClosed;
+  }
+
+  private jobOf(stream: object, where: string, details?: PipeDetails): PipeJob {
     const kind = stream.constructor?.name || 'stream';
-    return this.jobs.get(stream) ?? this.add(stream, `The ${kind} ${where}`, where);
+    return this.jobs.get(stream) ?? this.add(stream, `The ${kind} ${where}`, where, details);
   }
 
   private followNode(job: PipeJob, where: string): void {
     const stream = job.stream as NodeStream;
     const { set } = this;
     const beside = where.replace(/^(piped with the stream )?/, 'piped with the stream ');
-    const adopt = (other: object): PipeJob | undefined =>
+    const adopt = (other: object, details?: PipeDetails): PipeJob | undefined =>
       set.signal.aborted || other === process.stdout || other === process.stderr
         ? undefined
-        : this.jobOf(other, beside);
+        : this.jobOf(other, beside, details);
     const connect = (from: PipeJob | undefined, to: PipeJob | undefined): void => void (to && from?.feeds.add(to));
     const pipe = stream.pipe.bind(stream);
     stream.pipe = (destination, options) => {
-      connect(job, options?.end === false ? this.jobs.get(destination) : adopt(destination));
+      const mayStayOpen = options?.end === false;
+      // `pipeline` passes `end: false` too, and ends each stream itself. It is listening for that by now.
+      const willEnd = !mayStayOpen || destination.listenerCount('finish') > 0;
+      connect(job, willEnd ? adopt(destination, { mayStayOpen }) : this.jobs.get(destination));
       return pipe(destination, options);
     };
     for (const destination of pipedInto(stream)) connect(job, adopt(destination));
@@ -173,14 +134,4 @@ export class Pipes {
 /** Node has no public way to ask. */
 function pipedInto(stream: object): object[] {
   return [(stream as { _readableState?: { pipes?: object[] } })._readableState?.pipes ?? []].flat();
-}
-
-function bufferedIn(stream: object): string {
-  const { writableLength, readableLength, writableEnded } = stream as NodeStream;
-  const states = [
-    writableEnded === false && 'Nothing has called its end().',
-    writableLength && `It has ${writableLength} to write.`,
-    readableLength && `It has ${readableLength} waiting to be read.`,
-  ];
-  return states.filter(Boolean).join(' ');
 }

@@ -14,7 +14,8 @@ import { LazyTable } from '../../table/lazy-table.ts';
 import type { Member, StreamSet } from '../stream-set.ts';
 import type { Terminating, WritableOptions } from '../types.ts';
 import { Job, trackIterable, trackTerminating } from './jobs.ts';
-import { isPipeable, PipeJob, Pipes } from './pipes.ts';
+import { PipeJob } from './pipe-job.ts';
+import { isPipeable, Pipes } from './pipes.ts';
 import { TableReadable } from './table-readable.ts';
 import { TableWritable } from './table-writable.ts';
 
