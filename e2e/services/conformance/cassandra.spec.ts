@@ -38,3 +38,23 @@ test('keeps rows that have no key, and tells a pipeline where to connect', async
   await client.shutdown();
   await expect(cassandra.table('visits')).toEqualTable([{ page: 'a' }, { page: 'a' }, { page: 'b' }]);
 });
+
+test.describe('a frozen clock', () => {
+  test.describe.configure({ mode: 'serial' });
+
+  test('is not what rows are stamped with', async ({ cassandra, mock }) => {
+    await mock.clock('2100-01-01T00:00:00Z');
+    await cassandra.append('pages', [{ id: 1, title: 'old' }]);
+    const stamped = cassandra.sql('SELECT writetime(title) AS stamp FROM pages');
+    await expect(stamped).toSatisfy(`stamp < epoch_us(DATE '2099-01-01')`);
+  });
+
+  test("does not make the next test's rows outlive its pipeline's writes", async ({ cassandra }) => {
+    await cassandra.append('pages', [{ id: 1, title: 'old' }]);
+    const { contactPoints, localDataCenter, keyspace } = cassandra;
+    const client = new Client({ contactPoints, localDataCenter, keyspace });
+    await client.execute("UPDATE pages SET title = 'new' WHERE id = 1");
+    await client.shutdown();
+    await expect(cassandra.table('pages')).toEqualTable([{ id: 1, title: 'new' }]);
+  });
+});

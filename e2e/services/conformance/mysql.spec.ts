@@ -66,6 +66,16 @@ test("reads MySQL's own types without loss", async ({ mysql }) => {
   await expect(mysql.table('copy')).toEqualTable(mysql.table('t').select('wide', 'bits', '"at"'));
 });
 
+test('refuses what a float with a scale or a boolean would round', async ({ mysql }) => {
+  await mysql.run('CREATE TABLE t (f FLOAT(7,2), d DOUBLE(10,2), flag BOOLEAN, clock TIME(6))');
+  for (const row of [{ f: 1.239 }, { d: 1.005 }, { flag: 1.5 }])
+    await expect(mysql.append('t', [row])).rejects.toThrow('would be rounded');
+  const row = { f: 1.1, d: 0.07, flag: true, clock: '00:00:00.000001' };
+  await mysql.append('t', [row]);
+  await mysql.append('t', mysql.table('t'));
+  await expect(mysql.table('t')).toEqualTable([row, row]);
+});
+
 test("takes Spark's timestamps into a DATETIME as UTC, and decimals into JSON", async ({ mysql, db }) => {
   await mysql.run('CREATE TABLE t (at DATETIME(6), doc JSON)');
   await mysql.append('t', db.sql(`SELECT TIMESTAMPTZ '2024-01-08 02:00:00.5+02' AS "at", {'n': 1.10} AS doc`));

@@ -67,3 +67,15 @@ test("reads and writes PostgreSQL's own types without loss", async ({ postgres }
   await expect(postgres.table('copy')).toEqualTable(postgres.table('t'), { ignoreColumns: ['old'] });
   await expect(postgres.sql('SELECT a.n, b.n FROM t a, copy b')).toEqualTable([{ n: '1.10', n_1: '1.10' }]);
 });
+
+test('refuses what the server would round or cut, also in an array', async ({ postgres }) => {
+  await postgres.run(`CREATE TABLE t (hundreds numeric(5,-2), price money, span interval day to second(0),
+    days date[], times timestamp[], reals real[], boxes box[])`);
+  for (const row of [{ hundreds: 1230 }, { price: '1.005' }, { span: '1.5 seconds' }])
+    await expect(postgres.append('t', [row])).rejects.toThrow('would be rounded');
+  for (const row of [{ days: [['2024-01-08T10:00']] }, { times: ['2024-01-08T10:00+02:00'] }, { reals: [0.123456789] }])
+    await expect(postgres.append('t', [row])).rejects.toThrow('does not fit');
+  const row = { hundreds: '1200', days: [['2024-01-08']], reals: [[0.1], [null]], boxes: '{(1,1),(0,0);(3,3),(2,2)}' };
+  await postgres.append('t', [row]);
+  expect(await postgres.table('t').rows()).toMatchObject([row]);
+});

@@ -28,16 +28,19 @@ export interface Service {
   sql(query: string): Table;
 }
 
+/** What the fixture `mysql` has beside the members of every store. */
 export interface MysqlMembers {
   /** The real name of the test's database. */
   readonly database: string;
 }
 
+/** What the fixture `postgres` has beside the members of every store. */
 export interface PostgresMembers {
   /** The real name of the test's database. */
   readonly database: string;
 }
 
+/** What the fixture `kafka` has beside the members of every store. */
 export interface KafkaMembers {
   /** The bootstrap servers, each as `host:port`. */
   readonly brokers: string[];
@@ -51,14 +54,17 @@ export interface KafkaMembers {
   watch(name: string): Promise<Table>;
 }
 
+/** What the fixture `cassandra` has beside the members of every store. */
 export interface CassandraMembers {
   /** The real name of the test's keyspace. */
   readonly keyspace: string;
   /** Each as `host:port`. */
   readonly contactPoints: string[];
+  /** The data centre of the contact points, which a driver asks for. */
   readonly localDataCenter: string;
 }
 
+/** What the fixture `elasticsearch` has beside the members of every store. */
 export interface ElasticsearchMembers {
   /** What the real names of the test's indices start with. */
   readonly prefix: string;
@@ -86,10 +92,15 @@ export interface Elasticsearch extends Omit<Service, 'sql'>, ElasticsearchMember
 
 /** The fixtures of `datatest/services`. */
 export interface ServiceFixtures {
+  /** A database of the test's own on MySQL or MariaDB. Give `mysql.url` to the pipeline. */
   mysql: Mysql;
+  /** A database of the test's own on PostgreSQL. Give `postgres.url` to the pipeline. */
   postgres: Postgres;
+  /** Topics of the test's own. Give `kafka.brokers` and `kafka.topic(name)` to the pipeline. */
   kafka: Kafka;
+  /** A keyspace of the test's own. Give its `contactPoints`, `localDataCenter` and `keyspace` to the pipeline. */
   cassandra: Cassandra;
+  /** Indices of the test's own on Elasticsearch or OpenSearch. Give its `url` and `index(name)` to the pipeline. */
   elasticsearch: Elasticsearch;
 }
 

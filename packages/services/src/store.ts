@@ -53,6 +53,7 @@ export interface StoreClient<Members extends object = object> {
   drop(namespace: string): Promise<void>;
   /** The names of the server's databases, topics or keys. Those that datatest made start with their namespace. */
   list(): Promise<string[]>;
+  /** Ends the connection, when its worker ends or after it has failed. */
   close(): Promise<void>;
 }
 
@@ -94,7 +95,9 @@ export interface Namespace<Members extends object = object> {
   disconnect?(): Promise<void>;
 }
 
+/** A column of a table on a server. */
 export interface Column {
+  /** As the server spells it, unquoted. */
   name: string;
   /** A DuckDB type by its full name, such as `BIGINT`, `DECIMAL(10,2)` or `VARCHAR[]`. */
   type: string;
@@ -108,7 +111,9 @@ export interface Column {
 
 /** Rows on their way to a server. Each holds a value for each column, in the form that `Table.rows()` gives. */
 export interface StoreTable {
+  /** In the order of each row's values. */
   columns: Column[];
+  /** NULL is `null`. A large integer is a `bigint`, and a decimal or a timestamp is text. */
   rows: Value[][];
 }
 
@@ -124,10 +129,13 @@ export interface Script {
   readonly path?: string;
   /** The content, read as UTF-8. */
   readonly text: string;
+  /** The content as it is, unzipped and with no byte order mark, for a format that may hold binary data. */
   readonly bytes: Uint8Array;
 }
 
+/** One statement of a script, as `split` gives it and `run` and `query` get it. */
 export interface Statement {
+  /** What to send to the server. */
   text: string;
   /** Where it starts in its script, from 1. */
   line: number;

@@ -1,5 +1,6 @@
 import { quoteName } from '@datatest/core/sql/quote';
 import { loadDriver } from '../lifecycle/driver.ts';
+import { realNow } from '../lifecycle/real-clock.ts';
 import { tlsOptions } from '../lifecycle/tls.ts';
 import { hostAndPort, parseAddress, withPath } from '../lifecycle/urls.ts';
 import type { CassandraMembers } from '../service.ts';
@@ -13,13 +14,15 @@ export async function connect(url: string): Promise<StoreClient<CassandraMembers
   const driver = await load();
   const { hosts, user, password = '', query } = parseAddress(url, ['cassandra', 'cql'], 9042);
   const contactPoints = hosts.map(hostAndPort);
+  // Of two writes, the one with the later stamp wins. After a frozen clock, the driver would go on from its time.
+  const timestampGeneration = Object.assign(driver.policies.defaultTimestampGenerator(), { getDate: realNow });
   const client = new driver.Client({
     contactPoints,
     credentials: user === undefined ? undefined : { username: user, password },
     sslOptions: tlsOptions(query),
     protocolOptions: { port: hosts[0]?.port },
     // Any node will do, so the data centre need not be known.
-    policies: { loadBalancing: new driver.policies.loadBalancing.RoundRobinPolicy() },
+    policies: { loadBalancing: new driver.policies.loadBalancing.RoundRobinPolicy(), timestampGeneration },
     queryOptions: { consistency: driver.types.consistencies.one },
     socketOptions: { connectTimeout: 60_000, readTimeout: 120_000 },
     // Otherwise each change of schema waits a second for the driver's own copy of it.

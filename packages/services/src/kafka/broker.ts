@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { unknownName } from '@datatest/core/errors/spelling';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import type * as Driver from '@platformatic/kafka';
+import { realNow } from '../lifecycle/real-clock.ts';
 import { tlsOptions } from '../lifecycle/tls.ts';
 import type { Address } from '../lifecycle/urls.ts';
 
@@ -47,12 +48,12 @@ export class Broker {
 
   /** Repeats `work` while the cluster is still electing a leader or spreading the news of a topic. */
   async patiently<T>(work: () => Promise<T>): Promise<T> {
-    const deadline = Date.now() + SETTLING_LIMIT_MS;
+    const deadline = realNow() + SETTLING_LIMIT_MS;
     for (let pause = 2; ; pause = Math.min(pause * 1.5, 200)) {
       try {
         return await work();
       } catch (error) {
-        if (!isPassing(error) || Date.now() > deadline) throw error;
+        if (!isPassing(error) || realNow() > deadline) throw error;
         this.consumer.clearMetadata();
         await sleep(pause);
       }

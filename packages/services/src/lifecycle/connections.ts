@@ -11,6 +11,7 @@ import type { Store, StoreClient } from '../store.ts';
 import { MissingDriverError } from './driver.ts';
 import { namespaceName } from './names.ts';
 import { reach, SilentServerError } from './reach.ts';
+import { realNow } from './real-clock.ts';
 import type { Requests } from './requests.ts';
 import { secretsOf, urlVariable } from './urls.ts';
 
@@ -85,7 +86,7 @@ async function toUsersServer(store: Store, url: string): Promise<Connection> {
   hidePasswords(url);
   const note = join(workerContext().cacheDir, 'silent-servers', createHash('sha256').update(url).digest('hex'));
   const notedAt = statSync(note, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  if (Date.now() - notedAt < SILENCE_REMEMBERED_MS) throw new UsageError(readFileSync(note, 'utf8'));
+  if (realNow() - notedAt < SILENCE_REMEMBERED_MS) throw new UsageError(readFileSync(note, 'utf8'));
   const client = await reach(store, url).catch((error: unknown) => {
     if (error instanceof SilentServerError) {
       mkdirSync(dirname(note), { recursive: true });
@@ -121,11 +122,11 @@ async function startAndConnect(store: Store, planFor: NonNullable<Store['server'
   hidePasswords(plan.url);
   let deadline: number | undefined;
   while (await ask('start', { store: store.name, dir: place.dir, plan })) {
-    deadline ??= Date.now() + START_LIMIT_MS;
+    deadline ??= realNow() + START_LIMIT_MS;
     try {
       return { client: await reach(store, plan.url), url: plan.url };
     } catch (error) {
-      if (error instanceof MissingDriverError || Date.now() > deadline) throw error;
+      if (error instanceof MissingDriverError || realNow() > deadline) throw error;
       await sleep(100);
     }
   }

@@ -2,6 +2,7 @@ import { createHash, randomInt } from 'node:crypto';
 import { readFileSync, readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { isAlive } from '@datatest/core/processes/tether';
+import { realNow } from './real-clock.ts';
 
 // A namespace is `datatest_<run>_<made>_<worker>_<count>`, and <run> is a machine, a process, a random part and
 // a check. The name alone tells whether datatest made it and whether its run lives, on any kind of server.
@@ -21,7 +22,7 @@ export function newRunId(pid = process.pid, machine = thisMachine()): string {
   return id + digest(id, 4);
 }
 
-export function namespaceName(run: string, workerIndex: number, count: number, now = Date.now()): string {
+export function namespaceName(run: string, workerIndex: number, count: number, now = realNow()): string {
   return `datatest_${run}_${digits(Math.floor(now / 1000), 6)}_${workerIndex}_${count}`;
 }
 

@@ -138,11 +138,23 @@ export class MysqlDatabase implements Namespace<MysqlMembers> {
     try {
       const [rows, fields] = await connection.execute(sql);
       if (!fields) throw new UsageError('This statement gives no rows. Use run() for it.');
-      return tableOf(fields as FieldPacket[], rows as unknown[][]);
+      const table = tableOf(fields as FieldPacket[], rows as unknown[][]);
+      if (table.columns.some(({ serverType = '' }) => /^time\([1-6]/.test(serverType)))
+        await checkFractions(connection);
+      return table;
     } finally {
       connection.unprepare(sql);
     }
   }
+}
+
+/** Older versions of the driver drop the zeros that a fraction starts with. */
+async function checkFractions(connection: Connection): Promise<void> {
+  const [[row]] = await connection.execute<RowDataPacket[]>("SELECT CAST('00:00:00.000001' AS TIME(6))");
+  if (row?.[0] === '00:00:00.000001') return;
+  throw new UsageError(
+    'This version of mysql2 misreads the fractions of a TIME. Run: npm install --save-dev mysql2@latest',
+  );
 }
 
 async function refuseChangedValues(connection: Connection): Promise<void> {

@@ -26,6 +26,7 @@ const TYPES: Record<number, [serverName: string, type: string]> = {
 const UNSIGNED = 32;
 const BINARY_CHARSET = 63;
 const NULL_TYPE = 6;
+const UNFIXED_DECIMALS = 31;
 
 function columnOf(field: FieldPacket): Column & { serverType: string } {
   const { name, columnType = 0, columnLength = 0, decimals } = field;
@@ -35,6 +36,8 @@ function columnOf(field: FieldPacket): Column & { serverType: string } {
     const size = `(${columnLength - (unsigned ? 0 : 1) - (decimals > 0 ? 1 : 0)},${decimals})`;
     return { name, type: type + size, serverType: serverType + size };
   }
+  const isRounded = (type === 'FLOAT' || type === 'DOUBLE') && decimals < UNFIXED_DECIMALS;
+  if (isRounded) return { name, type, serverType: `${serverType}(${columnLength},${decimals})` };
   if (type.startsWith('TIME')) return { name, type, serverType: `${serverType}(${decimals})` };
   if (/^(tinyint|bit)$/.test(serverType) && columnLength === 1 && field.orgName !== '') {
     return { name, type: 'BOOLEAN', serverType: `${serverType}(1)` };
@@ -60,7 +63,8 @@ export function columnToWrite(field: FieldPacket): Column {
 }
 
 export function digitsKept(serverType: string): number | undefined {
-  const digits = /^(?:time|timestamp|datetime|decimal)\((?:\d+,)?(\d+)\)$/.exec(serverType)?.[1];
+  if (/^(tinyint|bit)\(1\)$/.test(serverType)) return 0;
+  const digits = /^(?:time|timestamp|datetime|decimal|float|double)\((?:\d+,)?(\d+)\)$/.exec(serverType)?.[1];
   return digits === undefined ? undefined : Number(digits);
 }
 

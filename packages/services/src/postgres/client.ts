@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { quoteName } from '@datatest/core/sql/quote';
 import type { Client } from 'pg';
 import { loadDriver } from '../lifecycle/driver.ts';
+import { realNow } from '../lifecycle/real-clock.ts';
 import { hostAndPort, parseAddress, withPath } from '../lifecycle/urls.ts';
 import type { PostgresMembers } from '../service.ts';
 import type { StoreClient } from '../store.ts';
@@ -25,8 +26,8 @@ export async function connect(url: string): Promise<StoreClient<PostgresMembers>
   // DROP DATABASE would wait for them too, but looks only every 100 ms.
   const evict = async (database: string): Promise<void> => {
     const terminate = `SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = $1 AND usename = session_user`;
-    const deadline = Date.now() + EVICTION_LIMIT_MS;
-    while ((await admin.query(terminate, [database])).rowCount && Date.now() < deadline) await sleep(2);
+    const deadline = realNow() + EVICTION_LIMIT_MS;
+    while ((await admin.query(terminate, [database])).rowCount && realNow() < deadline) await sleep(2);
   };
   const version = Number((await admin.query('SHOW server_version_num')).rows[0].server_version_num);
 

@@ -54,7 +54,8 @@ export function columnToWrite({ name, serverType }: ServerColumn): Column {
 }
 
 export function digitsKept(serverType: string): number | undefined {
-  const digits = /^(?:time|timestamp|interval|numeric)\((?:\d+,)?(\d+)\)/.exec(serverType)?.[1];
+  if (/^money\b/.test(serverType)) return 2;
+  const digits = /^(?:time|timestamp|interval[a-z ]*|numeric)\((?:\d+,)?(-?\d+)\)/.exec(serverType)?.[1];
   return digits === undefined ? undefined : Number(digits);
 }
 
@@ -63,7 +64,8 @@ export function tableOf(serverColumns: ServerColumn[], texts: (string | null)[][
   const rows = texts as Value[][];
   const parseArray: (text: string) => Value = driver.types.getTypeParser(TEXT_ARRAY as number);
   const columns = serverColumns.map(({ name, serverType }, index): Column => {
-    const isArray = serverType.endsWith('[]');
+    // Boxes hold commas, so the server parts them in a way that the driver does not know.
+    const isArray = serverType.endsWith('[]') && serverType !== 'box[]';
     const values = texts.map(({ [index]: text = null }) => (isArray && text !== null ? parseArray(text) : text));
     const depths = new Set(isArray ? values.map(depthOf).filter(Boolean) : [0]);
     // One column may hold arrays of several depths, which no list type does.

@@ -30,6 +30,15 @@ describe('splitting', () => {
     ).toEqual(['SELECT 1']);
   });
 
+  test.each([
+    'ALTER TABLE a RENAME COLUMN owner TO holder',
+    'ALTER TABLE a RENAME owner TO holder',
+    'ALTER TYPE a RENAME ATTRIBUTE owner TO holder',
+    'ALTER TABLE a ADD b int, OWNER TO ann',
+  ])('runs %s, which does more than set an owner', (statement) => {
+    expect(texts(`${statement}; ALTER FUNCTION f(int, text) OWNER TO "Ann";`)).toEqual([statement]);
+  });
+
   test('reads a dump in the encoding that it states', () => {
     const bytes = Buffer.from("SET client_encoding = 'LATIN1';\nSELECT 'é';", 'latin1');
     expect(splitPostgres({ bytes, text: bytes.toString() })).toEqual([{ line: 2, text: "SELECT 'é'" }]);

@@ -21,7 +21,7 @@ export interface PostgresStatement extends Statement {
 
 const LETTER = String.raw`A-Za-z_\u0080-\uffff`;
 
-export const LEXICON: Lexicon = {
+const LEXICON: Lexicon = {
   skip: String.raw`[ \t-\r]+|--[^\r\n]*`,
   string: String.raw`[eE]${quoted("'", true)}|${quoted("'")}|\$(?<tag>[${LETTER}][${LETTER}\d]*|)\$[^]*?(?:\$\k<tag>\$|$)`,
   name: quoted('"'),
@@ -43,11 +43,8 @@ const RULES: PhraseRules = [
 /** The commands of psql that change nothing on the server. `\restrict` opens every recent dump. */
 const HARMLESS_COMMAND = /^(restrict|unrestrict|echo|qecho|warn|timing|pset|encoding|set (ON_ERROR_STOP|QUIET|ECHO))\b/;
 
-/**
- * A dump's owners are the accounts of another server, its encoding is dealt with on reading,
- * and servers before version 17 do not know the timeout that newer dumps turn off.
- */
-const LEFT_OUT = /^(set (client_encoding|transaction_timeout)\b|alter (?!database|tablespace).* owner to \S+$)/;
+/** A dump's encoding is dealt with on reading, and servers before version 17 do not know the timeout that newer dumps turn off. */
+const UNWANTED_SETTING = /^set (client_encoding|transaction_timeout)\b/;
 
 const BEFORE_TABLE = /^(from|join|into|update|table|copy|view|references|exists|only|sequence|truncate|function|call)$/;
 
@@ -100,7 +97,7 @@ function toStatements(scanner: Scanner, tokens: Token[], database?: string): Pos
   const statement = scanner.statement(tokens, refusalOf(tokens, database));
   const phrase = phraseAt(tokens, 0, 200);
   if (statement.refusal) return [statement];
-  if (LEFT_OUT.test(phrase)) return [];
+  if (UNWANTED_SETTING.test(phrase) || onlySetsOwner(tokens)) return [];
   if (/^(grant|revoke|alter default privileges)\b/.test(phrase) && !statement.text.includes('$datatest$')) {
     // Likewise its grants may be to accounts that this server lacks.
     const text = `DO $datatest$ BEGIN ${statement.text}; EXCEPTION WHEN undefined_object THEN NULL; END $datatest$`;
@@ -108,6 +105,13 @@ function toStatements(scanner: Scanner, tokens: Token[], database?: string): Pos
   }
   const readsStdin = tokens[0]?.key === 'copy' && tokens.some((_, at) => phraseAt(tokens, at, 2) === 'from stdin');
   return [readsStdin ? { ...statement, copyData: takeCopyData(scanner) } : statement];
+}
+
+/** A dump's owners are the accounts of another server. But `RENAME COLUMN owner TO holder` ends in the same words. */
+function onlySetsOwner(tokens: readonly Token[]): boolean {
+  const ending = phraseAt(tokens.slice(-5), 0);
+  const doesMore = /(^rename \S+|rename|,) owner to \S+$/.test(ending);
+  return tokens[0]?.key === 'alter' && / owner to \S+$/.test(ending) && !doesMore;
 }
 
 function takeCopyData(scanner: Scanner): string {

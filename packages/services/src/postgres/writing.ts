@@ -1,10 +1,11 @@
 import { UsageError } from '@datatest/core/errors/usage-error';
 import type { DataType } from '@datatest/core/schema/data-type';
-import { parseTypeName } from '@datatest/core/schema/type-names';
+import { parseTypeName, typeName } from '@datatest/core/schema/type-names';
 import type { Value } from '@datatest/core/table/types';
 import { parseJsonValue } from '@datatest/core/values/json-parser';
 import type { Column } from '../store.ts';
 import { hex, jsonText, partType } from '../values/json-text.ts';
+import { readAllAs } from '../values/typed-json.ts';
 
 const TYPES: Partial<Record<DataType['kind'], string>> = {
   BOOLEAN: 'boolean',
@@ -47,11 +48,11 @@ const ESCAPES: Record<string, string> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r'
 
 /** Writes a row in the text format of COPY. */
 export function copyLine(columns: Column[]): (row: Value[]) => string {
-  const writers = columns.map(({ name, type: typeName, serverType = '' }) => {
-    const type = parseTypeName(typeName);
+  const writers = columns.map(({ name, type: typeText, serverType = '' }) => {
+    const type = parseTypeName(typeText);
     return (value: Value): string => {
       if (value === null) return '\\N';
-      const text = serverType.endsWith('[]') ? arrayText(value, type) : scalarText(value, type);
+      const text = serverType.endsWith('[]') ? arrayText(value, type, name) : scalarText(value, type);
       if (text.includes('\0')) throw new UsageError(`Column "${name}" holds a NUL, which PostgreSQL's text cannot.`);
       return text.replace(/[\\\n\r\t]/g, (character) => ESCAPES[character] as string);
     };
@@ -65,12 +66,23 @@ function scalarText(value: unknown, type?: DataType): string {
   return typeof value === 'object' ? jsonText(value, type) : String(value);
 }
 
+const MOST_DIMENSIONS = 6;
+
 /** Text is an array in the server's own notation, or the JSON of one that is deeper than the column's type says. */
-function arrayText(value: Value, type: DataType): string {
+function arrayText(value: Value, type: DataType, column: string): string {
   const items = typeof value === 'string' && value.startsWith('[') ? (parseJsonValue(value) ?? value) : value;
+  if (items !== value && Array.isArray(items)) refuseMisfits(items.flat(MOST_DIMENSIONS), partType(type), column);
   const element = (item: unknown): string => {
     if (Array.isArray(item)) return `{${item.map(element).join(',')}}`;
     return item === null ? 'NULL' : `"${scalarText(item, partType(type)).replace(/["\\]/g, '\\$&')}"`;
   };
   return Array.isArray(items) ? element(items) : String(value);
+}
+
+/** A list also arrives as JSON when one of its items does not fit, and the server would cut that item to size. */
+function refuseMisfits(items: unknown[], type: DataType | undefined, column: string): void {
+  if (!type || type.kind === 'VARCHAR' || type.kind === 'JSON') return;
+  const misfit = items.find((item) => item !== 'NaN' && !readAllAs([item], type, { types: 'declared' }));
+  if (misfit === undefined) return;
+  throw new UsageError(`Column "${column}" holds ${jsonText(misfit)}, which does not fit ${typeName(type)}.`);
 }

@@ -5,7 +5,7 @@ import type { StoreTable } from '../store.ts';
 const NUMERAL = /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,4}))?$/i;
 
 /** A number's digits before and after the point, with any exponent worked in. */
-export function digitsOf(numeral: string): { sign: string; whole: string; fraction: string } | undefined {
+function digitsOf(numeral: string): { sign: string; whole: string; fraction: string } | undefined {
   const [, sign, whole = '', fraction = '', exponent = '0'] = NUMERAL.exec(numeral) ?? [];
   if (sign === undefined || whole + fraction === '') return undefined;
   const point = whole.length + Number(exponent);
@@ -46,10 +46,11 @@ export function refuseRounding({ columns, rows }: StoreTable, kept: (serverType:
   for (const [index, { name, serverType = '' }] of columns.entries()) {
     const digits = kept(serverType);
     if (digits === undefined) continue;
-    const tooFine = new RegExp(`\\.\\d{${digits}}0*[1-9]`);
+    const tooFine =
+      digits >= 0 ? new RegExp(`\\.\\d{${digits}}0*[1-9]`) : new RegExp(`\\.0*[1-9]|[1-9]\\d{0,${-digits - 1}}(?!\\d)`);
     const row = rows.findIndex((values) => tooFine.test(withoutExponent(String(values[index]))));
     if (row < 0) continue;
-    const limit = `${serverType} keeps ${digits} digits after the point`;
+    const limit = `${serverType} keeps ${digits >= 0 ? `${digits} digits after the point` : `multiples of ${10 ** -digits}`}`;
     throw new UsageError(`Row ${row + 1}, column ${JSON.stringify(name)}: the value would be rounded, as ${limit}.`);
   }
 }
