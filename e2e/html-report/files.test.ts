@@ -51,6 +51,23 @@ test('show-report says what is wrong', async () => {
   );
 });
 
+test("show-report takes the newer of the config's report and the usual one, from any folder", async () => {
+  const project = createProject({
+    ...PASSING,
+    'datatest.config.ts': "export default { reporter: [['html', { outputFolder: 'out/html' }]] };",
+    'src/.keep': '',
+  });
+  const served = async () => {
+    const cli = project.start(['show-report', '--no-open', '--port', '0'], { cwd: 'src' });
+    const [url] = await cli.waitFor(/http:\S+/);
+    return (await fetch(url)).text();
+  };
+  await project.run();
+  expect(await served()).toBe(project.read('out/html/index.html'));
+  await project.run(['--reporter', 'html']);
+  expect(await served()).toBe(project.read(REPORT));
+});
+
 describe.skipIf(noChromium)('in Chromium', () => {
   const open = useChromium();
 

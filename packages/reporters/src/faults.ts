@@ -27,13 +27,6 @@ export function unexplainedFailure(results: RunResults): string | undefined {
   return flaky > 0 ? 'The run failed, as failOnFlakyTests is set.' : 'The run failed.';
 }
 
-/** The lines of an error's stack that follow its message. */
-export function stackFrames({ message, stack = '' }: TestError): string[] {
-  const messageAt = stack.indexOf(message);
-  const frames = messageAt < 0 ? stack : stack.slice(messageAt + message.length);
-  return frames.split('\n').filter((line) => line.startsWith('    at '));
-}
-
 /** An error in one line. */
 export function headlineOf({ message, diff }: TestError): string {
   return diff?.summary ?? message.trimStart().split('\n', 1)[0] ?? '';

@@ -6,7 +6,7 @@ import type { RunReporter } from '../reporter.ts';
 import { KEEP_ALL, type RunResults } from '../results.ts';
 import { escapeLine } from '../terminal/escape.ts';
 
-const DEFAULT_FOLDER = 'datatest-report';
+export const DEFAULT_HTML_FOLDER = 'datatest-report';
 
 /** Writes the HTML report and says how to open it. With `on-failure`, a passing run loads and keeps nothing for it. */
 export function createHtmlReporter(
@@ -15,7 +15,7 @@ export function createHtmlReporter(
   when: 'always' | 'on-failure',
 ): RunReporter {
   const { rootDir, cwd } = context;
-  const outputFolder = resolve(rootDir, options.outputFolder ?? DEFAULT_FOLDER);
+  const outputFolder = resolve(rootDir, options.outputFolder ?? DEFAULT_HTML_FOLDER);
   return {
     keeps: when === 'always' ? KEEP_ALL : {},
     async finish(results) {
@@ -24,7 +24,7 @@ export function createHtmlReporter(
       await writeHtmlReport(results, { outputFolder, rootDir }).catch((fault: Error) => {
         throw context.usageError(fault.message);
       });
-      const folder = outputFolder === resolve(cwd, DEFAULT_FOLDER) ? '' : ` ${pathWord(outputFolder, context)}`;
+      const folder = outputFolder === resolve(cwd, DEFAULT_HTML_FOLDER) ? '' : ` ${pathWord(outputFolder, context)}`;
       const command = screen.colors.cyan(escapeLine(`npx datatest show-report${folder}`));
       screen.print(['', `  To open the HTML report: ${command}`]);
     },

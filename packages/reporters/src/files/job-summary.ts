@@ -1,6 +1,6 @@
+import { formatDuration } from '../durations.ts';
 import type { Location } from '../events.ts';
 import type { RunResults } from '../results.ts';
-import { formatDuration } from '../terminal/titles.ts';
 
 /** Something that a reader of the run must see. Its texts hold no control codes. */
 export interface Finding {

@@ -31,7 +31,12 @@ export interface PageAttachment extends Omit<Attachment, 'body'> {
   absence?: string;
 }
 
-export interface AttemptDetails extends Pick<Attempt, 'errors' | 'steps' | 'output' | 'fixturePreviews'> {
+export interface PageError extends Omit<TestError, 'stack'> {
+  frames: string[];
+}
+
+export interface AttemptDetails extends Pick<Attempt, 'steps' | 'output' | 'fixturePreviews'> {
+  errors: PageError[];
   attachments: PageAttachment[];
   queryCommand?: string;
 }
@@ -46,10 +51,12 @@ export interface RunPageData {
   /** The project folder's name. */
   name: string;
   status: RunStatus;
+  /** Why it failed, if no test or error tells. */
+  reason?: string;
   startedAt: number;
   durationMs: number;
   tests: TestSummary[];
-  errors: TestError[];
+  errors: PageError[];
   warnings: string[];
   /** Written while no test ran. */
   output?: Stored<OutputChunk[]>;

@@ -2,11 +2,13 @@ import { basename } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { type Folders, inspectCommand } from '../commands.ts';
 import type { TestError } from '../events.ts';
+import { headlineOf, unexplainedFailure } from '../faults.ts';
 import { isUnexpected } from '../outcome.ts';
 import type { Attempt, OutputChunk, TestRecord } from '../records.ts';
 import type { RunResults } from '../results.ts';
+import { stackFrames } from '../stack-frames.ts';
 import { AttachmentEmbedder } from './attachments.ts';
-import type { AttemptDetails, AttemptSummary, RunPageData, TestSummary } from './page-data.ts';
+import type { AttemptDetails, AttemptSummary, PageError, RunPageData, TestSummary } from './page-data.ts';
 import type { Parts } from './parts.ts';
 import { rerunCommands } from './rerun-command.ts';
 
@@ -32,10 +34,11 @@ export function runPageData(results: RunResults, rootDir: string, parts: Parts):
     kind: 'run',
     name: basename(rootDir),
     status: results.status,
+    reason: results.status === 'failed' ? unexplainedFailure(results) : undefined,
     startedAt: results.start.startedAt,
     durationMs: results.durationMs,
     tests: results.allTests().map(summaryOf),
-    errors: results.errors.map(withoutColours),
+    errors: results.errors.map((error) => pageError(error, folders)),
     warnings: results.warnings,
     output: results.output.length > 0 ? parts.store(plainOutput(results.output)) : undefined,
   };
@@ -44,9 +47,8 @@ export function runPageData(results: RunResults, rootDir: string, parts: Parts):
 function problemOf({ attempts }: TestRecord): Pick<TestSummary, 'problem' | 'cause'> {
   const error = attempts.findLast(isUnexpected)?.errors[0];
   if (!error) return {};
-  const firstLine = stripVTControlCharacters(error.message).split('\n', 1)[0] ?? '';
   return {
-    problem: (error.diff?.summary ?? firstLine).slice(0, LONGEST_PROBLEM),
+    problem: stripVTControlCharacters(headlineOf(error)).slice(0, LONGEST_PROBLEM),
     cause: error.diff?.causes[0]?.message,
   };
 }
@@ -58,7 +60,7 @@ function attemptSummary(attempt: Attempt): AttemptSummary {
 
 function detailsOf(attempt: Attempt, embedder: AttachmentEmbedder, folders: Folders): AttemptDetails {
   return {
-    errors: attempt.errors.map(withoutColours),
+    errors: attempt.errors.map((error) => pageError(error, folders)),
     steps: attempt.steps,
     output: plainOutput(attempt.output),
     attachments: attempt.attachments.map((attachment) => embedder.embed(attachment)),
@@ -67,8 +69,9 @@ function detailsOf(attempt: Attempt, embedder: AttachmentEmbedder, folders: Fold
   };
 }
 
-function withoutColours(error: TestError): TestError {
-  return { ...error, message: stripVTControlCharacters(error.message) };
+function pageError(error: TestError, folders: Folders): PageError {
+  const { stack, ...shown } = error;
+  return { ...shown, message: stripVTControlCharacters(error.message), frames: stackFrames(error, folders) };
 }
 
 /** Joins the chunks of a stream first, as a colour code may lie across two. */

@@ -1,9 +1,9 @@
 // Loaded only when something has failed, as the diff's renderer is slow to load.
-import { sep } from 'node:path';
 import { inspectCommand, pathFromCwd } from '../commands.ts';
 import type { Attachment, TestError } from '../events.ts';
-import { faultsOf, stackFrames } from '../faults.ts';
+import { faultsOf } from '../faults.ts';
 import type { Attempt, TestRecord } from '../records.ts';
+import { stackFrames } from '../stack-frames.ts';
 import { renderDiff } from './diff/render-diff.ts';
 import { escapeLine, escapeLines, stripColors } from './escape.ts';
 import type { Look } from './screen.ts';
@@ -45,22 +45,13 @@ export function attemptsLines(test: TestRecord, look: Look): string[] {
 
 /** The message or the diff, the source around it, and the user's stack. */
 export function errorLines(error: TestError, look: Look): string[] {
-  const frames = stackFrames(error).map((frame) => look.colors.dim(escapeLine(shortFrame(frame.trim(), look))));
+  const frames = stackFrames(error, look).map((frame) => look.colors.dim(escapeLine(frame)));
   const { location } = error;
   if (frames.length === 0 && location) {
     const place = `${pathFromCwd(location.file, look)}:${location.line}:${location.column}`;
     frames.push(look.colors.dim(`at ${escapeLine(place)}`));
   }
   return paragraphs([messageLines(error, look), sourceLines(error, look), frames]);
-}
-
-/** `at orders.test.ts:14:9`, from the current folder, where the file is the project's. */
-function shortFrame(frame: string, look: Look): string {
-  return frame
-    .replace(/^at (?:async )?(?:Object\.)?<anonymous> \((.*)\)$/, 'at $1')
-    .replace(/(?<=^at (?:async )?|\()(?:\/|[A-Z]:\\).*(?=:\d+:\d+\)?$)/, (file) =>
-      file.startsWith(look.rootDir + sep) ? pathFromCwd(file, look) : file,
-    );
 }
 
 function messageLines({ message, headline, diff }: TestError, { width, colors }: Look): string[] {
@@ -91,18 +82,26 @@ export function sourceLines({ source, location }: TestError, { colors, width }: 
 function leftBehind(attempt: Attempt, look: Look): string[] {
   const command = inspectCommand(attempt, look);
   return paragraphs([
-    attempt.attachments.flatMap((attachment) => attachmentLines(attachment, look)),
+    attempt.attachments.flatMap((attachment) => attachmentLines(attachment, attempt.errors, look)),
     command ? [`Inspect: ${look.colors.cyan(escapeLine(command))}`] : [],
   ]);
 }
 
-function attachmentLines({ name, contentType, path, body }: Attachment, look: Look): string[] {
+/** Of a long text its end is shown, which is where a log tells what went wrong. */
+function attachmentLines(
+  { name, contentType, path, body }: Attachment,
+  errors: readonly TestError[],
+  look: Look,
+): string[] {
   const label = escapeLine(`Attachment ${name} (${contentType})`);
   if (path !== undefined) return [`${label}: ${escapeLine(pathFromCwd(path, look))}`];
   if (!/^text\/|json/.test(contentType)) return [label];
-  const text = Buffer.from(body ?? '', 'base64').toString();
-  const preview = text.length > ATTACHMENT_PREVIEW_LENGTH ? `${text.slice(0, ATTACHMENT_PREVIEW_LENGTH)}…` : text;
-  return [`${label}:`, ...escapeLines(preview.trimEnd()).map((line) => `  ${look.colors.dim(line)}`)];
+  const text = stripColors(Buffer.from(body ?? '', 'base64').toString()).trimEnd();
+  const isCut = text.length > ATTACHMENT_PREVIEW_LENGTH;
+  const end = isCut ? text.slice(-ATTACHMENT_PREVIEW_LENGTH).replace(/^.*\n|^\p{Cs}/u, '') : text;
+  const squeezed = (lines: string): string => stripColors(lines).replace(/\s+/g, ' ').trim();
+  if (errors.some(({ message }) => squeezed(message).includes(squeezed(end)))) return [label];
+  return [`${label}:`, ...escapeLines(isCut ? `… ${end}` : end).map((line) => `  ${look.colors.dim(line)}`)];
 }
 
 function paragraphs(blocks: readonly string[][]): string[] {

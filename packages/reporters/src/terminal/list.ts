@@ -1,3 +1,4 @@
+import { formatDuration } from '../durations.ts';
 import type { StepEndEvent } from '../events.ts';
 import type { ListReporterOptions } from '../options.ts';
 import { isUnexpected } from '../outcome.ts';
@@ -6,7 +7,7 @@ import type { RunReporter } from '../reporter.ts';
 import type { RunResults } from '../results.ts';
 import type { Look, Screen } from './screen.ts';
 import { TerminalReporter } from './terminal-reporter.ts';
-import { formatDuration, retrySuffix, stepPath, testTitle } from './titles.ts';
+import { retrySuffix, stepPath, testTitle } from './titles.ts';
 
 /** A line for each attempt. */
 export async function createListReporter(options: ListReporterOptions, screen: Screen): Promise<RunReporter> {

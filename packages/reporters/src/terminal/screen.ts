@@ -37,6 +37,8 @@ export class Screen implements Look {
   readonly cwd: string;
   /** It can redraw a line. */
   readonly isLive: boolean;
+  /** The tests ran earlier, and `merge-reports` is replaying them. */
+  readonly showsMerge: boolean;
   private status = '';
   private statusShown = false;
   private endsWithGap = false;
@@ -50,6 +52,7 @@ export class Screen implements Look {
     this.colors = picocolors.createColors(usesColor(stream, context.env));
     this.rootDir = context.rootDir;
     this.cwd = context.cwd;
+    this.showsMerge = context.mergedFolder !== undefined;
     this.isLive = stream.isTTY === true && context.env.TERM !== 'dumb';
   }
 

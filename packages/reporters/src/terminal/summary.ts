@@ -1,13 +1,15 @@
 import { counted } from '../counts.ts';
+import { formatDuration } from '../durations.ts';
 import type { RunStartEvent } from '../events.ts';
 import { unexplainedFailure } from '../faults.ts';
 import type { TestRecord } from '../records.ts';
 import type { RunResults } from '../results.ts';
 import type { Look } from './screen.ts';
-import { formatDuration, testTitle } from './titles.ts';
+import { testTitle } from './titles.ts';
 
-export function openingLines({ tests, workers, shard }: RunStartEvent): string[] {
+export function openingLines({ tests, workers, shard }: RunStartEvent, isMerge: boolean): string[] {
   if (tests.length === 0) return [];
+  if (isMerge) return ['', `Merging the results of ${counted(tests.length, 'test')}`, ''];
   const part = shard ? `, shard ${shard.current} of ${shard.total}` : '';
   return ['', `Running ${counted(tests.length, 'test')} using ${counted(workers, 'worker')}${part}`, ''];
 }

@@ -92,6 +92,14 @@ test('paths and the Inspect command are right for the current folder', async () 
   expect(stdout).toContain(`Inspect: npx datatest query "../my results/a" 'from "it'\\''s $x"'`);
 });
 
+test('a long attachment shows its end, and one that the error holds only its name', async () => {
+  const attached = (name: string, text: string) => ({ name, contentType: 'text/plain', body: btoa(text) });
+  const attachments = [attached('log', `banner\n${'x'.repeat(400)}\nlast words\n`), attached('output', 'a\nb\n')];
+  const attempts = [failed('It exited with code 1:\n  a\n  b', { attachments })];
+  const { stdout } = await report([['dot']], { tests: [{ title: 'a', attempts }] });
+  expect(stdout).toContain('Attachment log (text/plain):\n      … last words\n    Attachment output (text/plain)\n');
+});
+
 test("a stack's paths inside the project start at the current folder", async () => {
   const context = testContext();
   const frames = [

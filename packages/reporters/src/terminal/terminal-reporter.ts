@@ -42,7 +42,7 @@ export class TerminalReporter implements RunReporter {
 
   onEvent(event: RunEvent, results: RunResults): void {
     this.status.onEvent(event, results);
-    if (event.type === 'runStart' && !event.listOnly) this.screen.print(openingLines(event));
+    if (event.type === 'runStart' && !event.listOnly) this.screen.print(openingLines(event, this.screen.showsMerge));
     else if (event.type === 'output') this.printOutput(event, results);
     else if (event.type === 'progress') this.logProgress(event);
     else if (event.type === 'warning') this.printWarning(event.message);

@@ -23,10 +23,3 @@ export function stepPath(steps: readonly Step[], fits: (step: Step) => boolean):
 export function retrySuffix(retry: number): string {
   return retry > 0 ? ` (retry #${retry})` : '';
 }
-
-export function formatDuration(milliseconds: number): string {
-  if (milliseconds < 999.5) return `${Math.round(milliseconds)}ms`;
-  if (milliseconds < 59_950) return `${(milliseconds / 1000).toFixed(1)}s`;
-  const seconds = Math.round(milliseconds / 1000);
-  return `${Math.floor(seconds / 60)}m ${seconds % 60}s`;
-}

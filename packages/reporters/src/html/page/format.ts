@@ -1,9 +1,8 @@
+import { formatDuration as formatWithUnits } from '../../durations.ts';
+
+/** Roomier than the terminal's, and steps are often shorter than a millisecond. */
 export function formatDuration(ms: number): string {
-  if (ms < 1) return ms > 0 ? '<1 ms' : '0 ms';
-  if (ms < 999.5) return `${Math.round(ms)} ms`;
-  if (ms < 59_950) return `${(ms / 1000).toFixed(1)} s`;
-  const seconds = Math.round(ms / 1000);
-  return `${Math.floor(seconds / 60)} min${seconds % 60 ? ` ${seconds % 60} s` : ''}`;
+  return ms > 0 && ms < 1 ? '<1 ms' : formatWithUnits(ms, { ms: ' ms', s: ' s', min: ' min' });
 }
 
 /** A part that is there never rounds to 0%, nor an incomplete one to 100%. */

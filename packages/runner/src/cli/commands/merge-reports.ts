@@ -5,6 +5,7 @@ import { DEFAULT_BLOB_FOLDER } from '@datatest/reporters/blob/format';
 import { type Merged, mergeBlobs } from '@datatest/reporters/blob/merge';
 import { scanBlobs } from '@datatest/reporters/blob/scan';
 import type { ReporterSpec } from '@datatest/reporters/context';
+import { counted } from '@datatest/reporters/counts';
 import { createReporters } from '@datatest/reporters/create';
 import type { TestRecord } from '@datatest/reporters/records';
 import { reserveStdout } from '@datatest/reporters/reserve-stdout';
@@ -56,6 +57,10 @@ async function mergeReports(dir: string, flags: MergeFlags): Promise<void> {
       for (const fault of merged.faults) process.stderr.write(`Error: ${escapeLines(fault).join('\n')}\n`);
     }
     writeTimings(resolve(TIMINGS_FILE), timingsOf(merged));
+  }
+  // Another reporter may have standard output to itself.
+  if (!specs || specs.every(([name]) => name === 'html' || TERMINAL_REPORTERS.includes(name))) {
+    console.log(`\n  Merged ${counted(blobs.length, 'blob')}, and wrote ${TIMINGS_FILE} for --timings.`);
   }
 }
 

@@ -1,11 +1,12 @@
 import { statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { errorCode, messageOf, UsageError } from '@datatest/core/errors/usage-error';
+import { DEFAULT_HTML_FOLDER } from '@datatest/reporters/files/html-report';
 import { isDatatestPage } from '@datatest/reporters/html/page-file';
 import { type ReportServer, serveReport } from '@datatest/reporters/html/server';
 import { type Command, InvalidArgumentError } from 'commander';
+import { findConfig, loadConfig } from '../../config/load.ts';
 
-const USUAL_FOLDER = 'datatest-report';
 const USUAL_PORT = 9324;
 
 interface ShowReportFlags {
@@ -15,7 +16,7 @@ interface ShowReportFlags {
 
 export function defineCommand(command: Command): void {
   command
-    .argument('[dir]', `the report's folder, or its file (default: ${USUAL_FOLDER})`)
+    .argument('[dir]', `the report's folder, or its file (default: ${DEFAULT_HTML_FOLDER}, or the config's)`)
     .option('--port <number>', `the port on 127.0.0.1 (default: ${USUAL_PORT}, or any free one)`, parsePort)
     .option('--no-open', 'only print the address')
     .action(showReport);
@@ -27,13 +28,33 @@ function parsePort(text: string): number {
 }
 
 async function showReport(given: string | undefined, flags: ShowReportFlags): Promise<void> {
-  const { url, closed } = await serve(
-    await findReport(resolve(given ?? (process.env.DATATEST_HTML_OUTPUT_DIR || USUAL_FOLDER))),
-    flags.port,
-  );
+  const place = given ?? (process.env.DATATEST_HTML_OUTPUT_DIR || (await latestReportFolder()));
+  const { url, closed } = await serve(await findReport(resolve(place)), flags.port);
   console.log(`Serving the report at ${url} until you press Ctrl-C.`);
   if (flags.open) await openBrowser(url);
   await closed;
+}
+
+/** `--reporter html` and `merge-reports` write to the usual folder whatever the config says, so the newest wins. */
+async function latestReportFolder(): Promise<string> {
+  const writtenAt = (folder: string): number =>
+    statSync(join(folder, 'index.html'), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  const configured = await configuredFolders().catch((error) => {
+    // A report from another machine can be opened without the packages that the config imports.
+    if (writtenAt(DEFAULT_HTML_FOLDER) > 0) return [];
+    throw error;
+  });
+  return [...configured, DEFAULT_HTML_FOLDER].reduce((latest, folder) =>
+    writtenAt(folder) > writtenAt(latest) ? folder : latest,
+  );
+}
+
+async function configuredFolders(): Promise<string[]> {
+  const { rootDir, reporter = [] } = await loadConfig(findConfig(undefined, {}));
+  const chosen = reporter.flatMap(([name, { outputFolder } = {}]) =>
+    name === 'html' && typeof outputFolder === 'string' ? [outputFolder] : [],
+  );
+  return [...chosen, DEFAULT_HTML_FOLDER].map((folder) => resolve(rootDir, folder));
 }
 
 async function openBrowser(url: string): Promise<void> {

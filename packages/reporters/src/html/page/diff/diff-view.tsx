@@ -32,11 +32,15 @@ export function DiffView({ diff, headline, route }: { diff: TableDiff; headline?
       {diff.schema && <SchemaPanel nodes={diff.schema} route={route} />}
       {(diff.kind === 'rows' || diff.sample.length > 0) && <Overview diff={diff} route={route} />}
       {diff.sample.length > 0 ? <RowsPanel diff={diff} route={route} /> : <ActualRows diff={diff} />}
-      {diff.notes.map((note) => (
-        <p key={note} class="callout plain">
-          {note}
-        </p>
-      ))}
+      {diff.notes.length > 0 && (
+        <div class="callout plain">
+          <div>
+            {diff.notes.map((note) => (
+              <p key={note}>{escapeText(note)}</p>
+            ))}
+          </div>
+        </div>
+      )}
     </>
   );
 }

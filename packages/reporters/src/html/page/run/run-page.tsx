@@ -25,11 +25,12 @@ interface RunProps {
 const VIEWS = { tests: 'Tests', slowest: 'Slowest', timeline: 'Timeline', output: 'Output' };
 
 /** Only a run that passed may sound as if it had. */
-function verdictOf({ tests, status, errors }: RunPageData): string {
+function verdictOf({ tests, status, errors, reason }: RunPageData): string {
   const failed = withOutcome(tests, 'failed').length;
   if (status === 'interrupted') return 'The run was interrupted';
   if (status === 'timedout') return 'The run timed out';
   if (failed > 0) return `${withCommas(failed)} of ${counted(tests.length, 'test')} failed`;
+  if (reason) return reason.replace(/\.$/, '');
   if (status === 'failed')
     return `The run failed${errors.length > 0 ? ` with ${counted(errors.length, 'error')}` : ''}`;
   const passed = tests.length - withOutcome(tests, 'skipped').length;
@@ -89,7 +90,10 @@ function extentOf(run: RunPageData): string {
   const shards = new Set(lanes.map((lane) => lane.shard)).size;
   const files = new Set(run.tests.map((test) => test.file)).size;
   const facts = [counted(files, 'file'), counted(lanes.length, 'worker'), shards > 1 && counted(shards, 'shard')];
-  return [formatDuration(run.durationMs), ...facts].filter(Boolean).join(' · ');
+  const unrun = run.tests.filter(({ skipReason }) => skipReason === 'didNotRun').length;
+  return [formatDuration(run.durationMs), ...facts, unrun > 0 && `${withCommas(unrun)} of the skipped did not run`]
+    .filter(Boolean)
+    .join(' · ');
 }
 
 function Totals({ run, route }: RunProps): JSX.Element {

@@ -1,6 +1,5 @@
 import { type ComponentChildren, Fragment, type JSX } from 'preact';
-import type { TestError } from '../../../events.ts';
-import type { AttemptSummary, TestDetails, TestSummary } from '../../page-data.ts';
+import type { AttemptSummary, PageError, TestDetails, TestSummary } from '../../page-data.ts';
 import { DiffView } from '../diff/diff-view.tsx';
 import { hrefToTest, type Route } from '../route.ts';
 import { StatusMark } from '../run/badges.tsx';
@@ -11,6 +10,9 @@ import { AttachmentView } from './attachment-view.tsx';
 import { ErrorView, SourceView } from './error-view.tsx';
 import { OutputView } from './output-view.tsx';
 import { StepsView } from './steps-view.tsx';
+
+const HELD_BACK = 'This test did not run, as a beforeAll hook or an earlier test that it depends on failed.';
+const NOTHING_RECORDED = 'This attempt has no errors, and nothing else of it was recorded.';
 
 interface AttemptProps {
   test: TestSummary;
@@ -84,7 +86,7 @@ export function AttemptView(props: AttemptProps): JSX.Element | null {
       {section ? (
         <Fragment key={retry}>{section.content()}</Fragment>
       ) : (
-        <Empty>This attempt has no errors, and nothing else of it was recorded.</Empty>
+        <Empty>{test.skipReason === 'didNotRun' ? HELD_BACK : NOTHING_RECORDED}</Empty>
       )}
     </>
   );
@@ -105,11 +107,11 @@ function Errors({
   route,
   hrefOf,
 }: {
-  errors: TestError[];
+  errors: PageError[];
   route: Route;
   hrefOf(index: number): string;
 }): JSX.Element {
-  const error = errors[Number(route.error)] ?? (errors[0] as TestError);
+  const error = errors[Number(route.error)] ?? (errors[0] as PageError);
   const choices = errors.map((each, index) => ({
     label: `${index + 1}. ${each.diff?.summary ?? each.message.split('\n', 1)[0]}`,
     href: hrefOf(index),

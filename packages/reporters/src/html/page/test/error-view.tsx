@@ -1,10 +1,10 @@
 import type { JSX } from 'preact';
-import type { TestError } from '../../../events.ts';
+import type { PageError } from '../../page-data.ts';
 import { classes } from '../format.ts';
 import { Code } from '../ui/code.tsx';
 import { Panel, Scroller } from '../ui/panel.tsx';
 
-export function ErrorView({ error, title }: { error: TestError; title: string }): JSX.Element {
+export function ErrorView({ error, title }: { error: PageError; title: string }): JSX.Element {
   const [first, ...rest] = error.message.split('\n');
   const more = rest.join('\n').replace(/^\n+|\n+$/g, '');
   return (
@@ -22,8 +22,7 @@ export function ErrorView({ error, title }: { error: TestError; title: string })
   );
 }
 
-export function SourceView({ error: { source, location, stack = '' } }: { error: TestError }): JSX.Element | null {
-  const frames = stack.split('\n').filter((line) => line.startsWith('    at '));
+export function SourceView({ error: { source, location, frames } }: { error: PageError }): JSX.Element | null {
   if (!source && frames.length === 0) return null;
   const place = location && <span class="place">{`${location.file}:${location.line}:${location.column}`}</span>;
   return (
@@ -44,7 +43,7 @@ export function SourceView({ error: { source, location, stack = '' } }: { error:
           </pre>
         </Scroller>
       )}
-      {frames.length > (source ? 1 : 0) && <pre class="stack">{frames.map((frame) => frame.trim()).join('\n')}</pre>}
+      {frames.length > (source ? 1 : 0) && <pre class="stack">{frames.join('\n')}</pre>}
     </Panel>
   );
 }
