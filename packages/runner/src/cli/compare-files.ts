@@ -5,13 +5,14 @@ import type { CompareOptions } from '@datatest/core/compare/options';
 import { withRedaction } from '@datatest/core/compare/redaction';
 import { settingsOf } from '@datatest/core/compare/settings';
 import type { Outcome } from '@datatest/core/compare/verdict';
-import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError } from '@datatest/core/errors/usage-error';
 import { withOwnSession } from '@datatest/core/table/own-session';
 import { type Observer, silentObserver } from '@datatest/core/table/session';
 import type { TableSource } from '@datatest/core/table/source';
 import { escapeLines } from '@datatest/reporters/terminal/escape';
 import type { Screen } from '@datatest/reporters/terminal/screen';
 import type { RemoteSession } from '../plugin.ts';
+import { limitMemory } from './memory-limit.ts';
 import { type ReadFlags, sourceFromFlags } from './read-flags.ts';
 
 /** What `datatest diff` is asked to compare. */
@@ -57,11 +58,7 @@ async function compareSources(request: FileComparison, screen: Screen, cluster?:
   const observer = observerOn(screen);
   return withOwnSession({ timeZone: reading.timeZone, observer }, async (session) => {
     const { connection } = session;
-    if (memoryLimit !== undefined) {
-      await connection.run('SET memory_limit = $1', [memoryLimit]).catch((error: unknown) => {
-        throw new UsageError(`--memory-limit: ${messageOf(error)}`);
-      });
-    }
+    if (memoryLimit !== undefined) await limitMemory(session, memoryLimit);
     // Without a handler the process would end at once, and leave what it has spilled.
     for (const [signal, code] of [
       ['SIGINT', 130],

@@ -43,7 +43,7 @@ export function defineCommand(command: Command): void {
     .option('--actual-version <number>', 'the version of the actual Delta table', number)
     .option('--expected-version <number>', 'the version of the expected Delta table', number)
 
-    .option('--memory-limit <size>', 'spill to disk beyond this, such as 1GB')
+    .option('--memory-limit <size>', 'spill to disk to stay near this size, such as 1GB')
     .option('--remote <address>', 'compare two tables, given by name, on this Spark Connect cluster (sc://host:port)')
     .option('--json', 'print the result as JSON')
     .option('--html <file>', 'also write the diff as a page')
