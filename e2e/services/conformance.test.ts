@@ -17,7 +17,7 @@ describe.skipIf(await lacksServers())('on servers that datatest starts', () => {
       .filter(({ status }) => status !== 'passed')
       .map(({ titlePath, attempts }) => [titlePath, attempts[0]?.errors]);
     expect([...report.errors, ...failures]).toEqual([]);
-    expect({ exitCode, passed: report.stats.passed }).toEqual({ exitCode: 0, passed: 55 });
+    expect({ exitCode, passed: report.stats.passed }).toEqual({ exitCode: 0, passed: 56 });
 
     const servers = (side: string): string[] =>
       JSON.parse(project.read(`${side}.filled`)).map((url: string) => new URL(url).host);

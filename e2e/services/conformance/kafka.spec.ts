@@ -60,6 +60,12 @@ test('watches only what is produced from now on', async ({ kafka }) => {
   await expect(other).toBeEmpty();
 });
 
+test('reads a partition that takes several fetches, which may end inside a batch', async ({ kafka, db }) => {
+  const messages = db.sql(`SELECT repeat(md5(range::VARCHAR), 1000) || 'x' AS value FROM range(300)`);
+  await kafka.append('large', messages);
+  await expect(kafka.table('large').select('value')).toEqualTable(messages, { checkRowOrder: true });
+});
+
 test('leaves out aborted and open transactions', async ({ kafka }) => {
   const topic = await kafka.createTopic('orders');
   const options = { clientId: 'pipeline', bootstrapBrokers: kafka.brokers, retries: 200, retryDelay: 100 };

@@ -79,6 +79,8 @@ export function tableOf(fields: FieldPacket[], rows: unknown[][]): StoreTable {
     if (column.serverType === 'geometry') {
       throw new Error(`Column "${column.name}" is a geometry. Read it with sql(), as ST_AsText(${column.name}).`);
     }
+    if (/^(DATE|TIMESTAMP)/.test(column.type))
+      for (const row of rows) row[index] = wholeMoment(row[index], column.type);
     const values = rows.map((row) => row[index] as Value).filter((value) => value !== null);
     const type = typeThatHolds(column.type, values);
     const convert = converter(type, column.serverType);
@@ -86,6 +88,12 @@ export function tableOf(fields: FieldPacket[], rows: unknown[][]): StoreTable {
     return { ...column, type };
   });
   return { columns, rows: rows as Value[][] };
+}
+
+/** Older versions of the driver give `undefined` for the zero date, and only the day for a time at midnight. */
+function wholeMoment(given: unknown, type: string): unknown {
+  const value = given === undefined ? '0000-00-00' : given;
+  return type !== 'DATE' && typeof value === 'string' && !value.includes(' ') ? `${value} 00:00:00` : value;
 }
 
 function typeThatHolds(type: string, values: Value[]): string {
