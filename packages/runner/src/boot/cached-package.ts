@@ -13,7 +13,7 @@ type ModuleBody = (exports: unknown, require: (request: string) => unknown, modu
 export function requireCached(require: NodeJS.Require, name: string): unknown {
   const entry = require.resolve(name);
   const dir = dirname(entry);
-  const cacheFile = cacheFileFor(dir, `${name.replace(/\W/g, '-')}.js`);
+  const cacheFile = cacheFileFor(dir, `${posix.basename(name)}.js`);
   if (!cacheFile) return require(name);
 
   const files = scriptsIn(dir);

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { findUp } from './find-up.ts';
 
@@ -8,20 +8,28 @@ export function cacheFileFor(dir: string, name: string): string | undefined {
   return modules && join(modules, '.cache/datatest', name);
 }
 
-/** What {@link writeCached} stored with this very stamp. */
+/** What {@link writeCached} stored with this very stamp, unless it has been cut off. */
 export function readCached(file: string | undefined, stamp: string): Buffer | undefined {
-  if (!file || !existsSync(file)) return undefined;
-  const [content, head] = [readFileSync(file), Buffer.from(`// ${stamp}\n`)];
-  return content.subarray(0, head.length).equals(head) ? content.subarray(head.length) : undefined;
+  try {
+    const stored = readFileSync(file ?? '');
+    const content = stored.subarray(stored.indexOf('\n') + 1);
+    return stored.toString('utf8', 0, stored.length - content.length) === headOf(stamp, content) ? content : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 export function writeCached(file: string | undefined, stamp: string, content: string | Buffer): void {
   if (!file) return;
   try {
     mkdirSync(join(file, '..'), { recursive: true });
-    writeFileSync(`${file}.${process.pid}`, Buffer.concat([Buffer.from(`// ${stamp}\n`), Buffer.from(content)]));
+    writeFileSync(`${file}.${process.pid}`, Buffer.concat([Buffer.from(headOf(stamp, content)), Buffer.from(content)]));
     renameSync(`${file}.${process.pid}`, file);
   } catch {
     // A read-only checkout only loses the cache.
   }
+}
+
+function headOf(stamp: string, content: string | Buffer): string {
+  return `// ${Buffer.byteLength(content)} ${stamp}\n`;
 }

@@ -17,7 +17,7 @@ import { readTimings, type Timings } from './timings.ts';
 
 export interface Choice {
   /** In the order of their files. */
-  tests: PlannedTest[];
+  tests: readonly PlannedTest[];
   shard?: RunStartEvent['shard'];
   /** The modules that each loaded file imports, the config's included. */
   imports: Map<string, string[]>;
@@ -73,14 +73,17 @@ export async function chooseTests(config: ResolvedConfig, selection: Selection, 
   if (changedFiles)
     narrowing.toGroupsWith((test) => history.mayAffect(changedFiles, test, imports.get(test.file) ?? []));
 
-  const chosen = narrowing.withSupport();
-  const tests = all.filter((test) => chosen.has(test));
-  const positions = (): number[] => all.flatMap((test, position) => (chosen.has(test) ? position : []));
-  const shard = config.shard && { ...config.shard, planHash: planHash ?? '', positions: positions() };
+  const tests = narrowing.withSupport();
+  const shard = config.shard && { ...config.shard, planHash: planHash ?? '', positions: positionsOf(tests, all) };
   const loadedAll =
     paths.length === discovery.files.size && projects.length === config.projects.length && loadErrors.length === 0;
   const isEverything = loadedAll && tests.length === all.length;
   return { tests, shard, imports, isEverything, discovery };
+}
+
+function positionsOf(tests: readonly PlannedTest[], all: readonly PlannedTest[]): number[] {
+  const chosen = new Set(tests);
+  return all.flatMap((test, position) => (chosen.has(test) ? position : []));
 }
 
 function importsByFile(config: ResolvedConfig, files: readonly CollectedFile[]): Map<string, string[]> {

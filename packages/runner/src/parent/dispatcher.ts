@@ -8,7 +8,8 @@ interface FileQueue {
   file: string;
   project: string;
   jobs: PlannedTest[][];
-  begun?: true;
+  /** Some worker has loaded the file, or is about to. */
+  claimed: boolean;
 }
 
 /** Keeps each slot's worker busy until no job is left. */
@@ -21,9 +22,11 @@ export class Dispatcher {
     private readonly host: JobHost,
   ) {
     const byFile = groupBy(jobs, ([test]) => `${test?.project.name}\0${test?.file}`);
-    this.queues = [...byFile.values()].map((own) => {
+    const slots = Array.from({ length: host.activeWorkers }, (_, slot) => workers.peek(slot));
+    this.queues = byFile.map((own) => {
       const [[{ file, project }]] = own as [[PlannedTest]];
-      return { file, project: project.name, jobs: own.reverse() };
+      const claimed = slots.some((worker) => worker?.loadedFiles.has(file));
+      return { file, project: project.name, jobs: own.reverse(), claimed };
     });
   }
 
@@ -53,15 +56,14 @@ export class Dispatcher {
       ? worker?.project
       : this.queues[0]?.project;
     const inProject = (queue: FileQueue): boolean => queue.project === project;
-    const isFresh = (queue: FileQueue): boolean => inProject(queue) && !queue.begun;
     // A lone worker keeps the order of the files, and another takes from the far end of someone else's.
     const queue =
       this.host.activeWorkers === 1
         ? this.queues.find(inProject)
         : (this.queues.find((candidate) => inProject(candidate) && worker?.loadedFiles.has(candidate.file)) ??
-          (worker?.loadedFiles.size ? this.queues.findLast(isFresh) : this.queues.find(isFresh)) ??
+          this.queues.find((candidate) => inProject(candidate) && !candidate.claimed) ??
           this.queues.findLast(inProject));
-    if (queue) queue.begun = true;
+    if (queue) queue.claimed = true;
     const job = queue?.jobs.pop();
     if (queue?.jobs.length === 0) this.queues = this.queues.filter((other) => other !== queue);
     return job;

@@ -38,7 +38,8 @@ export class Narrowing {
   toShard(shard: Shard, timings: Timings | undefined): string {
     // Each shard runs these for itself, and a merge must show every one of those runs.
     for (const { entry } of this.supporting(projectsOf(this.tests))) entry.id += `-shard${shard.current}`;
-    const { groups, planHash } = shardGroups(groupTests(this.tests), shard, timings);
+    const all = groupTests(this.tests).map((tests) => ({ tests, testIds: tests.map(({ entry }) => entry.id) }));
+    const { groups, planHash } = shardGroups(all, shard, timings);
     const own = new Set(groups.flatMap((group) => group.tests));
     this.tests = this.tests.filter((test) => own.has(test));
     return planHash;
@@ -55,11 +56,14 @@ export class Narrowing {
   /** Keeps the tests picked, with those that run in order with them. */
   toGroupsWith(picks: Picks): void {
     const isPicked = this.orThroughSupport(picks);
-    this.tests = groupTests(this.tests).flatMap(({ tests }) => (tests.some(isPicked) ? tests : []));
+    this.tests = groupTests(this.tests).flatMap((tests) => (tests.some(isPicked) ? tests : []));
   }
 
-  withSupport(): Set<PlannedTest> {
-    return new Set([...this.tests, ...this.supporting(projectsOf(this.tests))]);
+  /** The last step. The tests come in their first order. */
+  withSupport(): readonly PlannedTest[] {
+    if (this.tests.length === this.all.length) return this.all;
+    const chosen = new Set([...this.tests, ...this.supporting(projectsOf(this.tests))]);
+    return this.all.filter((test) => chosen.has(test));
   }
 
   /** A supporting test runs only for the tests that need it, so picking it picks them. */

@@ -18,10 +18,7 @@ export interface PlannedTest {
 }
 
 /** Tests that run in order on one worker, and so in one shard. */
-export interface Group {
-  tests: PlannedTest[];
-  testIds: string[];
-}
+export type Group = PlannedTest[];
 
 const NO_ATTEMPTS: readonly AttemptVerdict[] = [];
 
@@ -107,15 +104,13 @@ export function chainOf(test: PlannedTest): string | undefined {
 /** The smallest groups that may be run apart. */
 export function groupTests(tests: readonly PlannedTest[]): Group[] {
   const sharing = new Set(tests.filter(sharesMetastore).map(fileRunOf));
-  const keyOf = (test: PlannedTest): string => {
+  const keyOf = (test: PlannedTest): string | undefined => {
     const { inOrder, parallel } = test.traits;
-    if (sharing.has(fileRunOf(test)) || (!test.project.fullyParallel && !parallel)) return fileRunOf(test);
-    return inOrder === undefined ? test.entry.id : `${fileRunOf(test)} ${inOrder}`;
+    if ((sharing.size > 0 && sharing.has(fileRunOf(test))) || (!test.project.fullyParallel && !parallel))
+      return fileRunOf(test);
+    return inOrder === undefined ? undefined : `${fileRunOf(test)} ${inOrder}`;
   };
-  return [...groupBy(tests, keyOf).values()].map((group) => ({
-    tests: group,
-    testIds: group.map(({ entry }) => entry.id),
-  }));
+  return groupBy(tests, keyOf);
 }
 
 const LARGEST_BATCH = 5;
@@ -123,25 +118,32 @@ const LARGEST_BATCH = 5;
 /** Joins the groups of a file that share `beforeAll` hooks or file fixtures, so that those run once per worker at most. */
 export function toJobs(groups: readonly Group[], workers: number): PlannedTest[][] {
   // A lone worker takes each file whole, which keeps its tests in their order.
-  const isWhole = ({ tests: [first] }: Group): boolean => workers === 1 || (first?.traits.sharesSetup ?? false);
-  const keyOf = (group: Group): string => `${fileRunOf(group.tests[0] as PlannedTest)} ${isWhole(group)}`;
+  const isWhole = ([first]: Group): boolean => workers === 1 || (first?.traits.sharesSetup ?? false);
+  const keyOf = (group: Group): string => `${fileRunOf(group[0] as PlannedTest)} ${isWhole(group)}`;
   // A file is split only where it would otherwise be a large share of one worker's work.
   const fairShare = groups.length / (workers * 4);
   // In a large suite, a few tests to a job save trips to the parent and cost little in balance.
   const batch = Math.min(LARGEST_BATCH, Math.max(1, Math.floor(fairShare / 4)));
-  return [...groupBy(groups, keyOf).values()].flatMap((together) => {
+  return groupBy(groups, keyOf).flatMap((together) => {
     const size = isWhole(together[0] as Group) ? Math.ceil(Math.max(together.length / workers, fairShare)) : batch;
     const starts = Array.from({ length: Math.ceil(together.length / size) }, (_, index) => index * size);
-    return starts.map((start) => together.slice(start, start + size).flatMap((group) => group.tests));
+    return starts.map((start) => together.slice(start, start + size).flat());
   });
 }
 
-export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
+/** The groups come in the order of their first items. An item with no key is a group by itself. */
+export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string | undefined): T[][] {
+  const groups: T[][] = [];
+  const byKey = new Map<string | undefined, T[]>();
   for (const item of items) {
     const key = keyOf(item);
-    if (groups.has(key)) groups.get(key)?.push(item);
-    else groups.set(key, [item]);
+    const known = byKey.get(key);
+    if (known) known.push(item);
+    else {
+      const group = [item];
+      groups.push(group);
+      if (key !== undefined) byKey.set(key, group);
+    }
   }
   return groups;
 }
