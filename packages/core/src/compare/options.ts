@@ -136,7 +136,7 @@ const RULES: Record<OptionName, Rule> = {
   on: [(value) => isNames(value) || isPairs(value), "an object such as { customer_id: 'id' }"],
 };
 
-export const COLUMN_OPTIONS = ['atol', 'rtol', 'checkArrayOrder', 'ignoreCase', 'trim'] as const;
+const COLUMN_OPTIONS = ['atol', 'rtol', 'checkArrayOrder', 'ignoreCase', 'trim'] as const;
 export const MATCHER_OPTIONS = ['redact', 'maxDiffRows', 'timeout'] as const;
 export const CHECK_OPTIONS = [...MATCHER_OPTIONS, 'allowEmpty'] as const;
 // biome-ignore format: one line per family

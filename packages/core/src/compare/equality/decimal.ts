@@ -73,6 +73,6 @@ export function unitsAt(value: Decimal, scale: number): bigint {
   return shift >= 0n ? value.units * 10n ** shift : value.units / 10n ** -shift;
 }
 
-export function magnitude(value: bigint): bigint {
+function magnitude(value: bigint): bigint {
   return value < 0n ? -value : value;
 }

@@ -147,7 +147,7 @@ function presentValue(type: ModelType): fc.Arbitrary<ModelValue> {
   }
 }
 
-export function typeSqlOf(type: ModelType): string {
+function typeSqlOf(type: ModelType): string {
   if (type.kind === 'leaf') return type.sql;
   if (type.kind === 'map') return `MAP(${type.key.sql}, ${typeSqlOf(type.value)})`;
   if ('element' in type) return `${typeSqlOf(type.element)}[${type.kind === 'pair' ? 2 : ''}]`;

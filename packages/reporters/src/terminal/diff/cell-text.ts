@@ -18,7 +18,7 @@ export function escapeText(text: string): string {
 }
 
 /** Text as it stands between quotes. Characters that pass for others are spelt out too. */
-export function escapeData(text: string): string {
+function escapeData(text: string): string {
   const escaped = escapeText(text.replace(/["\\]/g, '\\$&').replace(AMONG_LATIN, escapeCharacter));
   return text === text.normalize('NFC') ? escaped : escaped.replace(/[\p{M}\u1160-\u11ff]/gu, escapeCharacter);
 }
