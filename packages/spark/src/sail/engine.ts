@@ -9,8 +9,14 @@ export const sailEngine: Engine = {
   async prepare({ python, options }) {
     const client = clientVersion(python, "engine: 'sail'", [SAIL]);
     const sessionConfig = sessionConfigOf(options, "Sail has no JVM. Set it only where tests run with engine: 'jvm'.");
-    // Another mode would run UDFs where no mock reaches them.
-    const env = { ...CLIENT_ENVIRONMENT, SAIL_MODE: 'local', RUST_LOG: process.env.RUST_LOG ?? 'warn' };
+    const env = {
+      ...CLIENT_ENVIRONMENT,
+      // Another mode would run UDFs where no mock reaches them.
+      SAIL_MODE: 'local',
+      // After a quarter of an hour in a debugger, Sail would drop the test's session and its tables.
+      SAIL_SPARK__SESSION_TIMEOUT_SECS: String(24 * 3600),
+      RUST_LOG: process.env.RUST_LOG ?? 'warn',
+    };
     const recipe = {
       python: python.executable,
       engine: { name: 'sail' },

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import logging
 import re
 import warnings
@@ -50,8 +51,7 @@ class ConnectEngine(Engine):
         return self._spark
 
     def _configure(self, place: Place, defaults: dict[str, str]) -> None:
-        for key, value in {**defaults, "spark.sql.session.timeZone": place.time_zone, **place.config}.items():
-            self._spark.conf.set(key, value)
+        self._spark.conf._set_all({**defaults, "spark.sql.session.timeZone": place.time_zone, **place.config}, False)
 
     def _disconnect(self) -> None:
         spark, self._spark = self._spark, None
@@ -59,6 +59,8 @@ class ConnectEngine(Engine):
         with suppress(Exception):
             spark.client.release_session()
         spark.client.close()
+        # Else each test's client would be kept for as long as the host lives.
+        atexit.unregister(getattr(spark.client, "_on_exit", spark.client.close))
 
     def cancel(self) -> None:
         self._spark.interruptAll()

@@ -6,6 +6,10 @@ schemas inside `main`, where Sail looks for a name whose first part is no catalo
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import partial
 from typing import Any
 from urllib.parse import unquote
 
@@ -14,20 +18,34 @@ from ..errors import UsageError
 from .gaps import lacks
 
 MAIN = "main"
+AT_ONCE = 4
+
+Row = tuple[Any, ...]
 
 
 class Catalogs:
     def __init__(self, spark: Any, served: list[str]) -> None:
         self._spark = spark
-        self._sql = spark.sql
         self._served = served
         self._late: set[str] = set()
         self._late_schemas: set[tuple[str, str]] = set()
         self._use = spark.catalog.setCurrentCatalog
 
-    def run(self, statement: str) -> list[Any]:
-        rows: list[Any] = self._sql(statement).collect()
-        return rows
+    def run(self, statement: str) -> list[Row]:
+        with self._client() as client:
+            return _rows_of(client, statement)
+
+    def run_together(self, statements: list[str]) -> None:
+        with self._client() as client, ThreadPoolExecutor(AT_ONCE) as pool:
+            list(pool.map(partial(_rows_of, client), statements))
+
+    @contextmanager
+    def _client(self) -> Iterator[Any]:
+        """Spares the calls that release a result. A job's queries need them to tell one that was cut short."""
+        try:
+            yield self._spark.client.disable_reattachable_execute()
+        finally:
+            self._spark.client.enable_reattachable_execute()
 
     def has(self, name: str) -> bool:
         return name.lower() in self._served or name in self._late
@@ -71,10 +89,10 @@ class Catalogs:
 
     def tables(self) -> list[list[str]]:
         return [
-            [catalog, schema, row.tableName]
+            [catalog, schema, name]
             for catalog, schema in self._schemas()
-            for row in self.run(f"SHOW TABLES IN {quoted(catalog, schema)}")
-            if not row.isTemporary
+            for _, name, is_temporary in self.run(f"SHOW TABLES IN {quoted(catalog, schema)}")
+            if not is_temporary
         ]
 
     def empty(self) -> None:
@@ -92,11 +110,19 @@ class Catalogs:
 
     def drop_global_views(self) -> None:
         """They alone outlive a session."""
-        for table in self._spark.catalog.listTables("global_temp"):
-            self._spark.catalog.dropGlobalTempView(table.name)
+        for _, name, _ in self.run("SHOW TABLES IN global_temp"):
+            self._spark.catalog.dropGlobalTempView(name)
 
     def _schemas(self) -> list[tuple[str, str]]:
         listed = [
             (catalog, row[0]) for catalog in self._served for row in self.run(f"SHOW SCHEMAS IN {quoted(catalog)}")
         ]
         return [*listed, *filter(lambda name: self._spark.catalog.databaseExists(quoted(*name)), self._late_schemas)]
+
+
+def _rows_of(client: Any, statement: str) -> list[Row]:
+    """In one call, where `sql().collect()` makes three."""
+    from pyspark.sql.connect.plan import SQL
+
+    table = client.to_table(SQL(statement).to_proto(client), {})[0]
+    return list(zip(*(column.to_pylist() for column in table.columns)))

@@ -46,6 +46,8 @@ class SailEngine(ConnectEngine):
         names = sorted({MAIN, *(name.lower() for name in place.catalogs)})
         spark: SparkSession = self._connect(self._serve(names))
         self._catalogs = Catalogs(spark, names)
+        self._is_new = True
+        """Each catalog still has its schema `default`."""
         self._dialect = Dialect(spark, self._catalogs)
         paths.use(place.root)
         warehouse = Path(place.warehouse).as_uri()
@@ -69,12 +71,13 @@ class SailEngine(ConnectEngine):
         return f"sc://127.0.0.1:{self._server.listening_address[1]}"
 
     def register(self, entries: list[list[str]]) -> None:
-        for catalog, schema, *table in entries:
+        for catalog, schema in dict.fromkeys((entry[0], entry[1]) for entry in entries):
             self._catalogs.add(catalog)
-            self._catalogs.add_schema(catalog, schema)
-            if table:
-                name, location = quoted(catalog, schema, table[0]), Path(table[1]).as_uri()
-                self._catalogs.run(f"CREATE TABLE {name} USING delta LOCATION '{location}'")
+            if schema != "default" or not self._is_new:
+                self._catalogs.add_schema(catalog, schema)
+        self._is_new = False
+        tables = [(quoted(*entry[:3]), Path(entry[3]).as_uri()) for entry in entries if len(entry) > 2]
+        self._catalogs.run_together([f"CREATE TABLE {name} USING delta LOCATION '{uri}'" for name, uri in tables])
 
     def drop_table(self, spark: SparkSession, name: str) -> None:
         if spark.catalog.tableExists(name):
