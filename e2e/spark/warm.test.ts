@@ -26,6 +26,7 @@ const FILES = {
     test('looks', async ({ spark }) => {
       const code = 'import os; [os.getpid(), os.environ.get("FLAVOUR"), spark.catalog.tableExists("left")]';
       writeFileSync('seen', JSON.stringify(await spark.python(code)));
+      writeFileSync('in-jar', await spark.python('str(spark._jvm.ClassLoader.getSystemResource("paused.py"))'));
     });
     test('hangs', async ({ spark }) => {
       await spark.create('left', [{ n: 1 }]);
@@ -108,11 +109,13 @@ describe.skipIf(lacksSpark())('warm Spark', LONG, () => {
     expect(await look()).toEqual([host, null, false]);
   });
 
-  test('a setting of the session needs no restart, and one of the JVM replaces the host', async () => {
+  test('a setting of the session needs no restart, and a jar or one of the JVM replaces the host', async () => {
     project.write({ 'datatest.config.ts': config({ config: { 'spark.sql.ansi.enabled': false } }) });
     expect((await look())[0]).toBe(host);
-    project.write({ 'datatest.config.ts': config({ config: { 'spark.driver.memory': '900m' } }) });
+    execFileSync('python3', ['-m', 'zipfile', '--create', 'own.jar', 'paused.py'], { cwd: project.dir });
+    project.write({ 'datatest.config.ts': config({ config: { 'spark.driver.memory': '900m' }, jars: ['own.jar'] }) });
     const [replacement] = await look();
+    expect(project.read('in-jar')).toMatch(/own\.jar!\/paused\.py$/);
     expect(await pids()).toEqual([replacement]);
     expect(survivors([host])).toEqual([]);
   });

@@ -23,6 +23,16 @@ test('fixtures have deletion vectors, which core reads after a MERGE @jvm', asyn
   await expect(spark.table('events')).toEqualTable(db.read(folder));
 });
 
+test("a fixture is read without Delta's jobs over its log only until it changes @jvm", async ({ spark }) => {
+  await spark.python('before = spark.table("events")');
+  const planOf = 'before.select("n")._jdf.queryExecution().executedPlan().toString()';
+  expect(await spark.python(planOf)).toContain('SingleFileIndex');
+  await spark.run('INSERT INTO events SELECT n + 2 FROM events');
+  expect(await spark.python('spark.sql("DESCRIBE HISTORY events").first().isBlindAppend')).toBe(false);
+  await expect(await spark.python('before')).toEqualTable([{ n: 1 }, { n: 2 }, { n: 3 }, { n: 4 }]);
+  await expect(spark.sql('SELECT * FROM events VERSION AS OF 0 WHERE n > 1')).toEqualTable([{ n: 2 }]);
+});
+
 test.describe(() => {
   test.use({ spark: { deletionVectors: false, config: { 'spark.sql.ansi.enabled': false } } });
 
@@ -109,7 +119,7 @@ test('statements take parameters, and an error in a file names its line', async 
   expect(() => spark.sql('DELETE FROM events')).toThrow('use await spark.run()');
   const error = await errorOf(spark.runFile('scripts/steps.sql'));
   expect(error.message).toContain('no_such_column');
-  expect(error.stack).toMatch(/steps\.sql:[45]:1/);
+  expect(error.stack).toMatch(/steps\.sql:(4:1|5:8)/);
   await expect(spark.table('first')).toEqualTable([{ text: 'a;b' }]);
 });
 

@@ -6,12 +6,13 @@ import org.apache.spark.sql.catalyst.plans.logical.{LogicalPlan, Project, UnaryN
 import org.apache.spark.sql.catalyst.rules.Rule
 import org.apache.spark.sql.types.StringType
 
-/** Three-level names. It is listed after Delta's extension, so that it sees what Delta's parser makes too. */
+/** It is listed after Delta's extension, so that three-level names reach what Delta's parser makes too. */
 class Extension extends (SparkSessionExtensions => Unit) {
   override def apply(extensions: SparkSessionExtensions): Unit = {
     extensions.injectParser((session, parser) => NameParser.wrap(session, parser))
     extensions.injectResolutionRule(_ => ProjectWrittenNames)
     extensions.injectPostHocResolutionRule(session => new CurrentNames(session))
+    extensions.injectOptimizerRule(session => new SingleFileScans(session))
   }
 }
 

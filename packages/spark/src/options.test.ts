@@ -23,15 +23,18 @@ test('layers merge key by key, each with paths from its own folder', () => {
 
 describe('settings', () => {
   test("the user's extensions, packages and Java options are added to ours", () => {
-    const settings = settingsFrom({
-      packages: ['a:b:1'],
-      config: {
-        'spark.sql.extensions': 'my.Extension',
-        'spark.jars.packages': 'c:d:2, e:f:3',
-        'spark.driver.extraJavaOptions': '-Da="b c" -Dd=e',
-        'spark.sql.shuffle.partitions': 4,
+    const settings = settingsFrom(
+      {
+        packages: ['a:b:1'],
+        config: {
+          'spark.sql.extensions': 'my.Extension',
+          'spark.jars.packages': 'c:d:2, e:f:3',
+          'spark.driver.extraJavaOptions': '-Da="b c" -Dd=e',
+          'spark.sql.shuffle.partitions': 4,
+        },
       },
-    });
+      '4.2',
+    );
     expect(settings.atStart['spark.sql.extensions']).toMatch(/^my\.Extension,io\.delta\..*,.*datatest\.Extension$/);
     expect(settings).toMatchObject({
       packages: ['a:b:1', 'c:d:2', 'e:f:3'],
@@ -40,13 +43,18 @@ describe('settings', () => {
     });
   });
 
+  test("only Spark 3.5 is kept from its vectorized reader, which refuses DuckDB's pages", () => {
+    const reader = (version: string) => settingsFrom({}, version).atStart['spark.sql.parquet.enableVectorizedReader'];
+    expect(['3.5', '4.0', '4.2'].map(reader)).toEqual(['false', undefined, undefined]);
+  });
+
   test.each([
     ['spark.sql.warehouse.dir', '/data'],
     ['spark.master', 'yarn'],
     ['spark.driver.bindAddress', '0.0.0.0'],
     ['spark.python.worker.reuse', 'true'],
   ])('%s=%s is refused, not dropped', (key, value) => {
-    expect(() => settingsFrom({ config: { [key]: value } })).toThrow(`cannot set "${key}"`);
+    expect(() => settingsFrom({ config: { [key]: value } }, '4.2')).toThrow(`cannot set "${key}"`);
   });
 });
 

@@ -10,7 +10,7 @@ import { type RegisteredHost, stopHost } from './registry.ts';
 const TYPICAL_JOB = `
 from pyspark.sql import functions as F
 spark.sql("CREATE CATALOG shop")
-rows = spark.range(9).selectExpr("id", "string(id % 3) AS name", "id * 1.5 AS total", "now() AS at")
+rows = spark.range(0, 9, 1, 1).selectExpr("id", "string(id % 3) AS name", "id * 1.5 AS total", "now() AS at")
 rows.write.format("delta").option("delta.enableDeletionVectors", "true").saveAsTable("shop.default.a")
 a = spark.table("shop.default.a")
 totals = a.join(a.select("id"), "id").groupBy("name").agg(F.sum("total").alias("total"))

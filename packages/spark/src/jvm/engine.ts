@@ -31,7 +31,7 @@ const JAVA_OPTIONS = [
   // Short jobs never repay the optimising compiler or a collector's threads.
   '-XX:TieredStopAtLevel=1',
   '-XX:ReservedCodeCacheSize=256m',
-  '-XX:MetaspaceSize=256m',
+  '-XX:MetaspaceSize=512m',
   '-XX:-UsePerfData',
   '-XX:+ExitOnOutOfMemoryError',
   '-Xss4m',
@@ -75,7 +75,7 @@ with contextlib.suppress(Exception):
 async function prepare(context: PrepareContext, classOptions: (folder: string) => string[]): Promise<Prepared> {
   const { python, options, rootDir, progress } = context;
   const pair = pairOf(python);
-  const settings = settingsFrom(options);
+  const settings = settingsFrom(options, pair.spark);
   const java = await findJava(pair.spark);
   const ownJars = sparkJars(python.pysparkDir ?? '');
   if (ownJars.length === 0) {
@@ -94,6 +94,8 @@ async function prepare(context: PrepareContext, classOptions: (folder: string) =
     ...([...settings.javaOptions, ...inherited].some((word) => /\+Use\w+GC/.test(word)) ? [] : ['-XX:+UseSerialGC']),
     ...classOptions(userCachePath('spark', 'classes', baseStamp)),
     `-Xmx${settings.heap}`,
+    // Planning makes much garbage, and each collection has Spark's many classes to look through.
+    `-XX:NewSize=${Math.floor(bytesOf(settings.heap) / 4)}`,
     `-Dlog4j2.configurationFile=${join(assetPath('scala'), 'log4j2.properties')}`,
     ...Object.entries(settings.atStart).map(([key, value]) => `-D${key}=${value}`),
     ...settings.javaOptions,

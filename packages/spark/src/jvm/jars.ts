@@ -43,11 +43,15 @@ async function fetchJars(
 ): Promise<string[]> {
   if (coordinates.length === 0) return [];
   const { fetchArtifacts } = await import('@datatest/core/maven/fetch-artifacts');
+  let isNews = false;
   const onProgress = (state: string): void => {
     // What is in the cache is no news.
-    if (!state.endsWith(' 0.0 MB')) progress(`Fetching ${coordinates.join(', ')}: ${state}`);
+    isNews ||= !state.endsWith(' 0.0 MB');
+    if (isNews) progress(`Fetching ${coordinates.join(', ')}: ${state}`);
   };
-  return (await fetchArtifacts(coordinates, { skip, onProgress })).map(({ path }) => path);
+  const artifacts = await fetchArtifacts(coordinates, { skip, onProgress });
+  if (isNews) progress(`Fetched ${coordinates.join(', ')}`);
+  return artifacts.map(({ path }) => path);
 }
 
 /** Compiles the `scala` folder with the compiler that PySpark ships, so that it fits this very Spark and needs no JDK. */

@@ -32,9 +32,13 @@ const DEFAULTS: Record<string, string> = {
   'spark.sql.legacy.createHiveTableByDefault': 'false',
   'spark.sql.shuffle.partitions': '1',
   'spark.databricks.delta.snapshotPartitions': '1',
+  // A copy of the file list that no read uses, and that costs a Spark job for each new table.
+  'spark.databricks.delta.allFilesInCrc.enabled': 'false',
   'spark.sql.adaptive.enabled': 'false',
   'spark.sql.lightweightPlanChangeValidation': 'false',
   'spark.sql.codegen.wholeStage': 'false',
+  // Delta's own queries alone would fill the usual 100.
+  'spark.sql.codegen.cache.maxEntries': '1000',
   // Else each test's session would have a class loader and a Python daemon of its own.
   'spark.sql.artifact.isolation.enabled': 'false',
   // As from Spark 4 on. Spark 3.5 would refuse a fixture's date such as 0001-01-01.
@@ -46,6 +50,11 @@ const DEFAULTS: Record<string, string> = {
   'spark.hadoop.fs.dbfs.impl': `${OURS}.DbfsFiles`,
   'spark.hadoop.fs.AbstractFileSystem.file.impl': `${OURS}.LocalContext`,
   'spark.hadoop.fs.AbstractFileSystem.dbfs.impl': `${OURS}.DbfsContext`,
+};
+
+/** Spark 3.5.10's vectorized reader refuses how DuckDB pads a page, so any fixture with a NULL. */
+const DEFAULTS_OF_VERSION: Record<string, Record<string, string>> = {
+  '3.5': { 'spark.sql.parquet.enableVectorizedReader': 'false' },
 };
 
 /** SQL settings that Spark reads only as it starts. */
@@ -64,13 +73,18 @@ export interface Settings {
 }
 
 /** Adds the user's settings to ours. Those that `spark-submit` would act on are acted on here. */
-export function settingsFrom(options: SparkOptions): Settings {
+export function settingsFrom(options: SparkOptions, sparkVersion: string): Settings {
   const given = Object.entries(options.config ?? {}).map(([key, value]) => [key, String(value)] as const);
   for (const [key, value] of given) checkSetting(key, value);
   const isSession = ([key]: readonly [string, string]): boolean =>
     /^spark\.(sql|databricks)\.|^(?!spark\.)/.test(key) && !STATIC_SQL.test(key) && !(key in FIXED);
   const fixed = Object.fromEntries(Object.entries(FIXED).map(([key, [value]]) => [key, value]));
-  const all = { ...DEFAULTS, ...Object.fromEntries(given.filter((entry) => !isSession(entry))), ...fixed };
+  const all = {
+    ...DEFAULTS,
+    ...DEFAULTS_OF_VERSION[sparkVersion],
+    ...Object.fromEntries(given.filter((entry) => !isSession(entry))),
+    ...fixed,
+  };
   const take = (key: string, separator: RegExp): string[] => {
     const items = all[key]?.split(separator).filter(Boolean) ?? [];
     delete all[key];

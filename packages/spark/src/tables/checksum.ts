@@ -5,8 +5,8 @@ import { commitPath } from '@datatest/core/delta/log/listing';
 const HISTOGRAM_BINS = 10;
 
 /**
- * Writes the version checksum of a table that has one commit. Delta then takes the table's state from that file,
- * where it would else run several Spark jobs over the log, in every test.
+ * Writes the version checksum of a table that has one commit. Delta then takes the table's schema and protocol from
+ * that file, where it would else run a Spark job over the log.
  */
 export function writeFirstChecksum(root: string): void {
   const commit = commitPath(root, 0);
