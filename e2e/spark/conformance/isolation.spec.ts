@@ -4,7 +4,7 @@ import { expect, test } from 'datatest/spark';
 const ON_JVM = process.env.SPARK_ENGINE !== 'sail';
 
 const LOOK = `
-  import json, logging, os, sys
+  import json, logging, os, shlex, string, sys
   from job import orders
   def has_function():
       try:
@@ -19,6 +19,9 @@ const LOOK = `
       "function": has_function(),
       "module": list(orders.seen),
       "patches": [hasattr(type(spark.range(1)), "leftover"), json.dumps(1)],
+      "class": string.Template.__name__,
+      "method": shlex.join(["a"]),
+      "partial": string.capwords("a"),
       "process": [os.environ.get("LEFTOVER"), "/leftover" in sys.path, len(logging.getLogger("job").handlers)],
   }
   if ${ON_JVM ? 'True' : 'False'}:
@@ -47,6 +50,11 @@ test.describe('nothing is left for the next test', () => {
       logging.getLogger("job").addHandler(logging.StreamHandler())
       real = json.dumps
       json.dumps = lambda value, **options: "one" if value == 1 else real(value, **options)
+      class Fake:
+          def join(self, words):
+              return "fake"
+      import functools
+      string.Template, shlex.join, string.capwords = Fake, Fake().join, functools.partial(Fake.join, None)
     `);
     const mess = await spark.python<Record<string, unknown>>(LOOK);
     const same = Object.entries(before).filter(([key, value]) => JSON.stringify(value) === JSON.stringify(mess[key]));
@@ -59,4 +67,24 @@ test.describe('nothing is left for the next test', () => {
     await expect(spark.sql('SELECT * FROM events')).toHaveRowCount(2);
     await expect((await spark.call('job.rates:with_udf')).rows()).rejects.toThrow('the real API was called');
   });
+});
+
+test.describe('a module in an archive', () => {
+  test.describe.configure({ mode: 'serial' });
+
+  for (const answer of [1, 22222]) {
+    test(`is loaded as the archive is now, and can be mocked in a UDF: ${answer}`, async ({ spark }) => {
+      const build = `
+        import os, sys, zipfile
+        with zipfile.ZipFile("built.zip", "w") as archive:
+            archive.writestr("pyjob.py", "def answer(): return ${answer}")
+        sys.path.insert(0, os.path.abspath("built.zip"))
+        import pyjob
+        pyjob.answer()`;
+      expect(await spark.python(build)).toBe(answer);
+      await spark.mock('pyjob.answer', { returns: 7 });
+      const inUdf = 'spark.range(1).select(udf(lambda _: pyjob.answer(), "int")("id")).first()[0]';
+      expect(await spark.python(inUdf)).toBe(7);
+    });
+  }
 });

@@ -34,3 +34,18 @@ test('Auto Loader reads as a file stream @jvm', async ({ spark }) => {
   const { displayed } = await spark.notebook('notebooks/ingest.py');
   expect(await displayed[0]?.rows()).toEqual([{ n: '1', total: 2.5 }]);
 });
+
+test("the session's checkpoint folder is the test's too, and reset() hides no failure @jvm", async ({ spark }) => {
+  await spark.python(`
+    import time
+    spark.conf.set("spark.sql.streaming.checkpointLocation", "/datatest-checkpoints")
+    rows = spark.readStream.format("rate-micro-batch").option("rowsPerBatch", 1).load()
+    query = rows.writeStream.queryName("broken").foreachBatch(lambda *_: 1 / 0).start()
+    while query.isActive:
+        time.sleep(0.05)
+  `);
+  expect(existsSync(`${spark.dir}/dbfs/datatest-checkpoints/broken`)).toBe(true);
+  await expect(spark.reset()).rejects.toThrow('The streaming query "broken" failed');
+  // Waiting for it makes its failure the job's affair.
+  await expect(spark.python('query.awaitTermination()')).rejects.toThrow('ZeroDivisionError');
+});

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import logging
 import os
 from contextlib import suppress
@@ -30,6 +31,8 @@ class Host:
         modules.add_display(classes.frame)
         _silence_error_logs()
         self.isolation = Isolation()
+        # Else each full collection would look through all of PySpark and pandas, in the middle of a test.
+        gc.freeze()
 
 
 def _silence_error_logs() -> None:

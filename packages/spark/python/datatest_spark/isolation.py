@@ -14,11 +14,16 @@ import sys
 import threading
 import traceback
 import warnings
-from contextlib import suppress
-from types import FunctionType, ModuleType
+import zipimport
+from collections.abc import Mapping
+from types import ModuleType
 from typing import Any
 
+from .patches import is_patch
 from .user_code import is_user_file, is_user_module, keep_compiled_packages
+
+# In a class's `__flags__`, from Python 3.10 on.
+IMMUTABLE_TYPE = 1 << 8
 
 
 class Isolation:
@@ -31,62 +36,68 @@ class Isolation:
         self._builtins = set(vars(builtins))
         self._loggers = {logger: (list(logger.handlers), logger.level, logger.propagate) for logger in _loggers()}
         self._modules: dict[str, Any] = {}
-        self._namespaces: dict[int, tuple[Any, dict[str, Any]]] = {}
+        self._namespaces: dict[int, tuple[Any, Mapping[str, Any], dict[str, Any]]] = {}
+        """Each module and class of a library, with its attributes as they are and as they should be."""
         self._stamps: dict[str, tuple[int, int] | None] = {}
         keep_compiled_packages(dict(sys.modules))
         self._adopt(dict(sys.modules))
 
-    def restore(self) -> str | None:
-        """If the test left something that cannot be undone, it says what."""
+    def leftover(self) -> str | None:
+        """What the test left that `restore` cannot undo. It takes note of the libraries that the test loaded."""
         if mock := sys.modules.get("unittest.mock"):
             mock.patch.stopall()
-        self._undo_patches()
-        patched = self._adopt(self._unload_user_modules())
-        self._restore_settings()
-        if patched:
-            return f"it patched {patched}, which spark.mock() could do and undo"
+        sys.modules.update(self._modules)
+        added = self._added_modules()
+        keep_compiled_packages(added)
+        for name, attributes in self._adopt({name: module for name, module in added.items() if not _goes(module)}):
+            # How it was before is not known.
+            if any(map(is_patch, attributes.values())):
+                return f"it patched {name}, which spark.mock() could do and undo"
         return "it left a Python thread running" if _user_thread_runs() else None
+
+    def restore(self) -> None:
+        """Call after `leftover`."""
+        # First, as a class is known to be the user's by its module.
+        self._undo_patches()
+        for name in [name for name, module in self._added_modules().items() if _goes(module)]:
+            del sys.modules[name]
+            parent, _, child = name.rpartition(".")
+            getattr(sys.modules.get(parent), "__dict__", {}).pop(child, None)
+        self._restore_settings()
 
     def libraries_changed(self) -> bool:
         return any(_stamp(file) != stamp for file, stamp in self._stamps.items())
 
-    def _unload_user_modules(self) -> dict[str, Any]:
-        """Gives the libraries that are new."""
-        sys.modules.update(self._modules)
-        added = {name: module for name, module in sys.modules.copy().items() if name not in self._modules}
-        keep_compiled_packages(added)
-        libraries = {name: module for name, module in added.items() if not _goes(module)}
-        for name in added.keys() - libraries.keys():
-            del sys.modules[name]
-            parent, _, child = name.rpartition(".")
-            getattr(sys.modules.get(parent), "__dict__", {}).pop(child, None)
-        return libraries
+    def _added_modules(self) -> dict[str, Any]:
+        return {name: module for name, module in sys.modules.copy().items() if name not in self._modules}
 
-    def _adopt(self, libraries: dict[str, Any]) -> str | None:
-        """Names one that was patched by the test that loaded it: how it was before is not known."""
+    def _adopt(self, libraries: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
+        """Gives the attributes of each new module and class, with the module's name."""
         self._modules.update(libraries)
-        patched = None
+        adopted = []
         for name, module in libraries.items():
             attributes = dict(getattr(module, "__dict__", {}))
             # The runner itself notices a change to the host.
             if isinstance(file := attributes.get("__file__"), str) and not name.startswith(f"{__package__}"):
                 self._stamps[file] = _stamp(file)
-            for owner in [module, *(value for value in attributes.values() if issubclass(type(value), type))]:
+            for owner in [module, *filter(_is_changeable_class, attributes.values())]:
                 if id(owner) not in self._namespaces and hasattr(owner, "__dict__"):
-                    self._namespaces[id(owner)] = (owner, dict(vars(owner)))
-                    patched = name if any(map(_is_patch, self._namespaces[id(owner)][1].values())) else patched
-        return patched
+                    self._namespaces[id(owner)] = (owner, vars(owner), dict(vars(owner)))
+                    adopted.append((name, self._namespaces[id(owner)][2]))
+        return adopted
 
     def _undo_patches(self) -> None:
         """Such as `DataFrame.clean = clean`. A library's changes to its own state are left."""
-        for owner, before in self._namespaces.values():
-            with suppress(Exception):
-                if vars(owner) == before:
+        for owner, now, before in self._namespaces.values():
+            try:
+                if now == before:
                     continue
-            for name, value in list(vars(owner).items()):
+            except Exception:
+                pass
+            for name, value in list(now.items()):
                 if name in before and before[name] is value:
                     continue
-                if not _is_patch(value):
+                if not is_patch(value):
                     before[name] = value
                 elif name in before:
                     setattr(owner, name, before[name])
@@ -113,25 +124,20 @@ class Isolation:
         linecache.clearcache()
         for folder in [folder for folder in sys.path_importer_cache if is_user_file(os.path.join(folder, ""))]:
             del sys.path_importer_cache[folder]
+        # Python would look for a rebuilt archive's modules where they lay in the old one.
+        vars(zipimport)["_zip_directory_cache"].clear()
         importlib.invalidate_caches()
 
 
 def _goes(module: Any) -> bool:
     """The user's own, or a stand-in that the user put into `sys.modules`."""
     if type(module) is ModuleType and module.__spec__ is None and not hasattr(module, "__file__"):
-        return any(map(_is_patch, vars(module).values()))
-    return module is None or _is_patch(module) or is_user_module(module)
+        return any(map(is_patch, vars(module).values()))
+    return module is None or is_patch(module) or is_user_module(module)
 
 
-def _is_patch(value: Any) -> bool:
-    kind = type(value)
-    if kind is FunctionType:
-        return is_user_file(value.__code__.co_filename)
-    if kind in (staticmethod, classmethod):
-        return _is_patch(value.__func__)
-    if kind is property:
-        return _is_patch(value.fget)
-    return kind.__module__ == "unittest.mock" and kind.__name__.endswith("Mock")
+def _is_changeable_class(value: Any) -> bool:
+    return issubclass(type(value), type) and not value.__flags__ & IMMUTABLE_TYPE
 
 
 def _user_thread_runs() -> bool:

@@ -28,7 +28,8 @@ class Mock:
     how: dict[str, Any]
     """One of `returns`, `raises` and `with`."""
     calls_file: str
-    of_user: bool
+    waits_for_import: bool
+    """In a worker it is applied if and when its module is imported."""
 
 
 class Patches:

@@ -89,7 +89,7 @@ class Operations(Tables):
         index = next(self._mock_numbers)
         calls = self._folder / f"calls-{index}"
         calls.touch()
-        mock = Mock(module, attributes, how, str(calls), user_code.is_user_module(sys.modules[module]))
+        mock = Mock(module, attributes, how, str(calls), user_code.announces_import(sys.modules[module]))
         self._patches.apply(mock)
         self._shared.mocks.append(mock)
         self._shared.publish()
@@ -124,7 +124,7 @@ class Operations(Tables):
         self._namespace.clear()
         os.chdir(self._host.folder)
         shutil.rmtree(self._folder)
-        return self._host.isolation.restore() or leftover
+        return self._host.isolation.leftover() or leftover
 
     def _decode(self, value: Any) -> Any:
         return values.decode(value, self._frames.open)

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+from . import sessions
 from .databricks.paths import local_path
 from .engine import Classes
 from .errors import add_heading
 
 # A query that looks for data once an hour could not catch up within a test.
 QUICK_TRIGGER = {"processingTime": "50 milliseconds"}
+DEFAULT_CHECKPOINT = "spark.sql.streaming.checkpointLocation"
 
 _current: Streams | None = None
 _await_termination: Callable[..., Any]
@@ -45,6 +48,12 @@ class Streams:
                 self._wait(started)
             if len(self.started) < 2 or self._positions() == before:
                 return
+
+    def raise_failure(self) -> None:
+        """Of one that has ended already."""
+        for started in self.started:
+            if not started.query.isActive:
+                self._wait(started)
 
     def stop(self) -> None:
         while self.started:
@@ -111,7 +120,8 @@ def _patch_writer(writer: Any) -> None:
                 self.trigger(**QUICK_TRIGGER)
             for key in [key for key in kwargs if key.lower() == "checkpointlocation"]:
                 set_option(self, key, kwargs.pop(key))
-            query = start(self, *args, **kwargs)
+            with _own_default_checkpoint():
+                query = start(self, *args, **kwargs)
             if _current:
                 _current.started.append(Started(query, self.datatest_ends))
             return query
@@ -120,6 +130,21 @@ def _patch_writer(writer: Any) -> None:
 
     writer.trigger, writer.option, writer.options = set_trigger, set_option, set_options
     writer.start, writer.toTable = tracked(writer.start), tracked(writer.toTable)
+
+
+@contextmanager
+def _own_default_checkpoint() -> Iterator[None]:
+    """The folder in which a query with no checkpoint of its own gets one."""
+    settings = sessions.current().conf
+    given = settings.get(DEFAULT_CHECKPOINT, None)
+    if not (given and _current):
+        yield
+        return
+    settings.set(DEFAULT_CHECKPOINT, _current.own_checkpoint(given))
+    try:
+        yield
+    finally:
+        settings.set(DEFAULT_CHECKPOINT, given)
 
 
 def _patch_waits(query_class: Any, manager: Any) -> None:

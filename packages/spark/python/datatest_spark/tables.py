@@ -31,6 +31,7 @@ class Tables:
         return self._engine.qualify(name)
 
     def forget(self) -> None:
+        self._streams.raise_failure()
         self._streams.stop()
         self._engine.forget_tables()
 

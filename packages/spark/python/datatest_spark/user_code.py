@@ -58,7 +58,8 @@ def is_user_file(path: str) -> bool:
         return False
     if path.startswith("<"):
         return path.startswith("<spark.python")
-    return (not path.startswith(_library_folders()) and ".zip/py" not in path) or path in _installed_by_user()
+    is_library = path.startswith(_library_folders()) or ".zip/pyspark/" in path or ".zip/py4j/" in path
+    return not is_library or path in _installed_by_user()
 
 
 def is_user_module(module: object) -> bool:
@@ -68,6 +69,11 @@ def is_user_module(module: object) -> bool:
     if isinstance(file, str):
         return not file.endswith(".so") and is_user_file(file)
     return any(is_user_file(folder) for folder in attributes.get("__path__", ()) if os.path.isdir(folder))
+
+
+def announces_import(module: ModuleType) -> bool:
+    """Whether `on_import` is told of it, which it is not of one in an archive."""
+    return is_user_module(module) and isinstance(getattr(module, "__loader__", None), SourceFileLoader)
 
 
 def install() -> None:

@@ -62,6 +62,9 @@ class Visit:
             output.channel = None
         self.over.set()
         self._channel.send({"id": request["id"], "result": leftover})
+        if leftover is None:
+            # While the runner gets ready for the next test, which cannot begin before this returns.
+            self._host.isolation.restore()
         return leftover is None
 
     def _answer(self, request: Message) -> Message:

@@ -147,7 +147,7 @@ def _apply(mocks: list[Mock]) -> None:
 
     user_code.on_import.append(notice)
     for mock in mocks:
-        if not mock.of_user:
+        if not mock.waits_for_import:
             notice(import_module(mock.module))
 
 
