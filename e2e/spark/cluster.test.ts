@@ -4,6 +4,7 @@ import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { checkPage } from '../harness/docs.ts';
+import { descendantsOf, survivors } from '../harness/processes.ts';
 import { createProject, repoRoot } from '../harness/project.ts';
 import { type ConnectServer, startConnectServer } from './connect/server.ts';
 import { lacksSail } from './connect/support.ts';
@@ -11,8 +12,12 @@ import { failuresOf, LONG, lacksSpark } from './support.ts';
 
 const TOKEN = 'not/a-real+token';
 const QUICK_FOR_SMALL_TABLES = {
-  'spark.driver.extraJavaOptions': '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ReservedCodeCacheSize=256m',
+  'spark.driver.extraJavaOptions':
+    '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ReservedCodeCacheSize=256m -XX:MetaspaceSize=512m -Xmn400m',
   'spark.sql.codegen.wholeStage': 'false',
+  'spark.sql.codegen.cache.maxEntries': '1000',
+  'spark.sql.ui.explainMode': 'simple',
+  'spark.databricks.delta.allFilesInCrc.enabled': 'false',
 };
 
 /** A way to the server that a test can cut. */
@@ -58,9 +63,10 @@ describe.skipIf(lacksSpark() || lacksSail())('on a Spark Connect server', LONG, 
         test.use({ spark: { remote: process.env.CLUSTER } });
         test('leaks', ({ spark }) => spark.python('print(spark.client.token); spark.sql(f"FROM \`{spark.client.token}\`").count()'));
         test('slow', async ({ spark }) => {
-          await spark.run('SELECT 1');
-          test.setTimeout(15_000);
-          await expect(spark.sql('SELECT max(hash(id)) FROM range(1000000000000000)')).not.toBeEmpty();
+          const endless = expect(spark.sql('SELECT max(hash(id)) FROM range(0, 1000000000000000, 1, 7)')).not.toBeEmpty();
+          await expect.poll(() => existsSync('running'), { timeout: 300_000 }).toBe(true);
+          test.setTimeout(1);
+          await endless;
         });
         test('cut off', async ({ spark }) => {
           console.log('connected');
@@ -68,6 +74,7 @@ describe.skipIf(lacksSpark() || lacksSail())('on a Spark Connect server', LONG, 
           await expect(spark.sql('SELECT 1 AS n')).not.toEqualTable(spark.sql('SELECT 2 AS n'));
         });`,
     });
+    void server.logs(/Submitting 7 missing tasks/).then(() => project.write({ running: '' }));
     const interrupted = server.logs(/Job \d+ cancelled|TaskKilled/);
     const cli = project.start(['--workers', '1', '--timeout', '300000', '--reporter', 'list,blob'], {
       env: { CLUSTER: address },
@@ -85,6 +92,28 @@ describe.skipIf(lacksSpark() || lacksSail())('on a Spark Connect server', LONG, 
       .filter((entry) => entry.isFile())
       .map((entry) => readFileSync(join(entry.parentPath, entry.name), 'utf8'));
     expect([output, ...written].filter((text) => text.includes('a-real'))).toEqual([]);
+  });
+
+  test("a killed run's host drops its scratch schema, and then ends", async () => {
+    const project = createProject({
+      'a.test.ts': `import { readFileSync } from 'node:fs';
+        import { expect, test } from 'datatest/spark';
+        test.use({ spark: { remote: '${server.address}' } });
+        test('hangs', ({ spark }) => spark.python(\`
+          import pathlib, time
+          pathlib.Path("schema").write_text(spark.catalog.currentDatabase())
+          print("made")
+          time.sleep(600)\`));
+        test('looks', ({ spark }) => expect.poll(
+          () => spark.python('spark.catalog.databaseExists(name)', { name: readFileSync('schema', 'utf8') }),
+          { timeout: 60_000 }).toBe(false));`,
+    });
+    const cli = project.start(['--grep', 'hangs', '--timeout', '0', '--reporter', 'list']);
+    await cli.waitFor('made');
+    const started = descendantsOf(cli.child.pid as number);
+    cli.child.kill('SIGKILL');
+    expect(failuresOf(await project.runJson(['--grep', 'looks', '--timeout', '0']))).toEqual([]);
+    await expect.poll(() => survivors(started), { timeout: 60_000 }).toEqual([]);
   });
 
   test('datatest diff compares two tables there', async () => {

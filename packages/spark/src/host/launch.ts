@@ -13,18 +13,20 @@ import type { Requests } from './protocol.ts';
 import { type HostRecord, isRunning, newHostFolder, type RegisteredHost, writeRecord } from './registry.ts';
 
 const START_LIMIT_MS = 300_000;
+/** Long enough for the run that started a host to claim it. */
+const UNCLAIMED_SECONDS = 5;
 
-/** Starts a host. Unless it is `warm`, it cannot outlive this process. */
+/** Starts a host. Unless it is `warm`, it ends with this process: at once, or when it has cleaned up a cluster. */
 export function launchHost(recipe: HostRecipe, rootDir: string, warm: boolean): RegisteredHost {
   const folder = newHostFolder();
   mkdirSync(join(folder, 'tmp'));
   const engine = JSON.parse(JSON.stringify(recipe.engine).replaceAll('{host}', JSON.stringify(folder).slice(1, -1)));
-  const idleSeconds = warm ? Number(process.env.DATATEST_SPARK_IDLE_SECONDS) || 3600 : null;
+  const idleSeconds = idleSecondsOf(recipe, warm);
   writeFileSync(join(folder, 'settings.json'), JSON.stringify({ engine, idleSeconds }));
   const log = openSync(join(folder, 'log'), 'a');
   const options: SpawnOptions = { cwd: folder, env: environment(recipe, folder), stdio: ['ignore', log, log] };
   const args = ['-m', 'datatest_spark', folder];
-  const child = warm
+  const child = idleSeconds
     ? spawn(recipe.python, args, { ...options, detached: true })
     : spawnTethered(recipe.python, args, options);
   closeSync(log);
@@ -42,6 +44,13 @@ export function launchHost(recipe: HostRecipe, rootDir: string, warm: boolean): 
   };
   writeRecord(folder, record);
   return { ...record, folder };
+}
+
+/** After how long without a run a host ends by itself. Null for one that is killed with its run. */
+function idleSecondsOf(recipe: HostRecipe, warm: boolean): number | null {
+  if (warm) return Number(process.env.DATATEST_SPARK_IDLE_SECONDS) || 3600;
+  // Only the host that made a scratch schema knows that it is ours, and that its test is dead.
+  return recipe.engine.name === 'remote' ? UNCLAIMED_SECONDS : null;
 }
 
 function environment(recipe: HostRecipe, folder: string): NodeJS.ProcessEnv {
