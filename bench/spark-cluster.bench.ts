@@ -1,7 +1,8 @@
-// Needs `datatest spark install` for both engines. BENCH_ROWS sets the larger size.
+// BENCH_ROWS sets the larger size.
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { startConnectServer } from '../e2e/spark/connect/server.ts';
+import { installSpark } from './spark/runs.ts';
 import { datatest, printFigure, writeProject } from './support/measure.ts';
 
 const ROWS = Number(process.env.BENCH_ROWS ?? 10_000_000);
@@ -33,6 +34,7 @@ test('compares', async ({ spark }) => {
 });
 `;
 
+for (const engine of ['jvm', 'sail']) installSpark(engine);
 const server = await startConnectServer({ 'spark.driver.memory': '4g', 'spark.sql.shuffle.partitions': '8' });
 try {
   const cwd = writeProject('spark-cluster', {

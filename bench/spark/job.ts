@@ -39,7 +39,6 @@ export const SHARED_FILES = {
 
 export const DATATEST_FILES = {
   ...SHARED_FILES,
-  'datatest.config.ts': 'export default { timeout: 300_000 };',
   'revenue.test.ts': `import { expect, test } from 'datatest/spark';
 
 for (let n = 0; n < ${TESTS}; n++) {

@@ -12,8 +12,13 @@ export interface Timing {
   later: number;
 }
 
-export function timeDatatest(cwd: string, args: readonly string[] = [], workers = 1): Timing {
-  const argv = [...datatest, '--workers', String(workers), '--reporter', 'json', ...args];
+/** Quick once it is there. It also records the classes from which a JVM of this build starts faster. */
+export function installSpark(engine: string): void {
+  timeProcess({ argv: [...datatest, 'spark', 'install', '--engine', engine], cwd: writeProject('spark-install', {}) });
+}
+
+export function timeDatatest(cwd: string, args: readonly string[] = []): Timing {
+  const argv = [...datatest, '--workers', '1', '--reporter', 'json', ...args];
   const { seconds, stdout } = timeProcess({ argv, cwd });
   const tests: { attempts: [{ durationMs: number }] }[] = JSON.parse(stdout).tests;
   return { whole: seconds, later: median(tests.slice(1).map(({ attempts }) => attempts[0].durationMs / 1000)) };
@@ -47,7 +52,7 @@ export async function pysparkdtRunner(): Promise<(settings?: Record<string, stri
   };
 }
 
-/** Runs each in turn, round after round, and prints the medians and their ratios to the first. */
+/** Runs each in turn, round after round, and prints the medians and how many times faster than the first each is. */
 export function raceTimings(runs: Record<string, () => Timing>, rounds: number): void {
   const entries = Object.entries(runs).map(([name, run]) => ({ name, run, timings: [] as Timing[] }));
   const count = Number(process.env.BENCH_ROUNDS ?? rounds);
@@ -60,7 +65,7 @@ export function raceTimings(runs: Record<string, () => Timing>, rounds: number):
     const medians = entries.map(({ timings }) => median(timings.map((timing) => timing[figure])));
     for (const [index, { name }] of entries.entries()) {
       const seconds = medians[index] as number;
-      printFigure(name, `${seconds.toFixed(2)} s  ×${(seconds / (medians[0] as number)).toFixed(2)}`);
+      printFigure(name, `${seconds.toFixed(3)} s  ${((medians[0] as number) / seconds).toFixed(1)} times as fast`);
     }
   }
 }
