@@ -131,7 +131,7 @@ describe.skipIf(lacksSpark())('when things go wrong', () => {
   test('a failed stream fails its test once, though nothing reads it', () => {
     expect(attemptOf('broken stream').errors).toHaveLength(1);
     expect(run.errorOf('broken stream').message).toBe(`The streaming query "rates" failed.\nKeyError: 'no such rate'`);
-    expect(run.errorOf('broken stream').stack).toMatch(/at broken_batch \(.*job\.py:10:1\)/);
+    expect(run.errorOf('broken stream').stack).toMatch(/at broken_batch \(.*job\.py:10:5\)/);
   });
 
   test('a timeout cancels the job, and failures keep the JVM', () => {

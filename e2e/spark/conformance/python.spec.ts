@@ -53,18 +53,20 @@ test('a script runs as __main__, and its exit code counts', async ({ spark }) =>
 test("a failure shows the user's own frames", async ({ spark }) => {
   const onDriver = await errorOf(spark.call('job.orders:fail'));
   expect(onDriver.message).toBe('ValueError: no orders today');
-  expect(onDriver.stack).toMatch(/^.*\n {4}at fail \(.*job\/orders\.py:33:1\)\n.*python\.spec\.ts/s);
+  expect(onDriver.stack).toMatch(/^.*\n {4}at fail \(.*job\/orders\.py:33:5\)\n.*python\.spec\.ts/s);
   const inUdf = await errorOf(spark.call('job.orders:fail_in_udf'));
   expect(inUdf.message).toMatch(/ZeroDivisionError: [^\n]*zero$/);
-  expect(inUdf.stack).toMatch(/at fail_in_udf \(.*orders\.py:41:1\)/);
+  expect(inUdf.stack).toMatch(/at fail_in_udf \(.*orders\.py:41:5\)/);
   const inSpark = await errorOf(spark.call('job.orders:totals', { source: 'events', target: 'out' }));
   expect(inSpark.message).toMatch(/^AnalysisException: .*(customer|total)/);
-  expect(inSpark.stack).toMatch(/at totals \(.*orders\.py:9:1\)/);
+  expect(inSpark.stack).toMatch(/at totals \(.*orders\.py:9:5\)/);
 });
 
 test('a wrong target or argument is named', async ({ spark }) => {
   await expect(spark.call('job.orders:totls')).rejects.toThrow('job.orders has no "totls". Did you mean "totals"?');
   await expect(spark.call('jbo.orders:totals')).rejects.toThrow(/No Python module named "jbo".*spark\.pythonPath/s);
+  await expect(spark.call('job.ordres:totals')).rejects.toThrow('job has no "ordres". Did you mean "orders"?');
+  await expect(spark.python('import not_installed')).rejects.toThrow(/'not_installed'\n.*python -m pip install/);
   await expect(spark.call('job.orders:echo', { valeu: 1 })).rejects.toThrow(
     'echo(value) cannot be called with (valeu)',
   );

@@ -5,6 +5,8 @@ from __future__ import annotations
 import linecache
 import os
 import re
+import shlex
+import sys
 import traceback
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -46,6 +48,9 @@ def describe(error: BaseException, engine: Engine) -> dict[str, Any]:
         reason, details, cause_frames = _parts(cause, engine)
         message += f"\nCaused by {reason}"
         frames += [frame for frame in cause_frames if frame not in frames]
+    if "ModuleNotFoundError: No module named" in message:
+        pip = f"{shlex.quote(sys.executable)} -m pip install <package>"
+        message += f"\nTo add a package to the Python that datatest uses: {pip}"
     if heading := vars(error).get("datatest_heading"):
         message = f"{heading}\n{message}"
     located = [_in_snippet(frame) if frame.file.startswith("<") else locate(frame) for frame in frames]
@@ -55,7 +60,7 @@ def describe(error: BaseException, engine: Engine) -> dict[str, Any]:
         message = engine.written_names(message)
     return {
         "message": message,
-        "frames": [frame._asdict() for frame, _ in located],
+        "frames": [{**frame._asdict(), "column": _first_column(frame)} for frame, _ in located],
         "details": details,
         "death": engine.death(),
     }
@@ -76,7 +81,9 @@ def _parts(error: BaseException, engine: Engine) -> tuple[str, str | None, list[
     for depth, frame in reversed(vars(error).get("datatest_frames", [])):
         own.insert(depth, frame)
     frames = [*reversed(inner), *own]
-    return message.strip(), details, [_absolute(frame) for frame in frames if is_user_file(frame.file)]
+    # A parser's message starts on a new line, and a summary shows only the first.
+    message = re.sub(r"^(\w+:) *\n\s*", r"\1 ", message.strip())
+    return message, details, [_absolute(frame) for frame in frames if is_user_file(frame.file)]
 
 
 def _text(error: BaseException) -> str:
@@ -109,6 +116,11 @@ def _in_snippet(frame: Frame) -> tuple[Frame, str | None]:
     lines = linecache.getlines(frame.file)
     is_telling = len(lines) > 1 and frame.line <= len(lines)
     return frame, f"In the snippet, line {frame.line}: {lines[frame.line - 1].strip()}" if is_telling else None
+
+
+def _first_column(frame: Frame) -> int:
+    line = linecache.getline(frame.file, frame.line).rstrip()
+    return len(line) - len(line.lstrip()) + 1
 
 
 def _absolute(frame: Frame) -> Frame:

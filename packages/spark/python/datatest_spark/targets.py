@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import difflib
 import importlib
+import pkgutil
+import re
 import sys
 from typing import Any
 
 from .errors import UsageError
 from .user_code import is_user_file
+
+SPARKS_OWN = re.compile(r"/userFiles-|/(python\d+|pyspark|py4j-.*)\.zip$")
 
 
 def split(target: str) -> tuple[str, list[str]]:
@@ -33,15 +37,19 @@ def follow(module: str, attributes: list[str]) -> Any:
         try:
             found = getattr(found, attribute)
         except AttributeError:
-            guesses = difflib.get_close_matches(attribute, dir(found), n=1)
-            hint = f' Did you mean "{guesses[0]}"?' if guesses else ""
-            raise UsageError(f'{name} has no "{attribute}".{hint}') from None
+            raise _lacks(name, attribute, dir(found)) from None
         name += f".{attribute}"
     return found
 
 
 def resolve(target: str) -> Any:
     return follow(*split(target))
+
+
+def _lacks(owner: str, name: str, attributes: list[str]) -> UsageError:
+    modules = [found.name for found in pkgutil.iter_modules(getattr(sys.modules.get(owner), "__path__", []))]
+    guesses = difflib.get_close_matches(name, [known for known in [*attributes, *modules] if known != name], n=1)
+    return UsageError(f'{owner} has no "{name}".' + (f' Did you mean "{guesses[0]}"?' if guesses else ""))
 
 
 def _is_submodule(name: str) -> bool:
@@ -56,7 +64,12 @@ def _import(module: str) -> Any:
     except ModuleNotFoundError as error:
         if not f"{module}.".startswith(f"{error.name}."):
             raise
-        folders = ", ".join(folder for folder in sys.path if is_user_file(f"{folder}/") and ".zip" not in folder)
+        package, _, child = (error.name or "").rpartition(".")
+        if package in sys.modules:
+            raise _lacks(package, child, []) from None
+        # Spark adds its own archives, and a folder for `addPyFile`.
+        own = [folder for folder in sys.path if is_user_file(f"{folder}/") and not SPARKS_OWN.search(folder)]
+        folders = ", ".join(own)
         raise UsageError(
             f'No Python module named "{error.name}" is in {folders} or installed for {sys.executable}.\n'
             "Add its folder to the option spark.pythonPath, or choose another Python with spark.python."

@@ -93,7 +93,7 @@ export type Notice = { op: 'cancel' } | { op: 'typed'; line: string | null };
 export interface HostFailure {
   message: string;
   /** The user's own, from the innermost outwards. */
-  frames: { file: string; line: number; name: string }[];
+  frames: { file: string; line: number; column: number; name: string }[];
   /** The engine's own stack. */
   details: string | null;
   /** How the engine ended, if it has. */

@@ -1,3 +1,4 @@
+import { rmSync, writeFileSync } from 'node:fs';
 import { sep } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { describeFixtures } from '@datatest/core/metastore/explain';
@@ -139,8 +140,12 @@ function follow(link: HostLink, test: RunningTest): { finish(): Promise<void> } 
 async function keepEvidence({ link, warehouse, options }: SparkSession, test: RunningTest): Promise<void> {
   // They may quote any value.
   if (test.redacted) return;
-  const attach = (name: string, body: string): Promise<void> =>
-    test.info.attach(name, { body: withoutSecrets(body, options.remote), contentType: 'text/plain' });
+  // As files, which a terminal only names: their telling part is in the error.
+  const attach = async (name: string, text: string): Promise<void> => {
+    const path = test.info.outputPath(`${name}.txt`);
+    writeFileSync(path, withoutSecrets(text, options.remote));
+    await test.info.attach(name, { path, contentType: 'text/plain' }).finally(() => rmSync(path));
+  };
   const stacks = link.stacks.splice(0);
   if (stacks.length > 0) await attach('jvm-stack', stacks.join('\n\n'));
   const log = link.log();

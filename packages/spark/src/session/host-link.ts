@@ -17,7 +17,9 @@ const CANCELLED_END_LIMIT_MS = 10_000;
 export class SparkError extends Error {
   constructor(message: string, frames: HostFailure['frames']) {
     super(message);
-    const python = frames.map(({ file, line, name }) => `    at ${name} (${file}:${line}:1)\n`).join('');
+    const python = frames
+      .map(({ file, line, column, name }) => `    at ${name} (${file}:${line}:${column})\n`)
+      .join('');
     this.stack = `Error: ${message}\n${python}${this.stack?.slice(`Error: ${message}\n`.length)}`;
   }
 }
