@@ -38,9 +38,10 @@ export async function readFooters(
   return footers;
 }
 
-/** A scan of exactly these files: with no columns guessed from folder names, whatever the user's settings. */
+/** A scan of exactly these files: with no columns guessed from folder names, whatever the user's settings.
+ * Writers leave NaN out of a column's minimum and maximum, by which DuckDB would otherwise settle a filter. */
 export function scanOf(paths: readonly string[]): string {
-  return `read_parquet(${fileList(paths)}, hive_partitioning = false, binary_as_string = false)`;
+  return `read_parquet(${fileList(paths)}, hive_partitioning = false, binary_as_string = false, can_have_nan = true)`;
 }
 
 async function describe(
