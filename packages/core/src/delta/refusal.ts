@@ -1,4 +1,4 @@
-import { isAbsolute, relative, sep } from 'node:path';
+import { shortPath } from '../errors/short-path.ts';
 import { errorCode, messageOf, UsageError } from '../errors/usage-error.ts';
 import type { Session } from '../table/session.ts';
 
@@ -17,17 +17,6 @@ export async function explained<T>(verb: 'read' | 'write', root: string, work: (
 export function withTableName(verb: 'read' | 'write', root: string, error: unknown): unknown {
   if (!(error instanceof Refusal) && !/^E[A-Z]+$/.test(errorCode(error) ?? '')) return error;
   return new UsageError(`Cannot ${verb} the Delta table ${shortPath(process.cwd(), root)}: ${messageOf(error)}`);
-}
-
-/** A path relative to `folder` if it lies inside it, and otherwise whole. */
-export function shortPath(folder: string, path: string): string {
-  const inside = relative(folder, path);
-  return inside === '' || inside.split(sep)[0] === '..' || isAbsolute(inside) ? path : inside;
-}
-
-/** What DuckDB said, without the statement of ours that it quotes. */
-export function engineReason(error: unknown): string {
-  return messageOf(error).replace(/\n+LINE \d+:[^]*/, '');
 }
 
 /** `"a", "b"` */

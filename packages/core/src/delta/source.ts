@@ -1,13 +1,16 @@
 import { inspect } from 'node:util';
-import { UsageError } from '../errors/usage-error.ts';
+import { shortPath } from '../errors/short-path.ts';
+import { messageOf, UsageError } from '../errors/usage-error.ts';
+import { watchForDamage } from '../parquet/damage.ts';
 import { quoteText } from '../sql/quote.ts';
 import type { Session } from '../table/session.ts';
 import type { TableSource } from '../table/source.ts';
 import { versionAt } from './log/commit-times.ts';
 import { requireLog } from './log/listing.ts';
+import { unreadableParquet } from './log/paths.ts';
 import { followLog, snapshotAt } from './log/snapshot.ts';
 import { scanFiles } from './read/scan.ts';
-import { explained, shortPath } from './refusal.ts';
+import { explained, withTableName } from './refusal.ts';
 
 /** Which state of a Delta table to read. By default it is the latest. */
 export interface TimeTravel {
@@ -30,12 +33,18 @@ export function deltaSource(root: string, { version, timestamp }: TimeTravel = {
   return {
     label: shortPath(process.cwd(), root) + state,
     identity: `delta ${root}${state}`,
-    open: ({ session }) =>
+    open: (scratch) =>
       explained('read', root, async () => {
+        const { session } = scratch;
         followLog(session, root);
         const log = requireLog(root);
         const wanted = time === undefined ? version : await versionAt(session, log, await millisOf(session, time));
         const snapshot = await snapshotAt(session, log, wanted ?? log.latest);
+        watchForDamage(
+          scratch,
+          snapshot.files.map(({ path }) => path),
+          (path, reason) => messageOf(withTableName('read', root, unreadableParquet(root, path, 'data file', reason))),
+        );
         return (await scanFiles(session, snapshot, snapshot.files)).relation;
       }),
   };

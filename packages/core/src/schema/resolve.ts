@@ -1,3 +1,4 @@
+import { engineReason } from '../errors/engine-reason.ts';
 import { messageOf, UsageError } from '../errors/usage-error.ts';
 import type { Scratch } from '../table/scratch.ts';
 import type { Schema } from './data-type.ts';
@@ -20,8 +21,9 @@ export async function resolveSchema(scratch: Scratch, input: SchemaInput): Promi
     await create.run();
     create.destroySync();
   } catch (error) {
-    const reason = messageOf(error).replace(/\n+LINE \d+:[^]*/, '');
-    throw new UsageError(`The schema ${JSON.stringify(input)} is not a valid DuckDB column list.\n${reason}`);
+    throw new UsageError(
+      `The schema ${JSON.stringify(input)} is not a valid DuckDB column list.\n${engineReason(error)}`,
+    );
   }
   return storedSchema(scratch.connection, table);
 }

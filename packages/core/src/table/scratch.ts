@@ -8,6 +8,8 @@ let lastId = 0;
 /** The working tables and files of one read or comparison. */
 export class Scratch {
   readonly session: Session;
+  /** Each may throw a clearer error for one that the work met, as a query cannot say which file was at fault. */
+  readonly explainers: ((error: unknown) => Promise<void>)[] = [];
   private readonly tables: string[] = [];
   private readonly paths: string[] = [];
 
@@ -51,6 +53,9 @@ export async function withScratch<T>(session: Session, work: (scratch: Scratch) 
   const scratch = new Scratch(session);
   try {
     return await work(scratch);
+  } catch (error) {
+    for (const explain of scratch.explainers) await explain(error);
+    throw error;
   } finally {
     await scratch.release();
   }

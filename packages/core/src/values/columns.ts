@@ -6,8 +6,9 @@ import type { Session } from '../table/session.ts';
 import type { ColumnHabits } from './column-habits.ts';
 import { TypeSurvey } from './infer.ts';
 import { LIMITS } from './limits.ts';
+import { looksLikeCode, possibleMarks } from './number-spelling.ts';
 import { fieldFinder } from './read.ts';
-import { Misfit } from './written.ts';
+import { Misfit, WrittenObject } from './written.ts';
 import { describeMisfit, refuseRow, type WrittenRow, type WrittenTable } from './written-table.ts';
 
 export interface SurveyedColumn {
@@ -15,7 +16,14 @@ export interface SurveyedColumn {
   survey: TypeSurvey;
   /** Where its first value was that left the type in doubt. */
   doubtAt?: number;
+  /** How many of its values are not NULL. */
+  count: number;
+  /** In a file: the value that made it text, and the survey of all others. */
+  firstText?: { written: unknown; position: number; others: TypeSurvey };
 }
+
+/** With fewer values than this beside it, an odd one says nothing. */
+const FEWEST_OTHERS = 3;
 
 /** Goes through all rows for the columns' names, and for the types of those that `wanted` picks. */
 export function surveyColumns(
@@ -33,6 +41,7 @@ export function surveyColumns(
       const notation = habits.notationOf(name, 'inferred', session.timeZone);
       const column = known ?? {
         name,
+        count: 0,
         survey: new TypeSurvey(table.typedCells ? { ...notation, syntax: 'json' } : notation),
       };
       columns.set(name.toLowerCase(), column);
@@ -50,8 +59,16 @@ export function surveyColumns(
 
   function surveyCell(column: SurveyedColumn, written: unknown, position: number): void {
     try {
-      if (written !== '' || !table.allQuoted) column.survey.add(written);
-      if (column.survey.doubt) column.doubtAt ??= position;
+      if (written === null || (written === '' && table.allQuoted)) return;
+      const { survey, firstText } = column;
+      column.count++;
+      if (!survey.isText) {
+        survey.add(written);
+        if (survey.doubt) column.doubtAt ??= position;
+        if (survey.isText && table.syntax !== 'js')
+          column.firstText = { written, position, others: survey.withoutText() };
+      } else if (Array.isArray(written) || written instanceof WrittenObject) column.firstText = undefined;
+      else firstText?.others.add(written);
     } catch (error) {
       if (!(error instanceof Misfit)) throw error;
       error.blame(written);
@@ -60,13 +77,35 @@ export function surveyColumns(
   }
 }
 
-/** The column with its inferred type. If it stays text only for want of a setting, the user is told. */
-export function inferredField({ name, survey, doubtAt }: SurveyedColumn, table: WrittenTable, session: Session): Field {
-  if (survey.doubt && !survey.isText && doubtAt !== undefined) {
-    const doubt = describeMisfit(survey.doubt, { table, position: doubtAt, column: name }, session);
-    session.observer.warn(`${doubt} The column is read as text.`);
+/** The column with its inferred type. If it stays text only for want of a setting, or for a typo, the user is told. */
+export function inferredField(column: SurveyedColumn, table: WrittenTable, session: Session): Field {
+  const { name, survey, doubtAt } = column;
+  const inDoubt = survey.doubt && !survey.isText && doubtAt !== undefined;
+  const [reason, position] = inDoubt ? [survey.doubt, doubtAt] : likelyTypo(column, table);
+  if (reason && position !== undefined) {
+    const sentence = describeMisfit(reason, { table, position, column: name }, session);
+    session.observer.warn(
+      `${sentence} The column is read as text${inDoubt ? '' : '; a schema would settle its type'}.`,
+    );
   }
   return { name, type: survey.type() };
+}
+
+/** One value such as `19g9` or `2018-02-30` among numbers or dates. Codes and words such as `NA` are ordinary text. */
+function likelyTypo({ firstText, count }: SurveyedColumn, table: WrittenTable): [reason?: Misfit, position?: number] {
+  if (!firstText || count <= FEWEST_OTHERS) return [];
+  const { written, position, others } = firstText;
+  const { kind } = others.type();
+  const isNumber = kind === 'BIGINT' || kind === 'DOUBLE';
+  if (typeof written !== 'string' || !/\d/.test(written) || !(isNumber || /^(DATE|TIMESTAMP)/.test(kind))) return [];
+  // Where all cells are text, a number is text on purpose: it has more digits than its type would keep.
+  const isUntyped = table.syntax === 'csv' && !table.typedCells;
+  if (isNumber && (looksLikeCode(written.trim()) || (isUntyped && possibleMarks(written.trim()).length > 0))) return [];
+  const reason = new Misfit(
+    `is the only value in the column that is not a ${isNumber ? 'number' : kind.toLowerCase()}`,
+  );
+  reason.blame(written);
+  return [reason, position];
 }
 
 /** For each of the schema's columns, where a row has its cell, or -1. A key that is no column is an error. */

@@ -74,6 +74,13 @@ export class TypeSurvey {
     return fields.length > 0 ? { kind, fields } : { kind: 'MAP', key: { kind: 'VARCHAR' }, value: { kind: 'VARCHAR' } };
   }
 
+  /** A survey that goes on from the values before the one that made this one text. It knows nothing of their parts. */
+  withoutText(): TypeSurvey {
+    const survey = new TypeSurvey(this.notation, this.depth);
+    for (const kind of this.kinds) if (kind !== 'VARCHAR') survey.kinds.add(kind);
+    return survey;
+  }
+
   /** The survey of a struct's field, a list's `element`, or a map's `key` or `value`. */
   part(name: string): TypeSurvey {
     const part = this.parts.get(name.toLowerCase()) ?? { name, survey: new TypeSurvey(this.notation, this.depth + 1) };

@@ -1,7 +1,7 @@
 // The flags of the commands that read one data file.
 import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { engineReason } from '@datatest/core/delta/refusal';
+import { engineReason } from '@datatest/core/errors/engine-reason';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { sourceOfFiles } from '@datatest/core/fixtures/file-source';
 import { shown } from '@datatest/core/fixtures/files';

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
+import { shortPath } from '../../errors/short-path.ts';
 import { messageOf } from '../../errors/usage-error.ts';
-import { Refusal, shortPath } from '../refusal.ts';
+import { Refusal } from '../refusal.ts';
 
 export interface Protocol {
   minReaderVersion: number;

@@ -1,7 +1,7 @@
 import { basename, join } from 'node:path';
+import { shortPath } from '../../errors/short-path.ts';
 import { quoteFileToRead } from '../../sql/quote.ts';
 import type { Session } from '../../table/session.ts';
-import { shortPath } from '../refusal.ts';
 import { type Action, parseAction, readActions } from './actions.ts';
 import { type Checkpoint, LOG_FOLDER } from './listing.ts';
 import { canonicalPath, requireFile, unreadableParquet } from './paths.ts';

@@ -1,7 +1,9 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { engineReason, Refusal, shortPath } from '../refusal.ts';
+import { engineReason } from '../../errors/engine-reason.ts';
+import { shortPath } from '../../errors/short-path.ts';
+import { Refusal } from '../refusal.ts';
 
 const REMOTE = /^(?!file:)[a-z][a-z0-9+.-]+:\//i;
 

@@ -1,3 +1,6 @@
+import { fromJulianDate, fromJulianMicros } from '../../parquet/old-calendar.ts';
+import type { StoredField, StoredType } from '../../parquet/stored-type.ts';
+import { castExactly, changeElements, changeEntries, fieldAt, structUnlessNull } from '../../parquet/value-sql.ts';
 import type { DataType, Field, StructOrUnionType } from '../../schema/data-type.ts';
 import { sparkTypeName, toSparkType } from '../../schema/to-spark.ts';
 import { typeName, typeSql } from '../../schema/type-names.ts';
@@ -5,11 +8,8 @@ import { quoteName, quoteText } from '../../sql/quote.ts';
 import type { MappingMode } from '../features.ts';
 import { Refusal } from '../refusal.ts';
 import { columnId, findField, intervalUnit, isVoid, physicalName } from '../table-schema.ts';
-import { castExactly, changeElements, changeEntries, fieldAt, structUnlessNull } from '../value-sql.ts';
 import { canWiden, isInteger, isPlainTimestamp } from '../widening.ts';
 import type { Layout } from './footers.ts';
-import { fromJulianDate, fromJulianMicros } from './old-calendar.ts';
-import type { StoredField, StoredType } from './stored-type.ts';
 
 type StoredLeaf = Extract<StoredType, { shape: 'leaf' }>;
 type StoredStruct = Extract<StoredType, { shape: 'struct' }>;

@@ -1,11 +1,12 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
+import { shortPath } from '../../errors/short-path.ts';
 import type { Observer } from '../../table/session.ts';
 import type { DeletionVector } from '../log/actions.ts';
 import { canonicalPath, requireFile } from '../log/paths.ts';
 import type { DataFile } from '../log/snapshot.ts';
-import { Refusal, shortPath } from '../refusal.ts';
+import { Refusal } from '../refusal.ts';
 import { forEachMember } from './roaring.ts';
 import { decodeZ85 } from './z85.ts';
 

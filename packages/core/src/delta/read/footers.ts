@@ -1,9 +1,10 @@
+import { statSync } from 'node:fs';
 import type { DuckDBConnection } from '@duckdb/node-api';
+import { type Calendar, calendarOf } from '../../parquet/old-calendar.ts';
+import { ELEMENTS_SQL, fileList, scanOf } from '../../parquet/scan.ts';
+import { type ParquetElement, type StoredField, storedFields } from '../../parquet/stored-type.ts';
 import { schemaOfResult } from '../../schema/from-duckdb.ts';
-import { quoteFileToRead } from '../../sql/quote.ts';
 import { requireFile, unreadableParquet } from '../log/paths.ts';
-import { type Calendar, calendarOf } from './old-calendar.ts';
-import { type ParquetElement, type StoredField, storedFields } from './stored-type.ts';
 
 /** How a writer laid out a data file. Files that have the same one can be read in one scan. */
 export interface Layout {
@@ -17,31 +18,43 @@ export interface Footer {
   rows: number;
 }
 
-const MOST_LAYOUTS_KEPT = 500;
+const MOST_FOOTERS_KEPT = 5000;
+/** By {@link stampOf}. A fixture's files are read again in each test. */
+const footers = new Map<string, Footer>();
 const layouts = new Map<string, Layout>();
 
-/** The footers of these data files, in order. It takes one query, and one more for a layout that is new to us. */
+/** The footers of these data files, in order. It takes at most one query, and one more for a layout that is new to us. */
 export async function readFooters(
   connection: DuckDBConnection,
   root: string,
   paths: readonly string[],
 ): Promise<Footer[]> {
   for (const path of paths) requireFile(root, path, 'data file');
-  if (layouts.size > MOST_LAYOUTS_KEPT) layouts.clear();
-  const found = await describe(connection, root, paths);
-  const footers: Footer[] = [];
+  if (footers.size > MOST_FOOTERS_KEPT) for (const kept of [footers, layouts]) kept.clear();
+  const files = paths.map((path) => {
+    const stamp = stampOf(path);
+    return { path, stamp, footer: footers.get(stamp) };
+  });
+  const unread = files.filter(({ footer }) => !footer);
+  const found = await describe(
+    connection,
+    root,
+    unread.map(({ path }) => path),
+  );
   for (const [index, { description, rows }] of found.entries()) {
-    const layout = layouts.get(description) ?? (await layoutOf(connection, root, paths[index] as string, description));
+    const file = unread[index] as (typeof unread)[number];
+    const layout = layouts.get(description) ?? (await layoutOf(connection, root, file.path, description));
     layouts.set(description, layout);
-    footers.push({ layout, rows });
+    file.footer = { layout, rows };
+    footers.set(file.stamp, file.footer);
   }
-  return footers;
+  return files.map(({ footer }) => footer as Footer);
 }
 
-/** A scan of exactly these files: with no columns guessed from folder names, whatever the user's settings.
- * Writers leave NaN out of a column's minimum and maximum, by which DuckDB would otherwise settle a filter. */
-export function scanOf(paths: readonly string[]): string {
-  return `read_parquet(${fileList(paths)}, hive_partitioning = false, binary_as_string = false, can_have_nan = true)`;
+/** Delta never changes a data file, but a user may put another in its place. */
+function stampOf(path: string): string {
+  const { ino, size, mtimeMs, ctimeMs } = statSync(path);
+  return `${path} ${ino} ${size} ${mtimeMs} ${ctimeMs}`;
 }
 
 async function describe(
@@ -53,8 +66,7 @@ async function describe(
   try {
     const result = await connection.runAndReadAll(
       `SELECT parquet_file_metadata[1].num_rows, to_json({
-         elements: [{ name: e.name, physical: e.type, repetition: e.repetition_type, children: e.num_children,
-           id: e.field_id, annotation: [e.converted_type, e.logical_type, e.duckdb_type] } FOR e IN parquet_schema],
+         elements: ${ELEMENTS_SQL},
          writer: parquet_file_metadata[1].created_by,
          notes: [[CAST(n.key AS VARCHAR), CAST(n.value AS VARCHAR)] FOR n IN parquet_kv_metadata
            IF regexp_full_match(CAST(n.key AS VARCHAR), 'org[.]apache[.]spark[.][a-zA-Z0-9]+')] })
@@ -83,8 +95,4 @@ async function layoutOf(
   } catch (error) {
     throw unreadableParquet(root, path, 'data file', error);
   }
-}
-
-function fileList(paths: readonly string[]): string {
-  return `[${paths.map(quoteFileToRead).join(', ')}]`;
 }

@@ -1,3 +1,5 @@
+import { shortPath } from '../../errors/short-path.ts';
+import { scanOf } from '../../parquet/scan.ts';
 import type { Field } from '../../schema/data-type.ts';
 import { sparkTypeName } from '../../schema/to-spark.ts';
 import { typeSql } from '../../schema/type-names.ts';
@@ -5,11 +7,11 @@ import { quoteName } from '../../sql/quote.ts';
 import type { Session } from '../../table/session.ts';
 import type { Relation } from '../../table/source.ts';
 import type { DataFile, Snapshot } from '../log/snapshot.ts';
-import { Refusal, shortPath, showsValuesOf } from '../refusal.ts';
+import { Refusal, showsValuesOf } from '../refusal.ts';
 import { findField, physicalName, userSchema } from '../table-schema.ts';
 import { ColumnReader } from './column.ts';
 import { deletedRows } from './deletion-vector.ts';
-import { type Footer, readFooters, scanOf } from './footers.ts';
+import { type Footer, readFooters } from './footers.ts';
 import { partitionValueSql } from './partition-value.ts';
 
 export interface Scan {

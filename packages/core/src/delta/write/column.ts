@@ -1,4 +1,5 @@
 import { unknownName } from '../../errors/spelling.ts';
+import { changeElements, changeEntries, fieldAt, structUnlessNull, unless } from '../../parquet/value-sql.ts';
 import type { DataType, Field, Schema, StructOrUnionType } from '../../schema/data-type.ts';
 import { typeName, typeSql } from '../../schema/type-names.ts';
 import { quoteText } from '../../sql/quote.ts';
@@ -6,7 +7,6 @@ import type { Session } from '../../table/session.ts';
 import type { MappingMode } from '../features.ts';
 import { Refusal, showsValuesOf } from '../refusal.ts';
 import { findField, isVoid, physicalName } from '../table-schema.ts';
-import { changeElements, changeEntries, fieldAt, structUnlessNull, unless } from '../value-sql.ts';
 import { DECLARED_TEXT_TYPE } from './definition.ts';
 import { type Fail, fitted, stored } from './scalar.ts';
 

@@ -1,12 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { basename, dirname } from 'node:path';
+import { engineReason } from '../../errors/engine-reason.ts';
 import type { DataType, Schema } from '../../schema/data-type.ts';
 import { quoteName, quoteText } from '../../sql/quote.ts';
 import type { Scratch } from '../../table/scratch.ts';
 import { type Relation, runOver } from '../../table/source.ts';
 import type { MappingMode } from '../features.ts';
 import type { TableDefinition } from '../log/snapshot.ts';
-import { engineReason, Refusal } from '../refusal.ts';
+import { Refusal } from '../refusal.ts';
 import { columnId, isVoid, physicalName } from '../table-schema.ts';
 import { ColumnWriter, FAILURE_MARK } from './column.ts';
 import { partitionText } from './scalar.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parseTypeName } from '../../schema/type-names.ts';
+import { parseTypeName } from '../schema/type-names.ts';
 import { type ParquetElement, type StoredType, storedFields } from './stored-type.ts';
 
 const node = (

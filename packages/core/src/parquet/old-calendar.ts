@@ -1,4 +1,4 @@
-import { quoteText } from '../../sql/quote.ts';
+import { quoteText } from '../sql/quote.ts';
 
 /**
  * Spark 2, and later ones in their LEGACY rebase mode, count days before 15 October 1582 in the Julian calendar.

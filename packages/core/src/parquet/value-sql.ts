@@ -1,7 +1,7 @@
+import { UsageError } from '../errors/usage-error.ts';
 import type { DataType } from '../schema/data-type.ts';
 import { typeSql } from '../schema/type-names.ts';
 import { quoteName } from '../sql/quote.ts';
-import { Refusal } from './refusal.ts';
 
 /** Each one doubles the time that DuckDB takes to bind a query. */
 const MOST_NESTED_LAMBDAS = 16;
@@ -28,7 +28,7 @@ export function changeEntries(map: string, depth: number, changeKey: Change, cha
 
 function transform(list: string, parameter: string, body: string): string {
   if (new Set(body.match(/lambda datatest_item\d+/g)).size >= MOST_NESTED_LAMBDAS) {
-    throw new Refusal(`A column needs converting inside more than ${MOST_NESTED_LAMBDAS} levels of lists and maps.`);
+    throw new UsageError(`A column needs converting inside more than ${MOST_NESTED_LAMBDAS} levels of lists and maps.`);
   }
   return `list_transform(${list}, lambda ${parameter}: ${body})`;
 }

@@ -1,4 +1,4 @@
-import type { DataType, Schema } from '../../schema/data-type.ts';
+import type { DataType, Schema } from '../schema/data-type.ts';
 
 /** One entry of a Parquet file's schema, which is a tree written out depth first. */
 export interface ParquetElement {

@@ -1,0 +1,29 @@
+import { engineReason } from '../errors/engine-reason.ts';
+import { UsageError } from '../errors/usage-error.ts';
+import type { Scratch } from '../table/scratch.ts';
+import { scanOf } from './scan.ts';
+
+/** Errors that no file's bytes can cause. */
+const NOT_OF_A_FILE = /\b(Binder|Parser|Catalog|Constraint|INTERRUPT|Out of Memory) Error: /;
+
+/**
+ * A damaged page shows only when a query reads it, and DuckDB then names no file. So if the scratch's work fails,
+ * each of these files is read alone. `message` words the error for the first that cannot be.
+ */
+export function watchForDamage(
+  scratch: Scratch,
+  paths: readonly string[],
+  message: (path: string, reason: string) => string,
+): void {
+  scratch.explainers.push(async (error) => {
+    const said = engineReason(error);
+    if (NOT_OF_A_FILE.test(said) || (error instanceof UsageError && !/Error: /.test(said))) return;
+    for (const path of paths) {
+      const reason = await scratch.connection
+        .run(`SELECT max(hash(COLUMNS(*))) FROM ${scanOf([path])}`)
+        .then(() => undefined, engineReason);
+      // Another reason, such as a failed transaction, is not what the work met.
+      if (reason !== undefined && said.includes(reason.slice(0, 30))) throw new UsageError(message(path, reason));
+    }
+  });
+}
