@@ -31,6 +31,69 @@ describe.skipIf(lacks(findProgram('python3'), 'Python', 'bash .ci/install/dbt.sh
 
   test("the docs' example passes", () => checkPage('docs/dbt.md', { env }));
 
+  test("dbt may not use the owner's database, however it is started, and its errors name files that stay", async () => {
+    const project = createProject({
+      'dbt_project.yml': 'name: shop\nprofile: shop',
+      'profiles.yml': `shop:
+  target: dev
+  outputs:
+    dev: { type: duckdb, path: dev.duckdb }
+    hidden: { type: duckdb, path: "{{ 'hid' ~ 'den.duckdb' }}" }
+    mine: { type: duckdb, path: "{{ env_var('DATATEST_DATABASE') }}" }`,
+      'models/one.sql': 'select 1 as n',
+      'models/broken.sql': 'select totl',
+      'tests/a.test.ts': `import { test } from 'datatest';
+        test.describe.configure({ timeout: 120_000 });
+        test('plain', ({ db }) => db.exec('dbt', ['build'], { cwd: '..' }));
+        test('wrapped', ({ db }) => db.exec('sh', ['-c', 'dbt run -s one -t hidden'], { cwd: '..' }));
+        test('broken', ({ db }) => db.exec('dbt', ['run', '-t', 'mine'], { cwd: '..' }));`,
+    });
+    const { errorOf } = await project.runJson(['-j', '1'], { env });
+    expect(errorOf('plain').message).toMatch(/^dbt build was not run[^]*"dev" .* add '--target', 'mine'/);
+    expect(project.has('dev.duckdb')).toBe(false);
+    expect(errorOf('wrapped').message).toContain("ran dbt on the database hidden, not on this test's metastore");
+    const { message } = errorOf('broken');
+    expect(message).toMatch(/^dbt run -t mine exited with code 1\. Runtime Error in model broken /);
+    expect(project.read(/compiled code at (test-results.*)/.exec(message)?.[1] ?? message)).toContain('select totl');
+  });
+
+  test('an older DuckDB gets files that it reads, or advice', async () => {
+    const { pythonWith } = await import('../../scripts/python-env.ts');
+    const project = createProject({
+      'tables/t.csv': 'n\n1\n',
+      'tables/shop/raw/items.csv': 'n\n7\n',
+      'a.test.ts': `import { test, expect } from 'datatest';
+        const python = process.env.OLD_PYTHON;
+        const script = (sql) => ['-c', \`import duckdb, os, sys; c = duckdb.connect(os.environ['DATATEST_DATABASE'])
+c.sql("ATTACH '%s/shop.duckdb'" % os.environ['DATATEST_METASTORE']); c.sql(sys.argv[1])\`, sql];
+        test('found by itself', async ({ db }) => {
+          await db.run(\`CREATE SEQUENCE ids; CREATE TABLE k (id INT PRIMARY KEY DEFAULT nextval('ids'), n INT);
+            INSERT INTO k (n) FROM t; CREATE VIEW v AS FROM shop.raw.items; CREATE MACRO twice(n) AS 2 * n\`);
+          await db.exec(python, script('INSERT INTO k (n) SELECT twice(n) FROM v'));
+          await db.run('INSERT INTO k (n) VALUES (3)');
+          await db.exec(python, script('INSERT INTO k (n) SELECT sum(n) FROM k'));
+          await expect(db.table('k')).toEqualTable([1, 14, 3, 18].map((n, at) => ({ id: at + 1, n })));
+        });
+        test('stated', async ({ db }) => {
+          const args = [python, ...script('CREATE TABLE u AS FROM t')];
+          await expect(db.exec('env', args)).rejects.toThrow("such as { duckdbVersion: '1.4' }");
+          await db.exec('env', args, { duckdbVersion: '1.1' });
+          await expect(db.table('u')).toEqualTable([{ n: 1 }]);
+        });
+        test('what the format cannot hold', async ({ db }) => {
+          await db.run('CREATE TABLE w AS SELECT 1::VARIANT AS v');
+          await db.exec(python, ['-c', 'pass']);
+          await expect(db.exec(python, script('FROM t'))).rejects.toThrow(/cannot be written for DuckDB 1.1.3.*VARIANT/);
+          await db.run("DROP TABLE w; CREATE TABLE w (g GEOMETRY('OGC:CRS84'))");
+          await expect(db.exec('true', [], { duckdbVersion: '1.4' })).rejects.toThrow(/cannot be written.*(CRS|coordinate)/);
+          await expect(db.table('w')).toBeEmpty();
+        });`,
+    });
+    const OLD_PYTHON = await pythonWith('old-duckdb', ['duckdb==1.1.3']);
+    const { report, output } = await project.runJson(['-j', '1'], { env: { OLD_PYTHON } });
+    expect(report.stats, output).toMatchObject({ passed: 3, failed: 0 });
+  });
+
   test('a newer DuckDB writes into our files, and one that it creates is called too new', async () => {
     const project = createProject({
       'a.test.ts': `import { test, expect } from 'datatest';

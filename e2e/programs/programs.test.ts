@@ -9,6 +9,22 @@ const suite = runCases(new URL('cases', import.meta.url), {
   "a program's own timeout": /did not end within 50ms, and was killed/,
   'a missing await': /Is an await missing/,
   "the test's timeout": /timeout of 1ms[^]*was running. Its output:\n\n {2}pids/,
+  'a program that is not installed': /cannot find the program "no-such-program" on PATH\.$/,
+  'a program that fails': /^.* exited with code 1\.\n/,
+  'a test that never used db': /toHaveBeenCalled/,
+  'a missing table': /^Catalog Error: Table with name nowhere does not exist(?![^]*LINE)/,
+  'some of a table': /toBeEmpty/,
+});
+
+test('a failed test keeps its metastore only if something used it', () => {
+  const kept = (title: string) =>
+    suite.result.report.tests.find(({ titlePath }) => titlePath.includes(title))?.attempts[0]?.metastore !== undefined;
+  const titles = ['a program that is not installed', 'a test that never used db', 'a program that fails'];
+  expect(titles.map(kept)).toEqual([false, false, true]);
+});
+
+test('the Inspect command names the table behind select and where', async () => {
+  expect((await suite.project.run(['-g', 'some of a table'])).output).toMatch(/Inspect: .* "from t"/);
 });
 
 test("an error in a SQL file points at the file, then at the test's call", () => {

@@ -1,3 +1,4 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { type Db, type ExecOptions, type ExecResult, expect, test } from 'datatest';
 
 const node = (db: Db, script: string, options?: ExecOptions): Promise<ExecResult> =>
@@ -64,10 +65,13 @@ test('passes arguments, input and variables with no shell', async ({ db }, info)
 });
 
 test('says what is wrong, and keeps the metastore usable', async ({ db }) => {
-  await expect(node(db, `console.log('why'); process.exit(3)`)).rejects.toThrow(
-    /exited with code 3. Its output:\n\n {2}why/,
+  await expect(node(db, `console.log('why\\nKeyError: 1'); process.exit(3)`, { cwd: 'tables' })).rejects.toThrow(
+    /^.* exited with code 3. KeyError: 1\nIt ran in tables \(the option cwd\). Its output:\n\n {2}why/,
   );
   await expect(db.exec('dbt run')).rejects.toThrow('There is no shell');
+  mkdirSync(`${db.dir}/venv/bin`, { recursive: true });
+  writeFileSync(`${db.dir}/venv/bin/rare-tool`, '');
+  await expect(db.exec('rare-tool', [], { cwd: db.dir })).rejects.toThrow(/venv has it: .*venv\/bin\/rare-tool'/);
   await expect(db.exec('dbt', 'run' as never)).rejects.toThrow('must be a list');
   await expect(node(db, `require('fs').writeFileSync(${catalog('bad')}, 'x'.repeat(20000))`)).rejects.toThrow(
     'bad.duckdb cannot be opened',
@@ -89,3 +93,7 @@ test("the test's timeout", async ({ db }, info) => {
   info.setTimeout(1);
   await running;
 });
+
+test('a program that is not installed', ({ db }) => db.exec('no-such-program'));
+
+test('a program that fails', ({ db }) => node(db, 'process.exit(1)'));

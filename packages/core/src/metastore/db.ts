@@ -13,11 +13,20 @@ export interface ExecOptions {
   timeout?: number;
   /** Its standard input. */
   input?: string | Uint8Array;
+  /**
+   * The program's DuckDB, such as `'1.4'`. For one before 1.5, the files are rewritten in the format of 1.0. By default
+   * it is looked up for the `dbt` or `python` of a Python environment.
+   */
+  duckdbVersion?: string;
+  /** `false` lets dbt build and test in a database that is not this test's, which is otherwise an error. */
+  checkDbtTarget?: boolean;
 }
 
 /** What a program printed. */
 export interface ExecResult {
+  /** Its standard output, as UTF-8. */
   stdout: string;
+  /** Its standard error, as UTF-8. */
   stderr: string;
 }
 

@@ -14,6 +14,11 @@ export function explainEngineError(message: string, sets: readonly FixtureSet[] 
   return `${named.replace(/\nDid you mean "(pg_|sqlite_|duckdb_|information_schema\.).*/, '')}\n\n${describeFixtures(sets, baseDir)}`;
 }
 
+/** An engine error without its excerpt of a first line, which in datatest's own queries is SQL that the user never wrote. */
+export function withoutOwnSql(message: string): string {
+  return message.replace(/\n+LINE 1: .*\n *\^/, '');
+}
+
 /** Says which fixture tables a test has and where they came from. */
 export function describeFixtures(sets: readonly Pick<FixtureSet, 'folders' | 'tables'>[], baseDir: string): string {
   const shown = (path: string): string => relative(process.cwd(), path) || '.';

@@ -46,6 +46,8 @@ export class Lease implements Session, LinkOwner {
   readonly fixtureSets: FixtureSet[];
   /** The first statements that ran, which tell what fixtures the test used. */
   readonly statements: string[] = [];
+  /** Who has used it: the test through `db` or `streams`, or a program, such as Spark, whose SQL is not seen here. */
+  readonly usedBy = new Set<'test' | 'program'>();
   readonly listeners = new Set<MetastoreListener>();
   private readonly links = new Set<Link>();
   private readonly templates = new Set<string>();

@@ -6,6 +6,7 @@ import {
   type DuckDBResult,
 } from '@duckdb/node-api';
 import { quoteName } from '../sql/quote.ts';
+import { withoutOwnSql } from './explain.ts';
 import type { Link } from './link.ts';
 import type { MetastoreListener } from './listener.ts';
 import { mapNames } from './map-names.ts';
@@ -152,7 +153,7 @@ export class MappingConnection extends DuckDBConnection {
         return result;
       } catch (error) {
         if (error instanceof Error) {
-          error.message = link.owner.explain(error.message);
+          error.message = link.owner.explain(this.#face === 'user' ? error.message : withoutOwnSql(error.message));
           error.stack = `${error.name}: ${error.message}${caller.stack?.slice('Error'.length)}`;
         }
         throw error;

@@ -12,8 +12,9 @@ const ROWS = 20;
 export async function previewFixtures(lease: Lease): Promise<TablePreview[]> {
   const named = identifiersIn(lease.statements.join('\n;'));
   const all = lease.fixtureSets.flatMap((set) => set.tables.map((table) => ({ set, table })));
-  // A test that ran no SQL here gave its fixtures to another engine, which may have read any.
   const used = all.filter(({ table }) => named.has(table.name.table.toLowerCase()));
+  // Another program may have read any.
+  const shown = used.length === 0 && lease.usedBy.has('program') ? all : used;
   const { baseDir, scratchDir, timeZone, redact, observer } = lease;
   // The test's own connection may be in a failed transaction.
   const session: Session = {
@@ -27,7 +28,7 @@ export async function previewFixtures(lease: Lease): Promise<TablePreview[]> {
   };
   return withScratch(session, async (scratch) => {
     const previews: TablePreview[] = [];
-    for (const { set, table } of (used.length > 0 ? used : all).slice(0, MOST_TABLES)) {
+    for (const { set, table } of shown.slice(0, MOST_TABLES)) {
       const source = lease.fixtureSource(set, table);
       previews.push(await previewOf(scratch, await source.open(scratch), source.label, ROWS));
     }

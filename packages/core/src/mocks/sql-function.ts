@@ -14,7 +14,9 @@ import { Misfit, showWritten } from '../values/written.ts';
 
 /** A SQL function's types, each as SQL text such as `'VARCHAR'` or `'DECIMAL(10, 2)'`, or as the driver's type. */
 export interface SqlSignature {
+  /** The type of each argument, in order. */
   args: readonly (string | DuckDBType)[];
+  /** The result's type. A result that it cannot hold without loss is an error. */
   returns: string | DuckDBType;
 }
 

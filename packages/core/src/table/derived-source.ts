@@ -12,6 +12,7 @@ export function derivedSource(base: TableSource, change: TableChange): TableSour
   return {
     label: `${base.label}.${call}`,
     identity: base.identity && query(base.identity),
+    inspectQuery: base.inspectQuery,
     dialect: base.dialect,
     resolveSchema: base.resolveSchema?.bind(base),
     async open(scratch) {

@@ -2,7 +2,9 @@ import type { SqlSignature } from '@datatest/core/mocks/sql-function';
 import type { Value } from '@datatest/core/table/types';
 import type { Mock } from 'jest-mock';
 
+/** A function, whatever it takes and gives. */
 type AnyFunction = (...args: never[]) => unknown;
+/** The keys of `T` that hold functions. */
 type MethodName<T> = { [K in keyof T]-?: NonNullable<T[K]> extends AnyFunction ? K : never }[keyof T];
 
 /** Arguments as the function declares them. Where it does not, they are left open, as Jest's types cannot take `Value`. */

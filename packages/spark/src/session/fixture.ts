@@ -33,6 +33,7 @@ export async function useSpark(lease: Lease, shared: boolean, use: (spark: Spark
   const options = mergeOptions(test.settings('spark'));
   for (const secret of options.remote ? secretsOf(options.remote) : []) workerContext().hideSecret(secret, HIDDEN);
   const session = sharedSessions.get(lease) ?? (await test.offTheClock(() => openSession(lease, options, test)));
+  lease.usedBy.add('program');
   const { link, warehouse } = session;
   if (shared && !sharedSessions.has(lease)) {
     sharedSessions.set(lease, session);

@@ -18,7 +18,10 @@ export function defineCommand(command: Command): void {
       );
     }
     for (const [path, text] of Object.entries({ ...files, 'tsconfig.json': tsconfig })) {
-      if (existsSync(path)) continue;
+      if (existsSync(path)) {
+        console.log(`  kept ${path}, which is already there`);
+        continue;
+      }
       mkdirSync(dirname(path), { recursive: true });
       writeFileSync(path, text);
       console.log(`  wrote ${path}`);
