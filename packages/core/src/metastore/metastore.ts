@@ -39,6 +39,11 @@ export class Metastore {
     });
   }
 
+  /** Starts the engine ahead of a lease, while another worker may be parsing the fixtures. */
+  async warmUp(timeZone: string): Promise<void> {
+    if (!this.idle) this.keep({ engine: await this.takeEngine(timeZone) });
+  }
+
   /** Lends the metastore with exactly these fixtures in it. The last lease must have ended. */
   async lease(fixtures: FixtureSet, options: LeaseOptions): Promise<Lease> {
     const start = async (): Promise<Lease> => {

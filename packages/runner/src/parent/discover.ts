@@ -5,6 +5,7 @@ import { isInside } from '@datatest/core/processes/owned-folder';
 import picomatch from 'picomatch';
 import { globSync } from 'tinyglobby';
 import type { Project, ResolvedConfig } from '../config/resolve.ts';
+import { testFileOfSnapshot } from './obsolete-snapshots.ts';
 
 const NEVER = ['**/node_modules/**', '**/site-packages/**'];
 
@@ -36,10 +37,6 @@ export function discover(config: ResolvedConfig, projects: readonly Project[]): 
     (file) => testFileOfSnapshot(file) !== undefined,
   );
   return { files: new Map([...files].sort(([a], [b]) => (a < b ? -1 : 1))), snapshots };
-}
-
-export function testFileOfSnapshot(path: string): string | undefined {
-  return /^(.*\.[cm]?[jt]sx?)-snapshots[\\/]/.exec(path)?.[1];
 }
 
 function list(dir: string, outputDir: string): string[] {

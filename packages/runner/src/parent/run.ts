@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { claimFolder, isInside, releaseFolder } from '@datatest/core/processes/owned-folder';
 import { removeTree } from '@datatest/core/processes/remove-tree';
@@ -7,15 +6,15 @@ import { isUnexpected, outcomeOf, skipReasonOf } from '@datatest/reporters/outco
 import { dependenciesOf, inPhases } from '../config/project-links.ts';
 import type { ResolvedConfig } from '../config/resolve.ts';
 import type { TestInputs } from '../protocol.ts';
-import { relativePath, toTestError } from '../report-error.ts';
+import { toTestError } from '../report-error.ts';
 import { optimiseOnlyHotCode } from '../v8-tuning.ts';
-import { type Choice, chooseTests } from './choose-tests.ts';
+import type { Choice } from './choose-tests.ts';
 import { collectFiles } from './collect.ts';
-import { testFileOfSnapshot } from './discover.ts';
 import { Dispatcher } from './dispatcher.ts';
 import { History } from './history.ts';
 import type { Invocation } from './invocation.ts';
 import type { JobHost } from './job-run.ts';
+import { describeObsoleteSnapshots } from './obsolete-snapshots.ts';
 import { groupTests, type PlannedTest, toJobs } from './plan.ts';
 import { RunEvents } from './run-events.ts';
 import type { Selection } from './selection.ts';
@@ -113,6 +112,9 @@ export class Run implements JobHost {
     if (!invocation.watch) this.undo.push(() => invocation.disposePlugins((error) => this.report(error)));
     this.undo.push(() => workers.stopAll());
 
+    // The first worker boots while we look for its files.
+    workers.get(0);
+    const { chooseTests } = await import('./choose-tests.ts');
     const slots = invocation.debug ? 1 : config.workers;
     const collect = (files: readonly string[]) =>
       collectFiles(files, workers, slots, config.rootDir, this.stopper.signal);
@@ -128,7 +130,8 @@ export class Run implements JobHost {
     this.events.start(choice.tests, this.activeWorkers, selection, choice.shard);
     if (selection.listOnly) return;
     await this.dispatch(jobs);
-    if (choice.isEverything) this.reportObsoleteSnapshots(choice);
+    const message = choice.isEverything && describeObsoleteSnapshots(choice, this.snapshotsUsed);
+    if (message) this.emit({ type: 'warning', message });
   }
 
   /** A project whose dependencies did not all pass does not run. */
@@ -205,20 +208,6 @@ export class Run implements JobHost {
       ? this.unwell().map(({ entry }) => entry.id)
       : history.lastFailed && [...history.lastFailed];
     history.save(failed, choice?.isEverything ? new Set(choice.tests.map(({ entry }) => entry.id)) : undefined);
-  }
-
-  /** Only a test that passed has surely come to all its snapshots. */
-  private reportObsoleteSnapshots({ tests, discovery }: Choice): void {
-    const unsure = new Set(
-      tests.filter(({ attempts }) => attempts.at(-1)?.status !== 'passed').map(({ file }) => file),
-    );
-    const obsolete = discovery.snapshots.filter((path) => {
-      const file = testFileOfSnapshot(path) as string;
-      return !this.snapshotsUsed.has(path) && !unsure.has(file) && (discovery.files.has(file) || !existsSync(file));
-    });
-    if (obsolete.length === 0) return;
-    const list = obsolete.sort().map((path) => `\n  ${relativePath(process.cwd(), path)}`);
-    this.emit({ type: 'warning', message: `These snapshot files are obsolete, as no test uses them:${list.join('')}` });
   }
 }
 
