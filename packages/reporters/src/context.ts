@@ -14,8 +14,6 @@ export interface ReporterContext {
   rootDir: string;
   /** Absolute. Printed paths and commands are right for this folder. */
   cwd: string;
-  /** Absolute: `test-results`, unless the user chose another. */
-  outputDir?: string;
   /** Absolute: in a merge, the folder of the blobs. */
   mergedFolder?: string;
   stdout: OutputStream;
