@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { engineReason } from '../../errors/engine-reason.ts';
 import { messageOf, UsageError } from '../../errors/usage-error.ts';
 import { schemaOfResult } from '../../schema/from-duckdb.ts';
 import { typeName } from '../../schema/type-names.ts';
@@ -31,9 +32,7 @@ export async function checkPredicate(
   const { subject, answered } = await answer(scratch, source, `(${predicate}\n)`, settings);
   const { schema } = subject.side;
   const described = await scratch.connection.run(`FROM (${answered}) LIMIT 0`).catch((error: unknown) => {
-    throw new UsageError(
-      `toSatisfy: DuckDB cannot run ${JSON.stringify(predicate)}.\n${messageOf(error).replace(/\n+LINE \d+:[^]*/, '')}`,
-    );
+    throw new UsageError(`toSatisfy: DuckDB cannot run ${JSON.stringify(predicate)}.\n${engineReason(error)}`);
   });
   const answers = schemaOfResult(described).slice(schema.length);
   const odd = answers.find(({ type }) => type.kind !== 'BOOLEAN');
