@@ -15,6 +15,14 @@ const SIZES = (process.env.BENCH_ROWS ?? '100000,1000000').split(',').map(Number
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
 const READERS = { csv: 'read_csv', ndjson: 'read_json' };
 
+const PARTS = `PARTITION_BY (paid), FILENAME_PATTERN 'part-0000{i}'`;
+/** Each at the largest size, with its types inferred. */
+const OTHER_FORMS: [name: string, file: string, copyOptions: string, reader: string][] = [
+  ['csv with dates such as 1/31/2020', 'orders.csv', `DATEFORMAT '%-m/%-d/%Y'`, READERS.csv],
+  ['a partitioned folder of csv parts', 'orders', `FORMAT csv, ${PARTS}`, READERS.csv],
+  ['a partitioned folder of json parts', 'orders', `FORMAT json, ${PARTS}`, READERS.ndjson],
+];
+
 /** The doubles have all their 16 or 17 digits, which is the most work for the check. */
 const rowsSql = (rows: number): string =>
   `SELECT i AS id, (hash(i) % 1000)::INTEGER AS quantity, 'customer ' || hash(i) % 50000 AS name,
@@ -40,15 +48,16 @@ async function secondsOf({ connection }: Session, rows: number, load: () => Prom
   return seconds;
 }
 
+/** `reader` gives DuckDB's own scan of the folder's one table. */
 async function measure(
   session: Session,
   rows: number,
-  format: keyof typeof READERS,
-  withSchema: boolean,
+  folder: string,
+  reader: (path: string) => string,
 ): Promise<string> {
-  const [fixture] = listFixtures(await makeFolder(session, rows, format, withSchema));
+  const [fixture] = listFixtures(folder);
   if (!fixture) throw new Error('The fixture was not written.');
-  const unchecked = `CREATE TABLE orders AS FROM ${READERS[format]}(${quoteText(fixture.path)})`;
+  const unchecked = `CREATE TABLE orders AS FROM ${reader(fixture.path)}`;
   const [ours, theirs]: [number[], number[]] = [[], []];
   for (let round = 0; round < ROUNDS; round++) {
     theirs.push(await secondsOf(session, rows, () => session.connection.run(unchecked)));
@@ -65,9 +74,18 @@ await withOwnSession({}, async (session) => {
     for (const withSchema of [true, false]) {
       for (const rows of SIZES) {
         const name = `${rows.toLocaleString('en')} rows of ${format}, ${withSchema ? 'with a schema' : 'types inferred'}`;
-        printFigure(name, await measure(session, rows, format, withSchema));
+        const folder = await makeFolder(session, rows, format, withSchema);
+        printFigure(name, await measure(session, rows, folder, (path) => `${READERS[format]}(${quoteText(path)})`));
       }
     }
+  }
+  const rows = SIZES.at(-1) ?? 0;
+  for (const [index, [name, file, options, reader]] of OTHER_FORMS.entries()) {
+    const folder = workDir(`load/${rows}-form-${index}`);
+    const copy = `COPY (${rowsSql(rows)}) TO ${quoteText(join(folder, file))} (${options})`;
+    if (!existsSync(join(folder, file))) await session.connection.run(copy);
+    const scan = (path: string): string => `${reader}(${quoteText(file === 'orders' ? `${path}/*/*` : path)})`;
+    printFigure(name, await measure(session, rows, folder, scan));
   }
 });
 
