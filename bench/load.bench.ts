@@ -15,12 +15,12 @@ const SIZES = (process.env.BENCH_ROWS ?? '100000,1000000').split(',').map(Number
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
 const READERS = { csv: 'read_csv', ndjson: 'read_json' };
 
-const PARTS = `PARTITION_BY (paid), FILENAME_PATTERN 'part-0000{i}'`;
+const PARTS = `FILENAME_PATTERN 'part-0000{i}'`;
 /** Each at the largest size, with its types inferred. */
 const OTHER_FORMS: [name: string, file: string, copyOptions: string, reader: string][] = [
   ['csv with dates such as 1/31/2020', 'orders.csv', `DATEFORMAT '%-m/%-d/%Y'`, READERS.csv],
-  ['a partitioned folder of csv parts', 'orders', `FORMAT csv, ${PARTS}`, READERS.csv],
-  ['a partitioned folder of json parts', 'orders', `FORMAT json, ${PARTS}`, READERS.ndjson],
+  ['a partitioned folder of csv parts', 'orders', `FORMAT csv, PARTITION_BY (paid), ${PARTS}`, READERS.csv],
+  ['a folder of json parts', 'orders', `FORMAT json, PER_THREAD_OUTPUT, ${PARTS}`, READERS.ndjson],
 ];
 
 /** The doubles have all their 16 or 17 digits, which is the most work for the check. */
@@ -84,7 +84,7 @@ await withOwnSession({}, async (session) => {
     const folder = workDir(`load/${rows}-form-${index}`);
     const copy = `COPY (${rowsSql(rows)}) TO ${quoteText(join(folder, file))} (${options})`;
     if (!existsSync(join(folder, file))) await session.connection.run(copy);
-    const scan = (path: string): string => `${reader}(${quoteText(file === 'orders' ? `${path}/*/*` : path)})`;
+    const scan = (path: string): string => `${reader}(${quoteText(file === 'orders' ? `${path}/**` : path)})`;
     printFigure(name, await measure(session, rows, folder, scan));
   }
 });
