@@ -3,15 +3,21 @@
 // Times are milliseconds since the epoch.
 import type { TableDiff, TablePreview } from '@datatest/core/types';
 
+/** A place in a source file. */
 export interface Location {
+  /** Absolute for custom reporters, and otherwise relative to the root folder. */
   file: string;
+  /** From 1. */
   line: number;
+  /** From 1. */
   column: number;
 }
 
+/** A note on a test, which reports show. */
 export interface Annotation {
   /** `skip`, `fixme`, `fail`, `slow`, or the user's own. */
   type: string;
+  /** The reason, or any text such as a link to an issue. */
   description?: string;
 }
 
@@ -33,16 +39,21 @@ export interface TestEntry extends Location {
 
 /** Some lines of source around a failure, so that a report needs no checkout. */
 export interface SourceExcerpt {
+  /** The number of the first of `lines`, from 1. */
   firstLine: number;
+  /** Without their line breaks. */
   lines: string[];
 }
 
+/** What went wrong in a test or a run, as plain data. */
 export interface TestError {
   /** Plain text with no code frame. With a `diff`, it is the headline, a blank line, and the diff as text. */
   message: string;
   /** The user's own frames, each on a line that starts with `    at `, after the message. */
   stack?: string;
+  /** Where it was thrown, in the user's own code. */
   location?: Location;
+  /** The lines around `location`. */
   source?: SourceExcerpt;
   /** Present exactly when a table matcher found a difference. */
   diff?: TableDiff;
@@ -62,6 +73,7 @@ export interface Attachment {
 /** What happened in one attempt. */
 export type AttemptStatus = 'passed' | 'failed' | 'timedOut' | 'skipped' | 'interrupted';
 
+/** How a run ended. `timedout` is for the global timeout, and `interrupted` for Ctrl-C or a signal. */
 export type RunStatus = 'passed' | 'failed' | 'timedout' | 'interrupted';
 
 /** Names one attempt at one test. */

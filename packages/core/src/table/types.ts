@@ -16,6 +16,7 @@ export type RowsInput = readonly object[];
 /** Parameters of a statement: an array for `$1`, or an object for `$name`. */
 export type Params = readonly unknown[] | { readonly [name: string]: unknown };
 
+/** The options of `Table.writeTo`. */
 export interface WriteOptions {
   /** By default the path's extension decides, and a path without one is a Delta table. */
   format?: 'ndjson' | 'csv' | 'parquet' | 'delta';
@@ -29,6 +30,7 @@ export interface WriteOptions {
 export interface Table {
   /** All rows as plain objects. Nothing is lost, and they are accepted back as rows. */
   rows<T extends object = Row>(): Promise<T[]>;
+  /** How many rows it has now. */
   count(): Promise<number>;
   /** The schema as Spark's StructType JSON, which is accepted wherever a schema is. */
   schema(): Promise<StructType>;

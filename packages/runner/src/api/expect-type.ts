@@ -12,7 +12,9 @@ export interface RetryOptions {
 
 /** What a matcher of `expect.extend` gives. `message` says what is wrong, with `.not` too. */
 export interface CustomMatcherResult {
+  /** Whether the value matches. Do not invert it for `.not`. */
   pass: boolean;
+  /** Called on a failure, to say what is wrong. */
   message: () => string;
 }
 
@@ -23,12 +25,14 @@ export type CustomMatcher = (
   ...args: never[]
 ) => CustomMatcherResult | Promise<CustomMatcherResult>;
 
+/** The matchers of `expect.extend` as they are called: without the received value. */
 type CustomMatchers<Custom, Result> = {
   [Name in keyof Custom]: Custom[Name] extends (received: never, ...args: infer Args) => infer Outcome
     ? (...args: Args) => Outcome extends Promise<unknown> ? Promise<void> : Result
     : never;
 };
 
+/** Jest's matchers, your own, and the table matchers where the value may be a `Table`. */
 type AllMatchers<Value, Custom, Result extends void | Promise<void>> = Matchers<Result, Value> &
   CustomMatchers<Custom, Result> &
   ([Extract<Awaited<Value>, Table>] extends [never]
@@ -37,7 +41,11 @@ type AllMatchers<Value, Custom, Result extends void | Promise<void>> = Matchers<
       : unknown
     : TableMatchers);
 
-type Negatable<Set> = Set & { /** Passes where the matcher would fail. Misuse is still an error. */ not: Set };
+/** Matchers, and their opposites under `not`. */
+type Negatable<Set> = Set & {
+  /** Passes where the matcher would fail. Misuse is still an error. */
+  not: Set;
+};
 
 /** The matchers of one value. */
 export type Assertion<Value, Custom = object> = Negatable<
@@ -67,5 +75,6 @@ export interface Expect<Custom = object> extends AsymmetricMatchers {
   extend<More extends Record<string, CustomMatcher>>(matchers: More): Expect<Custom & More>;
   /** An `expect` with other defaults. `timeout` is that of `poll`. */
   configure(defaults: { message?: string; soft?: boolean; timeout?: number }): Expect<Custom>;
+  /** Asymmetric matchers that match the opposite, as in `expect.not.stringContaining('x')`. */
   not: Omit<AsymmetricMatchers, 'any' | 'anything'>;
 }

@@ -7,6 +7,7 @@ import type { TestInfo, TestStepInfo, WorkerInfo } from './test-info.ts';
 export interface TestDetails {
   /** Each starts with `@`. `--grep` matches them. */
   tag?: string | readonly string[];
+  /** Notes for the reports, such as `{ type: 'issue', description: url }`. */
   annotation?: Annotation | readonly Annotation[];
 }
 
@@ -36,10 +37,12 @@ export interface FixtureOptions<Scope> {
   box?: boolean;
 }
 
-// A function is always taken for a fixture's set-up, so it cannot be a plain value.
+/** A fixture's value, or the function that sets it up. A function is never taken for a plain value. */
 type Source<Value, Args, Info> = Exclude<Value, (...args: never[]) => unknown> | FixtureFunction<Value, Args, Info>;
+/** A fixture that lasts for a test or a file, alone or paired with its options. */
 type TestFixture<Value, Args> =
   Source<Value, Args, TestInfo> | [Source<Value, Args, TestInfo>, FixtureOptions<'test' | 'file'>];
+/** A fixture that tests share, paired with options that name its scope. */
 type SharedFixture<Value, Args> = [Source<Value, Args, WorkerInfo>, FixtureOptions<'worker' | 'file'>];
 
 /** The argument of `test.extend`: new test fixtures `T`, new worker or file fixtures `W`, and overrides of the base's. */
@@ -60,13 +63,16 @@ export type Fixtures<
 
 /** Declares a test. */
 export interface DeclareTest<Args> {
+  /** Declares a test. Its body gets the fixtures that it destructures, as in `async ({ db }) => …`. */
   (title: string, body: TestBody<Args>): void;
+  /** Declares a test with tags or annotations. */
   (title: string, details: TestDetails, body: TestBody<Args>): void;
   /**
    * Declares a test for each case. In the title, `$name` is a property of the case, `%s` the case or its
    * next element, and `%#` its index.
    */
   each<const Case>(cases: readonly Case[]): {
+    /** Declares the tests. Each body gets the fixtures, then its case. */
     (title: string, body: (fixtures: Args, testCase: Case, testInfo: TestInfo) => unknown): void;
     (title: string, details: TestDetails, body: (fixtures: Args, testCase: Case, testInfo: TestInfo) => unknown): void;
   };
@@ -74,21 +80,29 @@ export interface DeclareTest<Args> {
 
 /** In a test it marks that test. In a file or a `describe` it marks all their tests. */
 export interface Modifier<Args> {
+  /** Marks the running test, or else all tests of the enclosing file or `describe`. */
   (): void;
+  /** Marks them only if `condition` is true. Reports show `description` as the reason. */
   (condition: boolean, description?: string): void;
+  /** In a file or a `describe`: marks the tests for whose fixtures `condition` gives true. */
   (condition: (fixtures: Args) => boolean | Promise<boolean>, description?: string): void;
 }
 
 /** Declares a group of tests. The callback may be async. */
 export interface DeclareGroup {
+  /** Declares a group of tests, with hooks and options of its own. The callback may be async. */
   (title: string, callback: () => unknown): void;
+  /** Declares a group whose tests all get these tags or annotations. */
   (title: string, details: TestDetails, callback: () => unknown): void;
+  /** Declares a group with no title, to give some tests hooks or options. */
   (callback: () => unknown): void;
 }
 
 /** Declares a hook. */
 export interface DeclareHook<Args> {
+  /** Declares a hook for the enclosing file or `describe`. It gets fixtures as a test does. */
   (hook: TestBody<Args>): void;
+  /** Declares a hook with a title for the reports. */
   (title: string, hook: TestBody<Args>): void;
 }
 
@@ -107,7 +121,9 @@ export interface StepOptions {
 export interface GroupOptions {
   /** `default` runs the tests in order on one worker. `serial` also skips the rest after a failure, and retries all together. */
   mode?: 'parallel' | 'default' | 'serial';
+  /** How many more attempts each failed test of the group gets. */
   retries?: number;
+  /** Milliseconds for each test of the group. 0 is no limit. */
   timeout?: number;
 }
 
@@ -125,6 +141,7 @@ export interface TestType<T extends object, W extends object> extends DeclareTes
   slow: Modifier<T & W>;
   /** Sets the timeout of the running test or hook, or else of the enclosing file or `describe`. */
   setTimeout(milliseconds: number): void;
+  /** Declares a group of tests. */
   describe: DeclareGroup & {
     only: DeclareGroup;
     skip: DeclareGroup;
@@ -138,6 +155,7 @@ export interface TestType<T extends object, W extends object> extends DeclareTes
   beforeAll: DeclareHook<T & W>;
   /** Runs once in each worker after its tests of the enclosing file or `describe`. */
   afterAll: DeclareHook<T & W>;
+  /** Runs before each test of the enclosing file or `describe`, with the same fixtures. */
   beforeEach: DeclareHook<T & W>;
   /** Runs after each test, also a failed one. */
   afterEach: DeclareHook<T & W>;
@@ -155,9 +173,11 @@ export interface TestType<T extends object, W extends object> extends DeclareTes
   extend<NewT extends object = object, NewW extends object = object>(
     fixtures: Fixtures<NewT, NewW, T, W>,
   ): TestType<T & NewT, W & NewW>;
+  /** The same as the exported `expect`. */
   expect: Expect;
 }
 
+/** The fixtures of several `test` functions together. */
 type Merged<Tests> = Tests extends [TestType<infer T, infer W>, ...infer Rest]
   ? { test: T & Merged<Rest>['test']; worker: W & Merged<Rest>['worker'] }
   : { test: object; worker: object };

@@ -48,6 +48,7 @@ export interface SharedConfig<Options extends object = object> {
   grep?: RegExp | readonly RegExp[];
   /** Leaves out the tests that match. */
   grepInvert?: RegExp | readonly RegExp[];
+  /** Defaults for assertions, such as `table: { rtol: 1e-9 }` for every table matcher. */
   expect?: ExpectConfig;
   /** Values for option fixtures, and the settings of plug-ins. */
   use?: Partial<DatatestOptions> & PluginSettings & Partial<Options>;
@@ -65,6 +66,7 @@ export interface ProjectConfig<Options extends object = object> extends SharedCo
 
 /** The default export of datatest.config.ts. Relative paths start at its folder. */
 export interface Config<Options extends object = object> extends SharedConfig<Options> {
+  /** Named sets of tests and options, such as one for each engine. `--project` chooses among them. */
   projects?: readonly ProjectConfig<Options>[];
   /** A number, or a share of the cores such as `'50%'`. Default: one per core. */
   workers?: number | string;
