@@ -26,7 +26,7 @@ export function relativePath(rootDir: string, path: string): string {
 }
 
 /** The frames of a stack that lie in the user's own files, with absolute paths. */
-export function userFrames(stack: string): { text: string; location: Location }[] {
+function userFrames(stack: string): { text: string; location: Location }[] {
   return stack.split('\n').flatMap((text) => {
     const [, path, line, column] = FRAME.exec(text) ?? [];
     const file = path?.startsWith('file:') ? fileURLToPath(path) : path;

@@ -19,7 +19,7 @@ import { querySource, tableSource } from './sources.ts';
 /** The `db` fixture, but for `exec`, which needs a test to report to. Its methods are bound, so they can be destructured. */
 export function createDb(lease: Lease): Omit<Db, 'exec'> {
   const ensureSchema = async ({ catalog, schema }: TableName): Promise<void> => {
-    if (catalog !== 'temp') await lease.ensureCatalog(catalog);
+    if (catalog !== 'temp') await lease.catalogs.ensure(catalog);
     if (schema !== 'main') await lease.connection.run(`CREATE SCHEMA IF NOT EXISTS ${quoteName(catalog, schema)}`);
   };
   const store = async (
@@ -67,7 +67,7 @@ export function createDb(lease: Lease): Omit<Db, 'exec'> {
       await lease.ready();
       const set = await lease.parseFixtures([folder].flat().map((path) => resolve(lease.baseDir, path)));
       for (const table of set.tables) {
-        await lease.attachTemplate(set, table);
+        await lease.catalogs.attachTemplate(set, table);
         await ensureSchema(table.name);
         await copyFixture(lease.connection, set, table);
       }

@@ -1,22 +1,18 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { join } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { UsageError } from '../errors/usage-error.ts';
-import { storedSchema } from '../schema/stored.ts';
 import { quoteName } from '../sql/quote.ts';
 import type { Observer, Session } from '../table/session.ts';
-import type { TableSource } from '../table/source.ts';
 import { Additions } from './additions.ts';
-import { templateAlias, templateTable } from './copy-fixture.ts';
-import { copyDirectory } from './directory.ts';
+import { Catalogs } from './catalogs.ts';
 import type { Engine } from './engine.ts';
 import { explainEngineError } from './explain.ts';
-import type { FixtureSet, FixtureTable, ParseSettings } from './fixture-set.ts';
-import { attachCatalogFiles, refuseOpenTransactions } from './hand-over.ts';
+import type { FixtureSet, ParseSettings } from './fixture-set.ts';
+import { refuseOpenTransactions } from './hand-over.ts';
 import { Link, type LinkOwner } from './link.ts';
 import type { MetastoreListener } from './listener.ts';
 import type { IdleEngine, Metastore } from './metastore.ts';
-import { catalogFile, MAIN_CATALOG } from './names.ts';
+import { MAIN_CATALOG } from './names.ts';
 
 export interface LeaseOptions extends ParseSettings {
   baseDir: string;
@@ -50,9 +46,7 @@ export class Lease implements Session, LinkOwner {
   readonly usedBy = new Set<'test' | 'program'>();
   readonly listeners = new Set<MetastoreListener>();
   private readonly links = new Set<Link>();
-  private readonly templates = new Set<string>();
   private readonly additions: Additions;
-  private readonly rearrangementsAtStart: number;
   private primary!: Link;
   /** Set while the catalogs are detached, or about to be. */
   private away: Promise<unknown> | undefined;
@@ -62,7 +56,7 @@ export class Lease implements Session, LinkOwner {
   private constructor(
     private readonly metastore: Metastore,
     private readonly engine: Engine,
-    private readonly catalogs: Set<string>,
+    readonly catalogs: Catalogs,
     readonly fixtures: FixtureSet,
     private readonly options: LeaseOptions,
   ) {
@@ -77,7 +71,6 @@ export class Lease implements Session, LinkOwner {
     this.scratchDir = metastore.scratchDir;
     this.fixtureSets = [fixtures];
     this.additions = new Additions(fixtures.tableNames);
-    this.rearrangementsAtStart = engine.rearrangements;
     this.listeners.add({
       // The test's own DETACH must save, as it does anywhere else.
       beforeStatement: (sql) => (/\bdetach\b/i.test(sql) ? engine.onDetach('save') : undefined),
@@ -92,7 +85,7 @@ export class Lease implements Session, LinkOwner {
     fixtures: FixtureSet,
     options: LeaseOptions,
   ): Promise<Lease> {
-    const lease = new Lease(metastore, engine, catalogs, fixtures, options);
+    const lease = new Lease(metastore, engine, new Catalogs(engine, metastore.directory, catalogs), fixtures, options);
     lease.primary = await lease.link();
     return lease;
   }
@@ -166,56 +159,17 @@ export class Lease implements Session, LinkOwner {
     await Promise.all([...this.links].map((link) => link.interrupt()));
   }
 
-  /** Makes a catalog, under the name that DuckDB knows it by, unless there is one. */
-  async ensureCatalog(catalog: string): Promise<void> {
-    const known = await this.engine.catalogs();
-    if (known.some((name) => name.toLowerCase() === catalog.toLowerCase())) return;
-    await this.engine.attach(new Map([[catalog, join(this.dir, catalogFile(catalog))]]), 'ours');
-    this.catalogs.add(catalog);
-  }
-
   /** Parses fixture folders, once per run. `folders` are absolute. */
   parseFixtures(folders: readonly string[]): Promise<FixtureSet> {
     return this.metastore.fixtures.get(folders, this, this.observer);
-  }
-
-  /** Attaches a parsed fixture for reading, and gives its quoted name there. */
-  async attachTemplate(set: FixtureSet, table: FixtureTable): Promise<string> {
-    const alias = templateAlias(set, table);
-    if (!this.templates.has(alias)) {
-      this.templates.add(alias);
-      await this.engine.attach(new Map([[alias, join(set.dir, catalogFile(table.name.catalog))]]), 'readOnly');
-    }
-    return templateTable(set, table);
-  }
-
-  /** Attaches an empty catalog that is never saved, and goes with the lease or a reset. */
-  async attachWorkingCatalog(name: string): Promise<void> {
-    if (this.templates.has(name)) return;
-    this.templates.add(name);
-    await this.engine.attach(new Map([[name, ':memory:']]), 'theirs');
-  }
-
-  /** A parsed fixture as its file has it, whatever the test has done to the table of that name. */
-  fixtureSource(set: FixtureSet, table: FixtureTable): TableSource {
-    return {
-      label: table.nameParts.join('.'),
-      open: async ({ connection }) => {
-        const name = await this.attachTemplate(set, table);
-        return { sql: `FROM ${name}`, stable: true, declaredSchema: () => storedSchema(connection, name) };
-      },
-    };
   }
 
   /** Goes back to the fixtures alone. Connections stay open. */
   reset(): Promise<void> {
     return this.whileAway('reset', async () => {
       for (const link of this.links) await link.discardTemporaries();
-      await this.engine.detach(await this.engine.catalogs(), 'discard');
-      this.templates.clear();
       this.fixtureSets.length = 1;
-      this.metastore.directory.restoreCatalogs(this.fixtures.dir);
-      await attachCatalogFiles(this.engine, this.dir, this.catalogs);
+      await this.catalogs.restore(this.fixtures);
       for (const link of this.links) if (!link.closed) await link.quiet.run(`USE ${quoteName(MAIN_CATALOG)}`);
     });
   }
@@ -224,19 +178,13 @@ export class Lease implements Session, LinkOwner {
   handOver<T>(work: () => Promise<T>): Promise<T> {
     return this.whileAway('exec', async () => {
       await refuseOpenTransactions(this.links);
-      await this.engine.detach(this.catalogs, 'save');
+      await this.catalogs.releaseFiles();
       try {
         return await work();
       } finally {
-        if (!this.ended) await attachCatalogFiles(this.engine, this.dir, this.catalogs);
+        if (!this.ended) await this.catalogs.takeUpFiles();
       }
     });
-  }
-
-  /** Copies the directory as it is now, with all that is committed. */
-  async saveCopy(to: string): Promise<void> {
-    await this.engine.checkpoint(this.catalogs);
-    copyDirectory(this.dir, to);
   }
 
   /** Ends the lease. With `keepAt`, the directory is first saved there as the test left it. */
@@ -248,12 +196,11 @@ export class Lease implements Session, LinkOwner {
       const quiet = ends.every(Boolean);
       const reusable = quiet && !this.instanceAltered;
       if (reusable && !keepAt && (await this.dropAdditions())) {
-        idle = { engine: this.engine, holds: { fixtures: this.fixtures.dir, catalogs: this.catalogs } };
+        idle = { engine: this.engine, holds: { fixtures: this.fixtures.dir, catalogs: this.catalogs.names } };
         return;
       }
       if (!quiet) this.metastore.directory.forget();
-      await this.engine.detach([...this.catalogs, ...this.templates], keepAt ? 'save' : 'discard');
-      if (keepAt) copyDirectory(this.dir, keepAt);
+      await this.catalogs.detachAll(keepAt);
       if (reusable) idle = { engine: this.engine };
     } catch (error) {
       // An engine that a fatal error has invalidated refuses everything, and is replaced like any other.
@@ -265,12 +212,11 @@ export class Lease implements Session, LinkOwner {
     }
   }
 
-  /** Gives whether the catalogs are now as they were attached, in memory and on disk. */
+  /** Gives whether the catalogs are now as they were attached. */
   private async dropAdditions(): Promise<boolean> {
     const { undo } = this.additions;
     const ranUnseen = [...this.links].some((link) => link.gaveHandles || link.gaveAppender);
-    if (!undo || ranUnseen || this.engine.rearrangements !== this.rearrangementsAtStart) return false;
-    return (await this.engine.tryInMain(undo)) && this.metastore.directory.holdsOnlyCopies();
+    return undo !== undefined && !ranUnseen && this.catalogs.undo(undo);
   }
 
   /** Runs `work`, which detaches the catalogs, after any other such work and with the listeners paused. */

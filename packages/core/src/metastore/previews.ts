@@ -29,7 +29,7 @@ export async function previewFixtures(lease: Lease): Promise<TablePreview[]> {
   return withScratch(session, async (scratch) => {
     const previews: TablePreview[] = [];
     for (const { set, table } of shown.slice(0, MOST_TABLES)) {
-      const source = lease.fixtureSource(set, table);
+      const source = lease.catalogs.fixtureSource(set, table);
       previews.push(await previewOf(scratch, await source.open(scratch), source.label, ROWS));
     }
     return previews;

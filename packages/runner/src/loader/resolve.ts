@@ -1,6 +1,6 @@
 import { realpathSync, statSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
-import { dirname, isAbsolute, join, resolve } from 'node:path';
+import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { errorCode } from '@datatest/core/errors/usage-error';
 import { tsconfigOf } from './tsconfig.ts';
@@ -23,7 +23,7 @@ const OWN_ENTRIES = new Map([
 
 /** Whether a file is the user's own, and so is compiled, watched and shown in stack traces. */
 export function isProjectFile(file: string): boolean {
-  return isAbsolute(file) && !/[\\/]node_modules[\\/]/.test(file) && dirname(file) !== OWN_DIR;
+  return isAbsolute(file) && !/[\\/]node_modules[\\/]/.test(file) && !file.startsWith(OWN_DIR + sep);
 }
 
 /** Resolves an import in a project file as TypeScript would. `byNode` is Node's own `require.resolve`. */

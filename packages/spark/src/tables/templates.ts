@@ -26,7 +26,7 @@ export async function deltaTemplates(lease: Lease, set: FixtureSet, deletionVect
         continue;
       }
       await withScratch(lease, async (scratch) => {
-        await writeNewTable(scratch, await lease.fixtureSource(set, table).open(scratch), folder, deletionVectors);
+        await writeNewTable(scratch, await lease.catalogs.fixtureSource(set, table).open(scratch), folder, deletionVectors);
       }).catch((error) => {
         throw notDelta(table.path, error);
       });

@@ -86,7 +86,7 @@ export class Warehouse {
       if (this.fixtureFolders.has(folder) && latestDeltaVersion(folder) === 0) continue;
       const copy = async (): Promise<void> => {
         const name = fullName([catalog, schema, table]);
-        await lease.ensureCatalog(name.catalog);
+        await lease.catalogs.ensure(name.catalog);
         await lease.connection.run(`CREATE SCHEMA IF NOT EXISTS ${quoteName(name.catalog, name.schema)}`);
         await withScratch(lease, (scratch) => createFrom(scratch, quoteTable(name), new LazyTable(lease, deltaSource(folder))));
       };

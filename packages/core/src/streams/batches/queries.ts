@@ -49,7 +49,7 @@ export class Queries implements QueryHome, MetastoreListener {
   }
 
   async ready(): Promise<void> {
-    this.attached ??= this.lease.attachWorkingCatalog(WORKING_CATALOG);
+    this.attached ??= this.lease.catalogs.attachWorking(WORKING_CATALOG);
     await this.attached;
   }
 
