@@ -49,3 +49,11 @@ test('gives the line of each kind of error, and ends its own transaction', async
 test('a broken file', async ({ db }) => {
   await db.runFile('./broken.sql');
 });
+
+test('a comment that never ends hides nothing', async ({ db }) => {
+  const comment = '/* from data/*.csv */';
+  await expect(db.runFile(file(db, `SELECT 1;\n${comment}\nDELETE FROM t;`))).rejects.toThrow(
+    /job.sql:2: .*unterminated/,
+  );
+  await expect(db.sql(`FROM t ${comment} WHERE n > 1`).count()).rejects.toThrow('unterminated');
+});

@@ -35,7 +35,10 @@ export function tokenize(sql: string): Token[] {
     const { space, comment, string, dollars, quoted, word, number, parameter } = match.groups ?? {};
     let text = match[0];
     if (comment) {
-      start = endOfComment(sql, start);
+      const end = endOfComment(sql, start);
+      // An unclosed one is kept, as a caller that cuts at the last token would drop it and all that it hides.
+      if (end === undefined) tokens.push({ kind: 'symbol', text: sql.slice(start), key: '/*', start });
+      start = end ?? sql.length;
       continue;
     }
     if (dollars) {
@@ -54,7 +57,7 @@ export function tokenize(sql: string): Token[] {
 }
 
 /** Block comments nest. */
-function endOfComment(sql: string, start: number): number {
+function endOfComment(sql: string, start: number): number | undefined {
   const marks = /\/\*|\*\//g;
   marks.lastIndex = start;
   let depth = 0;
@@ -62,7 +65,7 @@ function endOfComment(sql: string, start: number): number {
     depth += mark[0] === '/*' ? 1 : -1;
     if (depth === 0) return marks.lastIndex;
   }
-  return sql.length;
+  return undefined;
 }
 
 /** The name that a word or a quoted identifier stands for. */

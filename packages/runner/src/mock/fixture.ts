@@ -3,7 +3,7 @@ import { UsageError } from '@datatest/core/errors/usage-error';
 import type { Lease } from '@datatest/core/metastore/lease';
 import { SqlOverrides } from '@datatest/core/mocks/sql-overrides';
 import type { Mock, ModuleMocker } from 'jest-mock';
-import { isObject, isText, listOf, object, rule, text } from '../config/rules.ts';
+import { checkFunction, isObject, isText, listOf, object, rule, text } from '../config/rules.ts';
 import { runningTest } from '../worker/context.ts';
 import { freezeDate } from './date.ts';
 import { realMethod, replaceMethod } from './method.ts';
@@ -13,7 +13,6 @@ import type { Mocks } from './types.ts';
 
 type Implementation = (...args: unknown[]) => unknown;
 
-const aFunction = rule('a function', (value) => typeof value === 'function');
 const aType = rule(`a type such as 'VARCHAR'`, (value) => isText(value) || (isObject(value) && 'typeId' in value));
 const SIGNATURE = { args: listOf(aType), returns: aType };
 
@@ -51,7 +50,7 @@ class TestMocks {
   }
 
   readonly fn = (implementation?: Implementation): Mock => {
-    if (implementation !== undefined) aFunction(implementation, `A mock's implementation`);
+    if (implementation !== undefined) checkFunction(implementation, `A mock's implementation`);
     // A test that only uses streams has this fixture too, and need not load it.
     const jest = createRequire(import.meta.url)('jest-mock') as typeof import('jest-mock');
     this.mocker ??= new jest.ModuleMocker(globalThis);
@@ -92,7 +91,7 @@ class TestMocks {
     object(SIGNATURE)(signature, 'mock.sqlFunction(): signature');
     SIGNATURE.args(signature.args, 'mock.sqlFunction(): signature.args');
     SIGNATURE.returns(signature.returns, 'mock.sqlFunction(): signature.returns');
-    aFunction(implementation, `A mock's implementation`);
+    checkFunction(implementation, `A mock's implementation`);
     const spy = this.fn(implementation as Implementation).mockName(name);
     const { registerSqlFunction } = await import('@datatest/core/mocks/sql-function');
     await this.betweenBatches();
