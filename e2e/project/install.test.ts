@@ -53,7 +53,11 @@ test.each([
     mkdirSync(project);
     writeFileSync(join(project, 'package.json'), JSON.stringify({ private: true, type }));
     await run(project, 'npm', 'install', '--save-dev', '--prefer-offline', await source());
+    const { packages } = JSON.parse(readFileSync(join(project, 'package-lock.json'), 'utf8'));
+    const withScripts = Object.keys(packages).filter((path) => packages[path].hasInstallScript);
+    expect(withScripts, 'pnpm fails on an install script').toEqual([]);
     await run(project, 'npx', '--no', 'datatest', 'init');
+    expect(await run(project, 'npx', '--no', 'datatest', 'init')).toContain('kept src/totals.ts');
     expect(await run(project, 'npx', '--no', 'datatest')).toMatch(/2\D* passed/);
 
     writeFileSync(

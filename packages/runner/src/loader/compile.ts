@@ -4,6 +4,7 @@ import { dirname, extname } from 'node:path';
 import { cacheFileFor, readCached, writeCached } from './cache-file.ts';
 import { tsconfigOf } from './tsconfig.ts';
 
+// From dist/, where scripts/copy-compiler.ts puts esbuild.
 const require = createRequire(import.meta.url);
 
 /** What esbuild turns `import()` into, and a name of the same length to put there, so that source maps hold. */
@@ -43,7 +44,7 @@ export function compile(file: string, source: string): string {
 
 /** Lets esbuild-register compile this one file. Its options are fixed per registration, and ours differ per file. */
 function transform(file: string, source: string, tsconfigRaw: object): string {
-  const { register } = require('esbuild-register/dist/node') as typeof import('esbuild-register/dist/node.js');
+  const { register } = require('./esbuild/register/node.js') as typeof import('esbuild-register/dist/node.js');
   type Compilable = { _compile(code: string, file: string): void };
   const hooks = require.extensions as unknown as Record<
     string,
@@ -89,7 +90,7 @@ export function keepDefaultExports(code: string): string {
 let version: string | undefined;
 
 function compilerVersion(): string {
-  version ??= [process.version, require('esbuild/package.json').version, require('../package.json').version].join();
+  version ??= [process.version, require('./esbuild/package.json').version, require('../package.json').version].join();
   return version;
 }
 

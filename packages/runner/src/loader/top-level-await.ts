@@ -3,7 +3,6 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { build } from 'esbuild';
 import { compilerOptionsOf, keepDefaultExports } from './compile.ts';
 
 /**
@@ -14,6 +13,7 @@ export async function evaluateAsync(
   module: NodeJS.Module,
   requireAwaiting: (request: string) => Promise<unknown>,
 ): Promise<Record<string, unknown>> {
+  const { build } = createRequire(import.meta.url)('./esbuild/lib/main.js') as typeof import('esbuild');
   const file = module.filename;
   const imports: string[] = [];
   const dir = mkdtempSync(join(tmpdir(), 'datatest-module-'));
