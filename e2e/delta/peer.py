@@ -1,5 +1,6 @@
 """The other side of the interoperability tests: PyPI's deltalake."""
 
+import os
 import sys
 from datetime import date, datetime, timezone
 from decimal import Decimal
@@ -70,3 +71,6 @@ def append_often(root: str, times: str) -> None:
 
 if __name__ == "__main__":
     globals()[sys.argv[1]](*sys.argv[2:])
+    # Now and then a thread of pyarrow's aborts the interpreter as it shuts down.
+    sys.stdout.flush()
+    os._exit(0)
