@@ -116,6 +116,21 @@ test('modifiers, cases and failures in hooks give the right outcomes', async () 
   expect(errorOf('after db in beforeAll').message).toContain(`metastoreScope: 'file'`);
 });
 
+test('the summary says why tests did not run', async () => {
+  const { output } = await createProject({
+    'a.test.ts': `import { test } from 'datatest';
+      test.describe('broken', () => {
+        test.beforeAll(() => { throw new Error(); });
+        for (const title of ['a', 'b', 'c']) test(title, () => {});
+        test.skip('d', () => {});
+      });
+      test.describe.serial('serial', () => { test('e', () => { throw new Error(); }); test('f', () => {}); });`,
+  }).run(['-j', '1']);
+  expect(output).toContain(
+    '  1 skipped\n  3 did not run\n    A beforeAll hook failed.\n    An earlier test of its serial group failed.\n',
+  );
+});
+
 test('a retry gets a new process, and a serial group is retried whole', async () => {
   const files = {
     'a.test.ts': `${head}const test = base; let runsHere = 0;

@@ -91,7 +91,7 @@ describe.skipIf(lacksSpark())('when things go wrong', () => {
   const attachmentsOf = (title: string) => attemptOf(title).attachments.map(({ name }) => name);
 
   beforeAll(async () => {
-    run = await project.runJson(['--workers', '1', '--update-snapshots']);
+    run = await project.runJson(['--workers', '1', '--update-snapshots', '--reporter', 'json,list']);
     jvms = Object.fromEntries(
       project
         .read('jvms')
@@ -109,7 +109,8 @@ describe.skipIf(lacksSpark())('when things go wrong', () => {
 
   test('a difference has its diff, and the kept metastore has what Spark wrote', async () => {
     expect(run.errorOf('differs').diff.rows).toMatchObject({ changed: 1 });
-    const query = await project.run(['query', attemptOf('differs').metastore, 'FROM shop.gold.out', '--format', 'csv']);
+    const [, folder, sql] = /Inspect: npx datatest query (\S+) "(.*)"/.exec(run.output) ?? [];
+    const query = await project.run(['query', folder, sql, '--format', 'csv']);
     expect(query.stdout).toBe('n\n1\n');
   });
 

@@ -1,4 +1,5 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'datatest/spark';
 
 const ON_JVM = process.env.SPARK_ENGINE !== 'sail';
@@ -59,6 +60,10 @@ test.describe('nothing is left for the next test', () => {
     const mess = await spark.python<Record<string, unknown>>(LOOK);
     const same = Object.entries(before).filter(([key, value]) => JSON.stringify(value) === JSON.stringify(mess[key]));
     expect(same.map(([key]) => key)).toEqual(['host']);
+    const files = readdirSync(spark.dir, { recursive: true, encoding: 'utf8' });
+    const damaged = files.filter((file) => /events.*\.(parquet|json)$/.test(file));
+    expect(damaged).not.toEqual([]);
+    for (const file of damaged) writeFileSync(join(spark.dir, file), 'damaged');
   });
 
   test('the next, on the same host', async ({ spark }) => {

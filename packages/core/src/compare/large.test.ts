@@ -183,7 +183,7 @@ describe('on a connection that the user has changed', () => {
   });
 
   const shadowed = comparing();
-  test('no macro stands in for a function that a comparison or a check calls', async () => {
+  test('no macro stands in for a function or an operator that a comparison or a check calls', async () => {
     await shadowed.run(`CREATE TABLE few AS ${orders(`*, {tags: [item], prices: MAP {shop: price}} AS more`, 'id < 40')};
       CREATE TABLE off AS SELECT * REPLACE (id % 30 AS id, price + shop % 2 AS price, sold + INTERVAL 1 HOUR AS sold) FROM few;
       CREATE TABLE dearer AS SELECT * REPLACE (price + 1 AS price, 7 AS shop, sold + INTERVAL 1 HOUR AS sold) FROM few`);
@@ -199,6 +199,11 @@ describe('on a connection that the user has changed', () => {
       await compared('FROM dearer', 'FROM few', { checkRowOrder: true }),
       await compared('FROM few', 'FROM few LIMIT 9', { checkRowOrder: true }, true),
       await compared('SELECT price FROM off', 'SELECT price FROM few', { atol: 0.5 }),
+      await compared('SELECT price FROM off', 'SELECT price FROM few', { atol: 0.5, rtol: 0.01, checkRowOrder: true }),
+      await compared('SELECT shop FROM off', 'SELECT shop FROM dearer', { columns: { shop: { rtol: 0.5 } } }),
+      await compared('SELECT sold FROM off', 'SELECT sold FROM few', { columns: { sold: { atol: 1000 } } }),
+      await compared('SELECT sold::DATE AS sold FROM off', 'SELECT sold FROM few', { checkTypes: false }),
+      await compared('SELECT few.* FROM few, range(2)', 'FROM few'),
       await compared('SELECT shop AS store, item FROM few, range(2)', 'SELECT shop, item FROM few'),
       await compared('SELECT id FROM few', [{ id: 1 }, { id: 1.5 }]),
       await subject((rows) => checkUnique(rows, 'id')),
@@ -208,7 +213,7 @@ describe('on a connection that the user has changed', () => {
     ];
     const before = await outcomes();
     const functions = await shadowed.session.connection.runAndReadAll(
-      `SELECT DISTINCT function_name FROM duckdb_functions() WHERE function_type IN ('scalar', 'aggregate', 'macro') AND function_name ~ '[a-z]\\w*'`,
+      `SELECT DISTINCT function_name FROM duckdb_functions() WHERE function_type IN ('scalar', 'aggregate', 'macro')`,
     );
     await shadowed.run(
       functions

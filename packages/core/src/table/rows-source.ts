@@ -2,7 +2,6 @@ import { UsageError } from '../errors/usage-error.ts';
 import type { Schema } from '../schema/data-type.ts';
 import { resolveSchema } from '../schema/resolve.ts';
 import type { SchemaInput } from '../schema/struct-type.ts';
-import { columnsSql } from '../schema/type-names.ts';
 import { fittedRelation, typedRelation } from '../values/relations.ts';
 import { asObject } from '../values/written.ts';
 import { refuseRow, type WrittenRow, type WrittenTable } from '../values/written-table.ts';
@@ -28,22 +27,6 @@ export function rowsSource(rows: RowsInput, schema?: SchemaInput | Schema): Writ
     openAs: schema === undefined ? (scratch, target) => fittedRelation(scratch, writtenRows(rows), target) : undefined,
     written: async (_, columns) => (schema === undefined ? writtenRows(rows, columns) : undefined),
   };
-}
-
-/**
- * Makes a scratch table of rows from another engine, and gives its name. A row is an object, or an array in the
- * schema's order. A value is plain or one of the driver's own, and one that does not fit its type is an error.
- */
-export async function scratchTableOf(
-  scratch: Scratch,
-  schema: Schema,
-  rows: RowsInput,
-  label = 'rows',
-): Promise<string> {
-  const { sql } = await typedRelation(scratch, writtenRows(rows, schema, label), schema);
-  const table = scratch.table();
-  await scratch.connection.run(`CREATE TEMP TABLE ${table} (${columnsSql(schema)}); INSERT INTO ${table} ${sql}`);
-  return table;
 }
 
 /** A schema in our terms, from any of the ways to state one. */

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { columnsOf, Workbench } from '../fixtures/testing/workbench.ts';
 import { parseTypeName } from '../schema/type-names.ts';
 import { LazyTable } from '../table/lazy-table.ts';
-import { rowsSource, scratchTableOf } from '../table/rows-source.ts';
+import { rowsSource } from '../table/rows-source.ts';
 import { withScratch } from '../table/scratch.ts';
 import { plainRows } from './plain.ts';
 import { readerOf } from './read.ts';
@@ -100,15 +100,10 @@ describe('rows in code', () => {
       ]);
     }));
 
-  test('fill a scratch table', () =>
-    withScratch(bench.session, async (scratch) => {
-      const name = await scratchTableOf(
-        scratch,
-        [{ name: 'day', type: { kind: 'DATE' } }],
-        [[dateValue(1)], { day: null }],
-      );
-      expect(await bench.sql(`FROM ${name}`).rows()).toEqual([{ day: '1970-01-02' }, { day: null }]);
-    }));
+  test(`may be arrays, and hold the driver's values`, async () => {
+    const rows = await table([[dateValue(1)], { day: null }], 'day DATE').rows();
+    expect(rows).toEqual([{ day: '1970-01-02' }, { day: null }]);
+  });
 
   test('are refused where they are no rows', async () => {
     const loop = {};

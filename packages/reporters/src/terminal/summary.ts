@@ -4,6 +4,7 @@ import type { RunStartEvent } from '../events.ts';
 import { unexplainedFailure } from '../faults.ts';
 import type { TestRecord } from '../records.ts';
 import type { RunResults } from '../results.ts';
+import { escapeLine } from './escape.ts';
 import type { Look } from './screen.ts';
 import { testTitle } from './titles.ts';
 
@@ -28,6 +29,7 @@ export function summaryLines(results: RunResults, look: Look): string[] {
     ...named('flaky', ({ outcome }) => outcome === 'flaky'),
     ...total(skipped - didNotRun - interrupted, 'skipped'),
     ...total(didNotRun, 'did not run'),
+    ...reasonsNotRun(results).map((reason) => `    ${escapeLine(reason)}`),
   ];
   const reason = unexplainedFailure(results);
   const { length: errors } = results.errors;
@@ -38,6 +40,11 @@ export function summaryLines(results: RunResults, look: Look): string[] {
     ...(errors > 0 ? [red(`  ${counted(errors, 'error')} outside any test`)] : []),
     ...(reason ? [red(`  ${reason}`)] : []),
   ];
+}
+
+function reasonsNotRun(results: RunResults): string[] {
+  const notes = results.eventfulTests().flatMap((test) => (test.skipReason === 'didNotRun' ? test.annotations : []));
+  return [...new Set(notes.flatMap(({ type, description }) => (type === 'did not run' && description) || []))];
 }
 
 /** What `--list` prints. */

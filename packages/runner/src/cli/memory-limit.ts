@@ -2,7 +2,7 @@ import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
 import type { Session } from '@datatest/core/table/session';
 
 /** In MiB: what Node takes, and what DuckDB's allocator holds beyond its own count. */
-const OVERHEAD = 340;
+const OVERHEAD = 430;
 /** In MiB. DuckDB is left this much, or all of a smaller limit, as it cannot spill everything. */
 const LEAST = 512;
 const MIB_PER_UNIT: Record<string, number> = { MiB: 1, GiB: 1024 };

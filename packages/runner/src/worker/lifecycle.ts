@@ -44,6 +44,8 @@ export class Lifecycle implements FixtureHost {
     for (const annotation of [...[...suites, test].flatMap((entry) => entry.annotations), ...inherited])
       info.annotate(annotation);
     if (info.expectedStatus === 'skipped' || suites.some((suite) => this.openSuites.get(suite)?.broken)) {
+      if (info.expectedStatus !== 'skipped')
+        info.annotations.push({ type: 'did not run', description: 'A beforeAll hook failed.' });
       info.status = 'skipped';
       return;
     }

@@ -51,5 +51,5 @@ async function pythonFor(
   }
   await engine.checkMachine?.(requirements.version);
   print(`Installing ${requirements.packages.join(', ')}`);
-  return installPrivateEnvironment(name, requirements, (text) => process.stdout.write(text));
+  return installPrivateEnvironment(name, requirements, progressPrinter());
 }

@@ -14,6 +14,9 @@ export interface PrivateEnvironment {
   finished: boolean;
 }
 
+/** The lines of pip's output that come before a long wait. */
+const PIP_STAGE = /^\s*(Downloading \S+ \([\d.]+ MB\)|Building wheel for \S+|Installing collected packages)/m;
+
 export function installCommand(engine: EngineName, version?: string): string {
   const flags = [engine !== 'jvm' && `--engine ${engine}`, version && `--pyspark ${version}`];
   return ['npx datatest spark install', ...flags].filter(Boolean).join(' ');
@@ -30,7 +33,7 @@ export function privateEnvironment(engine: EngineName): PrivateEnvironment | und
 export async function installPrivateEnvironment(
   engine: EngineName,
   { version, packages, withoutDependencies }: Requirements,
-  print: (text: string) => void,
+  progress: (message: string) => void,
 ): Promise<PythonEnvironment> {
   const name = `${engine}-${version}`;
   const python = folderOf(name, 'env/bin/python');
@@ -41,6 +44,10 @@ export async function installPrivateEnvironment(
   await buildOnce(folderOf(name, 'finished'), async () => {
     await run([await basePython(), '-m', 'venv', '--clear', folderOf(name, 'env')], 'make a Python environment');
     const pip = [python, '-m', 'pip', 'install', '--disable-pip-version-check'];
+    const print = (text: string): void => {
+      const stage = PIP_STAGE.exec(text)?.[1];
+      if (stage) progress(`pip: ${stage}`);
+    };
     await run([...pip, ...packages], `install ${packages.join(', ')}`, print);
     if (!withoutDependencies) return;
     await run([...pip, '--no-deps', ...withoutDependencies], `install ${withoutDependencies.join(', ')}`, print);

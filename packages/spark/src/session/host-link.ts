@@ -14,7 +14,7 @@ const END_LIMIT_MS = 20_000;
 const CANCELLED_END_LIMIT_MS = 10_000;
 
 /** An error of the user's Python or of Spark. Its stack leads with the user's own Python frames. */
-export class SparkError extends Error {
+class SparkError extends Error {
   constructor(message: string, frames: HostFailure['frames']) {
     super(message);
     const python = frames

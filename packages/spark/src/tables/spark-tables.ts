@@ -43,7 +43,8 @@ export class SparkTables {
       // Spark may have written with a feature that only it can read.
       return deltaSource(folder).open(scratch).catch(() => viaSpark.open(scratch));
     };
-    return new LazyTable(this.session, { ...viaSpark, open });
+    const inspectQuery = /^[A-Za-z_][\w.]*$/.test(name) ? `from ${name}` : undefined;
+    return new LazyTable(this.session, { ...viaSpark, open, inspectQuery: this.isRemote ? undefined : inspectQuery });
   }
 
   sql(query: string, params?: Params): Table {
@@ -122,10 +123,11 @@ export class SparkTables {
 
   private derive(base: TableSource, change: TableChange): TableSource {
     const call = 'select' in change ? `select(${change.select.join(', ')})` : `where(${change.where})`;
-    return this.planned(`${base.label}.${call}`, base.identity && `${base.identity}.${call}`, async () => {
+    const derived = this.planned(`${base.label}.${call}`, base.identity && `${base.identity}.${call}`, async () => {
       const from = await planOf(this.session, base);
       return 'select' in change ? { kind: 'select', from, expressions: change.select } : { kind: 'where', from, predicate: change.where };
     });
+    return { ...derived, inspectQuery: base.inspectQuery };
   }
 
   private async resolveSchema(scratch: Scratch, schema: SchemaInput): Promise<Schema> {

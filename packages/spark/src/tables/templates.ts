@@ -1,4 +1,4 @@
-import { cpSync, existsSync, linkSync, mkdirSync, readdirSync } from 'node:fs';
+import { constants, copyFileSync, cpSync, existsSync, mkdirSync, readdirSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { everyField } from '@datatest/core/delta/table-schema';
 import { writeDelta } from '@datatest/core/delta/write';
@@ -52,13 +52,19 @@ export function notDelta(name: string, error: unknown): unknown {
   return reason ? new UsageError(`${name} cannot be a Delta table: ${reason}`) : error;
 }
 
-/** Delta never changes a file, so a test's copy can share the template's. */
-export function linkTable(template: string, folder: string): void {
+/** Hard links would be quicker, but a test that damaged a file on purpose would then damage it for all others. */
+export function copyTable(template: string, folder: string): void {
   mkdirSync(folder, { recursive: true });
   for (const entry of readdirSync(template, { withFileTypes: true })) {
     const [from, to] = [join(template, entry.name), join(folder, entry.name)];
-    if (entry.isDirectory()) linkTable(from, to);
-    else if (entry.name === '_last_checkpoint') cpSync(from, to);
-    else linkSync(from, to);
+    if (entry.isDirectory()) copyTable(from, to);
+    else copyWithTime(from, to);
   }
+}
+
+/** A commit's time is that of its file, in whole milliseconds. The middle of one survives rounding. */
+function copyWithTime(from: string, to: string): void {
+  copyFileSync(from, to, constants.COPYFILE_FICLONE);
+  const seconds = (Math.floor(statSync(from).mtimeMs) + 0.5) / 1000;
+  utimesSync(to, seconds, seconds);
 }

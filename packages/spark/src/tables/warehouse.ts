@@ -12,7 +12,7 @@ import { createFrom } from '@datatest/core/table/store';
 import { text } from '@datatest/runner/config/rules';
 import type { CatalogEntry } from '../host/protocol.ts';
 import type { HostLink } from '../session/host-link.ts';
-import { deltaTemplates, linkTable, notDelta, writeNewTable } from './templates.ts';
+import { copyTable, deltaTemplates, notDelta, writeNewTable } from './templates.ts';
 
 type FullName = [catalog: string, schema: string, table: string];
 
@@ -49,7 +49,7 @@ export class Warehouse {
     for (const [index, { nameParts }] of set.tables.entries()) {
       const name = ['main', 'default'].slice(0, 3 - nameParts.length).concat(nameParts) as FullName;
       const folder = this.newFolder(name);
-      linkTable(templates[index] as string, folder);
+      copyTable(templates[index] as string, folder);
       if (this.sets.length === 0) this.fixtureFolders.add(folder);
       else await link.request('drop', { name: name.map((part) => `\`${part.replaceAll('`', '``')}\``).join('.') });
       entries.push([...name, folder]);

@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { UsageError } from '../../errors/usage-error.ts';
-import { COUNT, fn } from '../built-in.ts';
+import { COUNT, fn, op } from '../built-in.ts';
 import { type ColumnNames, namesOf } from '../options.ts';
 import { counted, listed, withCommas } from '../report/wording.ts';
 import { checkColumnNames } from '../settings.ts';
@@ -57,7 +57,7 @@ export function checkNoNulls(subject: Subject, given: ColumnNames = columnNames(
     async explain(offenders) {
       if (columns.length === 1 || subject.remote) return {};
       const counts = await subject.scratch.connection.runAndReadAll(
-        `SELECT ${columns.map((at) => `${COUNT} - ${fn('count', `#${at + 1}`)}`)} FROM ${offenders}`,
+        `SELECT ${columns.map((at) => op('-', COUNT, fn('count', `#${at + 1}`)))} FROM ${offenders}`,
       );
       const nulls = names
         .map((name, at) => ({ name, count: Number(counts.value(at, 0)) }))

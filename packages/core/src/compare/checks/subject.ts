@@ -2,7 +2,7 @@ import { UsageError } from '../../errors/usage-error.ts';
 import type { Field } from '../../schema/data-type.ts';
 import type { Scratch } from '../../table/scratch.ts';
 import type { TableSource } from '../../table/source.ts';
-import { COUNT } from '../built-in.ts';
+import { COUNT, ROW_PLACE } from '../built-in.ts';
 import type { Cause, DiffColumn, DiffRow, TableDiff, TablePreview } from '../diff-data.ts';
 import { REPORT_ROWS } from '../findings.ts';
 import { type ColumnNames, namesOf } from '../options.ts';
@@ -72,7 +72,7 @@ export function placesOf(subject: Subject, given: ColumnNames, matcher: string):
 
 /** The subject with its columns as `c0`, `c1`, ..., and then `place`. */
 export function numberedRows({ side }: Subject): string {
-  return `(SELECT *, row_number() OVER () - 1 AS place FROM (${side.relation.sql}) subject(${side.schema.map((_, at) => `c${at}`)}))`;
+  return `(SELECT *, ${ROW_PLACE} AS place FROM (${side.relation.sql}) subject(${side.schema.map((_, at) => `c${at}`)}))`;
 }
 
 export async function judge(given: Subject, offence: Offence, knownColumns = columnNames(given)): Promise<Verdict> {

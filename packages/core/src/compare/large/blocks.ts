@@ -1,7 +1,7 @@
 // A block is a set of rows that no row outside it can equal, so each is a matching problem of its own.
 // Pieces here have a column `block`.
 
-import { COUNT, fn } from '../built-in.ts';
+import { COUNT, fn, op } from '../built-in.ts';
 import { widestTolerance } from '../equality/keys.ts';
 import type { Rule } from '../equality/rule.ts';
 import { type Both, both, SIDES } from '../matching/match-items.ts';
@@ -60,9 +60,10 @@ function splitAtGaps(bench: Workbench, stored: Both<Piece>, axis: number): Promi
       `SELECT '${side}' AS side, rowid AS id, block, ${form.coordinate?.(form.canon(`c${axis}`, side))} AS x FROM ${stored[side].from}`,
   );
   const size = fn('greatest', fn('abs', 'x'), fn('abs', 'before'));
-  const reach = `${fn('greatest', `CAST('${atol}' AS DOUBLE)`, `CAST('${rtol}' AS DOUBLE) * ${size}`)} * 1.000001 + ${size} * 1e-14 + 1e-300`;
+  const allowed = fn('greatest', `CAST('${atol}' AS DOUBLE)`, op('*', `CAST('${rtol}' AS DOUBLE)`, size));
+  const reach = op('+', op('*', allowed, '1.000001'), op('*', size, '1e-14'), '1e-300');
   // A running `count(*) FILTER` would take DuckDB quadratic time.
-  const gapsSoFar = fn('sum', `CASE WHEN x - before > ${reach} THEN 1 ELSE 0 END`);
+  const gapsSoFar = fn('sum', `CASE WHEN ${op('-', 'x', 'before')} > ${reach} THEN 1 ELSE 0 END`);
   const window = 'OVER (PARTITION BY block ORDER BY x ASC NULLS LAST)';
   return bench
     .store(

@@ -1,6 +1,6 @@
 // The quickest way through large tables: one join on columns that tell the rows apart.
 import type { DuckDBListValue } from '@duckdb/node-api';
-import { COUNT, fn } from '../built-in.ts';
+import { COUNT, fn, op } from '../built-in.ts';
 import { type Both, both, SIDES } from '../matching/match-items.ts';
 import { type Pairs, storePairs } from './pairs.ts';
 import type { Piece, Workbench } from './workbench.ts';
@@ -20,7 +20,7 @@ export async function tellsRowsApart(bench: Workbench, key: readonly number[]): 
     const share = Math.min(1, SAMPLED_ROWS / Math.max(1, table.count));
     const sample = `(FROM ${table.from} USING SAMPLE ${(share * 100).toFixed(10)} PERCENT (bernoulli))`;
     const repeats = `SELECT ${COUNT} AS n FROM ${bench.withCanons(side, { from: sample })} GROUP BY ${bench.hashOf(key)}`;
-    return `(SELECT coalesce(${fn('sum', 'n * (n - 1)')}, 0) <= ${(table.count / 2) * share ** 2} FROM (${repeats}))`;
+    return `(SELECT coalesce(${fn('sum', op('*', 'n', op('-', 'n', 1)))}, 0) <= ${(table.count / 2) * share ** 2} FROM (${repeats}))`;
   });
   return (await bench.values(`SELECT ${crowding.join(' AND ')}`))[0] === true;
 }

@@ -1,4 +1,4 @@
-import { fn } from '../built-in.ts';
+import { fn, op } from '../built-in.ts';
 import { type Both, SIDES } from '../matching/match-items.ts';
 import type { Rest } from './by-key.ts';
 import type { Piece, Workbench } from './workbench.ts';
@@ -16,9 +16,9 @@ export async function cancelIdentical(bench: Workbench, pieces: Both<Piece>): Pr
   );
   const rest = await bench.storeBoth(
     (side) => `SELECT ${bench.raw(side)} FROM ${bench.withCanons(side, pieces[side])} one
-      JOIN (SELECT *, rowid AS id FROM ${surplus.from} WHERE ${surplus.count > 0} AND surplus * ${SIGNS[side]} > 0) more
+      JOIN (SELECT *, rowid AS id FROM ${surplus.from} WHERE ${surplus.count > 0} AND ${op('*', 'surplus', SIGNS[side])} > 0) more
         ON ${canons.map((canon) => `one.${canon} IS NOT DISTINCT FROM more.${canon}`).join(' AND ')}
-      QUALIFY row_number() OVER (PARTITION BY more.id) <= more.surplus * ${SIGNS[side]}`,
+      QUALIFY row_number() OVER (PARTITION BY more.id) <= ${op('*', 'more.surplus', SIGNS[side])}`,
   );
   return { ...rest, final: bench.decisive };
 }

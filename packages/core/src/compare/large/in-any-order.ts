@@ -1,4 +1,4 @@
-import { fn } from '../built-in.ts';
+import { fn, op } from '../built-in.ts';
 import type { Datum } from '../equality/datum.ts';
 import { rowEquivalence } from '../equality/equal.ts';
 import type { Findings } from '../findings.ts';
@@ -93,5 +93,5 @@ async function copiesOf(bench: Workbench, { totals, changed, lone }: Findings): 
     (side) =>
       `(SELECT ${fn('sum', bench.hashOf(bench.exactColumns))} FROM ${bench.withCanons(side, bench.tables[side])})`,
   );
-  return (await bench.values(`SELECT ${sums.actual} = ${sums.expected} * ${copies}`))[0] ? copies : undefined;
+  return (await bench.values(`SELECT ${sums.actual} = ${op('*', sums.expected, copies)}`))[0] ? copies : undefined;
 }

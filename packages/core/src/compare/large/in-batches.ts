@@ -1,6 +1,6 @@
 // What SQL could not settle goes through the same matching as a small table, some blocks at a time.
 import { createHash } from 'node:crypto';
-import { fn } from '../built-in.ts';
+import { fn, op } from '../built-in.ts';
 import type { Row } from '../equality/datum.ts';
 import { rowEquivalence } from '../equality/equal.ts';
 import { type Both, matchItems, SIDES, type SideName, tooMuchWork } from '../matching/match-items.ts';
@@ -31,9 +31,10 @@ export async function matchInBatches(bench: Workbench, given: Both<Piece>): Prom
   if ((await largestOf(bench, blocks)) > LARGEST_BLOCK)
     throw tooMuchWork(`${LARGEST_BLOCK.toLocaleString('en-US')} rows`);
 
+  const rowsBefore = op('-', `${fn('sum', 'size')} OVER (ORDER BY block ASC)`, 'size');
   // Where SQL is decisive, it has already found the two rows of a block of two unequal.
   const plan = await bench.store(
-    `SELECT block, (${fn('sum', 'size')} OVER (ORDER BY block ASC) - size) // ${bench.batchRows} AS batch
+    `SELECT block, ${op('//', rowsBefore, bench.batchRows)} AS batch
      FROM (${sharedBlocks(blocks)}) WHERE size > ${bench.decisive && blocks === given ? 2 : 0}`,
   );
   if (plan.count === 0) return blocks;

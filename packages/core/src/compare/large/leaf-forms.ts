@@ -1,7 +1,7 @@
 import type { DataType } from '../../schema/data-type.ts';
 import { typeSql } from '../../schema/type-names.ts';
 import { isUtc } from '../../values/time-zones.ts';
-import { fn } from '../built-in.ts';
+import { distance, fn, op } from '../built-in.ts';
 import { decimalText, parseDecimal, unitsAt } from '../equality/decimal.ts';
 import { NANOS_PER_DAY } from '../equality/read-leaf.ts';
 import { isFloatKind, isTimeKind, type Rule, type Tolerance } from '../equality/rule.ts';
@@ -105,10 +105,10 @@ function floatForm({ floats, nanEqual }: Rule): SqlForm {
       const allowed = fn(
         'greatest',
         double(floats.atol),
-        `${double(floats.rtol)} * ${fn('greatest', fn('abs', a), fn('abs', e))}`,
+        op('*', double(floats.rtol), fn('greatest', fn('abs', a), fn('abs', e))),
       );
       const beyond = nanEqual ? sameCanon(a, e) : `${sameCanon(a, e)} AND NOT coalesce(${fn('isnan', a)}, false)`;
-      return `CASE WHEN ${fn('isfinite', a)} AND ${fn('isfinite', e)} THEN ${fn('abs', `${a} - ${e}`)} <= ${allowed} ELSE ${beyond} END`;
+      return `CASE WHEN ${fn('isfinite', a)} AND ${fn('isfinite', e)} THEN ${distance(a, e)} <= ${allowed} ELSE ${beyond} END`;
     },
   };
 }
@@ -147,8 +147,8 @@ function exactNumberForm(types: Both<DataType>, tolerance: Tolerance | undefined
     decisive: tolerance.rtol === 0,
     coordinate: asDouble,
     close(a, e) {
-      const apart = fn('abs', `${a} - ${e}`);
-      const share = `${double(tolerance.rtol * (1 - 1e-9))} * ${asDouble(fn('greatest', fn('abs', a), fn('abs', e)))}`;
+      const apart = distance(a, e);
+      const share = op('*', double(tolerance.rtol * (1 - 1e-9)), asDouble(fn('greatest', fn('abs', a), fn('abs', e))));
       return `coalesce(${apart} <= ${atol}${tolerance.rtol > 0 ? ` OR ${asDouble(apart)} < ${share}` : ''}, ${sameCanon(a, e)})`;
     },
   };
@@ -172,9 +172,15 @@ function instantForm(types: Both<DataType>, { millis }: Rule, timeZone: string):
   const canon: SqlForm['canon'] = (value, side) => {
     const { kind } = types[side];
     const ticks =
-      kind === 'DATE' ? `${value} - DATE '1970-01-01'` : fn(kind === 'TIMESTAMP_NS' ? 'epoch_ns' : 'epoch_us', value);
-    const nanos = `CAST(${ticks} AS HUGEINT) * ${kind === 'DATE' ? NANOS_PER_DAY : kind === 'TIMESTAMP_NS' ? 1 : 1000}`;
-    return `CASE ${value} WHEN CAST('infinity' AS ${kind}) THEN ${ENDLESS} WHEN CAST('-infinity' AS ${kind}) THEN -${ENDLESS} ELSE ${nanos} END`;
+      kind === 'DATE'
+        ? op('-', value, `DATE '1970-01-01'`)
+        : fn(kind === 'TIMESTAMP_NS' ? 'epoch_ns' : 'epoch_us', value);
+    const nanos = op(
+      '*',
+      `CAST(${ticks} AS HUGEINT)`,
+      kind === 'DATE' ? NANOS_PER_DAY : kind === 'TIMESTAMP_NS' ? 1 : 1000,
+    );
+    return `CASE ${value} WHEN CAST('infinity' AS ${kind}) THEN ${ENDLESS} WHEN CAST('-infinity' AS ${kind}) THEN ${op('-', 0, ENDLESS)} ELSE ${nanos} END`;
   };
   if (!millis) return exactForm(canon);
   const atol = `CAST('${unitsAt(parseDecimal(String(Math.min(millis, 1e20))), 6)}' AS HUGEINT)`;
@@ -182,7 +188,7 @@ function instantForm(types: Both<DataType>, { millis }: Rule, timeZone: string):
     canon,
     exact: false,
     decisive: true,
-    coordinate: (value) => `${asDouble(value)} / 1e6`,
-    close: (a, e) => `coalesce(${fn('abs', `${a} - ${e}`)} <= ${atol}, ${sameCanon(a, e)})`,
+    coordinate: (value) => op('/', asDouble(value), '1e6'),
+    close: (a, e) => `coalesce(${distance(a, e)} <= ${atol}, ${sameCanon(a, e)})`,
   };
 }

@@ -1,6 +1,6 @@
 // Pairs rows that equal no other, where they are too many to try against each other. It decides no verdict.
 
-import { fn } from '../built-in.ts';
+import { fn, op } from '../built-in.ts';
 import type { Datum, Row } from '../equality/datum.ts';
 import { equal } from '../equality/equal.ts';
 import type { Rule } from '../equality/rule.ts';
@@ -104,7 +104,7 @@ async function likestPairs(bench: Workbench, pieces: Both<Piece>): Promise<Both<
   );
   const score = bench.all.slice(0, SCORED_COLUMNS).map((at) => `CAST(${bench.close([at])} AS SMALLINT)`);
   const best = await bench.store(
-    `SELECT ${fewer}.id AS probe, ${fn('arg_max', `${more}.id`, score.join(' + '))} AS partner
+    `SELECT ${fewer}.id AS probe, ${fn('arg_max', `${more}.id`, op('+', ...score))} AS partner
      FROM ${hashed[more]} ${more}, (SELECT DISTINCT ON (id) * FROM ${probes.from}) ${fewer} GROUP BY ${fewer}.id`,
   );
   const list = SIDES.flatMap((side) => bench.raw(side).map((name) => `${side}.${name} AS ${side}_${name}`));

@@ -1,4 +1,4 @@
-import { COUNT, fn } from '../built-in.ts';
+import { COUNT, distance, fn, op } from '../built-in.ts';
 import type { Datum } from '../equality/datum.ts';
 import { isFloatKind } from '../equality/rule.ts';
 import { type Findings, ROWS_PER_COLUMN } from '../findings.ts';
@@ -115,8 +115,8 @@ async function samplePairs(bench: Workbench, paired: Piece, findings: Findings, 
 function gapOf({ comparison }: Workbench, at: number): string | undefined {
   const kinds = SIDES.map((side) => comparison.columns[at]?.type[side].kind ?? 'BOOLEAN');
   const [a, e] = SIDES.map((side) => `${side}_c${at}`) as [string, string];
-  if (kinds.every(isFloatKind)) return `${fn('abs', `${a} - ${e}`)} / ${fn('greatest', fn('abs', a), fn('abs', e))}`;
-  return kinds.every((kind) => /^(DATE|TIMESTAMP)/.test(kind)) ? `${fn('epoch', a)} - ${fn('epoch', e)}` : undefined;
+  if (kinds.every(isFloatKind)) return op('/', distance(a, e), fn('greatest', fn('abs', a), fn('abs', e)));
+  return kinds.every((kind) => /^(DATE|TIMESTAMP)/.test(kind)) ? op('-', fn('epoch', a), fn('epoch', e)) : undefined;
 }
 
 /** A sample names the candidates, which are then counted exactly. */

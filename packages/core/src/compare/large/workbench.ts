@@ -1,7 +1,7 @@
 import type { DuckDBValue } from '@duckdb/node-api';
 import { quoteText } from '../../sql/quote.ts';
 import { appenderTarget } from '../../table/scratch.ts';
-import { COUNT, fn } from '../built-in.ts';
+import { COUNT, fn, ROW_PLACE } from '../built-in.ts';
 import { type Comparison, type Layout, readRows } from '../comparison.ts';
 import type { Row } from '../equality/datum.ts';
 import { type Both, both, SIDES, type SideName } from '../matching/match-items.ts';
@@ -194,7 +194,7 @@ export class Workbench {
 
 /** A piece with `place`, its rows' numbers from 0. */
 export function numbered({ from }: Pick<Piece, 'from'>): string {
-  return `(SELECT *, row_number() OVER () - 1 AS place FROM ${from})`;
+  return `(SELECT *, ${ROW_PLACE} AS place FROM ${from})`;
 }
 
 async function wholeTable({ scratch, sides, columns }: Comparison, side: SideName): Promise<Piece> {

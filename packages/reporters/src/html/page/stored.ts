@@ -29,7 +29,7 @@ async function parsePart(part: number): Promise<unknown[]> {
   return new Response(new Response(bytesOf(text)).body?.pipeThrough(new DecompressionStream('gzip'))).json();
 }
 
-export async function readStored<Value>([part, position]: Stored<Value>): Promise<Value> {
+async function readStored<Value>([part, position]: Stored<Value>): Promise<Value> {
   const values = recentParts.get(part) ?? parsePart(part);
   recentParts.delete(part);
   recentParts.set(part, values);
