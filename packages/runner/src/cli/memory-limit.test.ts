@@ -3,8 +3,8 @@ import { expect, test } from 'vitest';
 import { limitMemory } from './memory-limit.ts';
 
 test.each([
-  ['2GiB', '1.6 GiB'],
-  ['1GB', '613.0 MiB'],
+  ['2GiB', '1.5 GiB'],
+  ['1GB', '523.0 MiB'],
   ['600MiB', '512.0 MiB'],
   ['100MiB', '100.0 MiB'],
 ])('of a limit of %s, DuckDB gets %s', (limit, share) =>
