@@ -1,7 +1,7 @@
 package org.apache.spark.sql.datatest
 
 import java.nio.file.{Files, Paths}
-import java.nio.file.attribute.BasicFileAttributes
+import java.util.UUID
 
 import scala.collection.mutable
 import scala.util.Try
@@ -11,7 +11,7 @@ import org.apache.spark.sql.internal.SQLConf
 
 /**
  * Delta caches what it has read of each table's log, and reading one takes it several Spark jobs. Between tests all of
- * that is forgotten, but for fixtures that no test has changed: the next test's copy has the very same files.
+ * that is forgotten, but for fixtures that no test has changed: the next test's copy has equal files.
  */
 class DeltaLogs {
   private val fixtures = mutable.Map[String, String]()
@@ -32,10 +32,10 @@ class DeltaLogs {
 
   private def folderOf(log: DeltaLog): String = log.dataPath.toUri.getPath
 
-  // Each copy's first commit is a hard link to the same file.
+  // Each copy's first commit has the same time and content, and that includes the table's own id.
   private def stampOf(folder: String): Option[String] = Try {
-    val file = Files.readAttributes(Paths.get(folder, "_delta_log", "0" * 20 + ".json"), classOf[BasicFileAttributes])
-    s"${file.fileKey} ${file.lastModifiedTime} ${file.size}"
+    val commit = Paths.get(folder, "_delta_log", "0" * 20 + ".json")
+    s"${Files.getLastModifiedTime(commit)} ${UUID.nameUUIDFromBytes(Files.readAllBytes(commit))}"
   }.toOption
 
   // The cache is private, so a Delta that keeps it otherwise forgets everything.
