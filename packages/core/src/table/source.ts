@@ -57,6 +57,11 @@ export interface TableSource {
    * It gives `undefined` if the source turns out to state its types.
    */
   openAs?(scratch: Scratch, target: Schema): Promise<FittedRelation | undefined>;
+  /**
+   * The name of a table that the source reads and that was written after the source was made. A live source gives
+   * today's rows, which surprises a test that kept it as "the rows before".
+   */
+  writtenSinceMade?(): Promise<string | undefined>;
   /** Reads a schema in the source's own dialect. Defaults to DuckDB's. */
   resolveSchema?(scratch: Scratch, schema: SchemaInput): Promise<Schema>;
   /** `select` and `where` in the source's own dialect. By default they are DuckDB SQL over {@link open}. */
