@@ -1,11 +1,13 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import type { TablePreview } from '../compare/diff-data.ts';
+import type { WarningName } from '../errors/warnings.ts';
 
 /** What core tells whoever runs it. A test passes these on as events, and a command prints them. */
 export interface Observer {
   /** A file or folder was read, or was looked for: what `--watch` follows. The path is absolute. */
   fileUsed(path: string): void;
-  warn(message: string): void;
+  /** A warning with a `name` can be silenced, and the runner adds how. */
+  warn(message: string, name?: WarningName): void;
   /** How far a long piece of work has come. `undefined` ends it. */
   progress(message: string | undefined): void;
   /** The user asked to see a table. */

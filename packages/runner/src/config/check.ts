@@ -1,5 +1,6 @@
 import { validateTableDefaults } from '@datatest/core/compare/options';
 import { UsageError } from '@datatest/core/errors/usage-error';
+import { WARNING_NAMES } from '@datatest/core/errors/warnings';
 import { checkProjectLinks } from './project-links.ts';
 import {
   flag,
@@ -31,6 +32,7 @@ export const OPTION_RULES: Record<keyof DatatestOptions, Rule> = {
   tables: paths,
   timeZone: text,
   metastoreScope: oneOf('test', 'file'),
+  ignoreWarnings: listOf(oneOf(...WARNING_NAMES)),
 };
 
 const SHARED: Record<keyof SharedConfig, Rule> = {

@@ -1,4 +1,5 @@
 import type { TableDefaults } from '@datatest/core/compare/options';
+import type { WarningName } from '@datatest/core/errors/warnings';
 import type { ReporterDescription } from '@datatest/reporters/options';
 import type { PluginSettings } from './plugin-settings.ts';
 
@@ -13,6 +14,8 @@ export interface DatatestOptions {
   timeZone: string;
   /** With `'file'`, a file's tests share one metastore and run in order. Default: `'test'`. */
   metastoreScope: 'test' | 'file';
+  /** Warnings to leave out, by the name that each ends with. The innermost list replaces the others. */
+  ignoreWarnings?: readonly WarningName[];
 }
 
 /** A glob or a regular expression for file paths, or several. */

@@ -1,5 +1,6 @@
 import { dirname } from 'node:path';
 import type { TablePreview } from '@datatest/core/compare/diff-data';
+import type { WarningName } from '@datatest/core/errors/warnings';
 import type { Observer } from '@datatest/core/table/session';
 import type { AttemptRef, Location } from '@datatest/reporters/events';
 import { suitesOf, type TestCase } from '../api/suite.ts';
@@ -65,7 +66,7 @@ export class Attempt implements RunningTest {
     this.redacted = [this.expectConfig.table?.redact ?? []].flat().length > 0;
     this.observer = {
       fileUsed: (path) => void this.filesUsed?.add(path),
-      warn: (message) => void send({ type: 'warning', message }),
+      warn: (message, name) => this.warn(message, name),
       progress: (message) => void send({ type: 'progress', ...this.ref, message }),
       show: showPreview,
     };
@@ -191,6 +192,21 @@ export class Attempt implements RunningTest {
       })),
       inputs: { files: this.filesUsed && [...this.filesUsed], snapshots: [...this.snapshots] },
     });
+  }
+
+  /** A named warning is about this test, so it says which. */
+  private warn(message: string, name?: WarningName): void {
+    if (name) {
+      const uses = this.test ? suitesOf(this.test).flatMap((suite) => suite.uses) : [];
+      const ignored = [this.context.project.use, ...uses.map((use) => use.definitions)]
+        .map((options) => options.ignoreWarnings)
+        .findLast((names) => names !== undefined);
+      if ([ignored].flat(2).includes(name)) return;
+      const [file, ...titles] = this.info.titlePath;
+      const silence = `If that is meant, silence this with test.use({ ignoreWarnings: ['${name}'] }).`;
+      message = `${[`${file}:${this.info.line}`, ...titles].join(' › ')}: ${message} ${silence}`;
+    }
+    void send({ type: 'warning', message });
   }
 
   private timeOut(message: string): void {
