@@ -39,7 +39,7 @@ export class Engine {
   ) {}
 
   static async start({ workDir, threads, memoryLimit }: EngineOptions): Promise<Engine> {
-    // The first database gives its name to every connection's default catalog, for the life of the instance.
+    // The first database gives its name to the default catalog of the two connections below.
     const instance = await DuckDBInstance.create(join(workDir, catalogFile(MAIN_CATALOG)), {
       temp_directory: join(workDir, 'spill'),
       // These files last for one run, and to compress a large fixture takes longer than to parse it.
@@ -65,8 +65,11 @@ export class Engine {
   }
 
   /** A connection whose current catalog is `main`, which must be attached. */
-  connect(): Promise<DuckDBConnection> {
-    return this.instance.connect();
+  async connect(): Promise<DuckDBConnection> {
+    const connection = await this.instance.connect();
+    // From DuckDB 2.0, a new connection has no current catalog once the instance's first one has been detached.
+    await connection.run(`USE ${quoteName(MAIN_CATALOG)}`);
+    return connection;
   }
 
   /** Attaches each file of `files` under its key. */
