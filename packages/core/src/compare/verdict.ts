@@ -1,5 +1,10 @@
+import { UsageError } from '../errors/usage-error.ts';
+import type { Comparison } from './comparison.ts';
 import type { RowCounts, TableDiff } from './diff-data.ts';
 import type { Both } from './matching/match-items.ts';
+
+/** The assertion itself is wrong, as with a misspelt option. Neither `.not.toPass` nor `test.fail` takes it for a failure. */
+export class MatcherMisuse extends UsageError {}
 
 /** What a check of one table comes to. */
 export type Verdict =
@@ -12,6 +17,8 @@ export type Verdict =
 export interface Outcome {
   rows: RowCounts;
   diff?: TableDiff;
+  /** What was compared, if rows were and there is a diff. It is good until its scratch is released. */
+  comparison?: Comparison;
 }
 
 export function equalCounts(totals: Both<number>): RowCounts {
