@@ -59,7 +59,7 @@ async function compareRemote(
 async function outcomeOf(comparison: Comparison, findings: Findings, schema?: SchemaNode[]): Promise<Outcome> {
   if (!schema && findings.differing === 0) return { rows: findings.counts };
   const { describeTables } = await import('./report/describe-tables.ts');
-  return { rows: findings.counts, diff: await describeTables(comparison, findings, schema) };
+  return { rows: findings.counts, diff: await describeTables(comparison, findings, schema), comparison };
 }
 
 /** Gives nothing if the rows agree, unless `always`. */

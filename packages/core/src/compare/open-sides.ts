@@ -8,6 +8,7 @@ import { isIntegerKind, leafKinds, type Rule } from './equality/rule.ts';
 import type { Both } from './matching/match-items.ts';
 import { columnRule, type Settings } from './settings.ts';
 import { readSide, type Side } from './side.ts';
+import { MatcherMisuse } from './verdict.ts';
 
 /** Reads both tables, unless the actual one has been `read`. One that states no types is read as those of the other. */
 export async function openSides(
@@ -17,7 +18,7 @@ export async function openSides(
   read?: Side,
 ): Promise<Both<Side>> {
   if (sources.actual.identity !== undefined && sources.actual.identity === sources.expected.identity) {
-    throw new UsageError(
+    throw new MatcherMisuse(
       `Both tables are the same live query (${sources.actual.label}), so they could never differ. ` +
         'To compare before and after, keep a copy first: const before = await table.freeze().',
     );

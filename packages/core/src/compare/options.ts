@@ -1,7 +1,7 @@
 // The parent process loads this file for the config's `expect.table`, so it must not load DuckDB.
 import { inspect } from 'node:util';
 import { unknownName } from '../errors/spelling.ts';
-import { UsageError } from '../errors/usage-error.ts';
+import { MatcherMisuse } from './verdict.ts';
 
 /** One column's name, or several. */
 export type ColumnNames = string | readonly string[];
@@ -154,15 +154,15 @@ export const COMPARE_OPTIONS = [
 export function validateOptions(value: unknown, known: readonly OptionName[], owner: string, prefix = ''): void {
   if (value === undefined) return;
   if (!isObject(value)) {
-    throw new UsageError(`${owner}: ${prefix.slice(0, -1) || 'the options'} must be an object, not ${show(value)}.`);
+    throw new MatcherMisuse(`${owner}: ${prefix.slice(0, -1) || 'the options'} must be an object, not ${show(value)}.`);
   }
   for (const [name, given] of Object.entries(value)) {
     if (!known.includes(name as OptionName)) {
-      throw new UsageError(`${owner}: ${unknownOption(name, known, prefix)}`);
+      throw new MatcherMisuse(`${owner}: ${unknownOption(name, known, prefix)}`);
     }
     const [holds, wanted] = RULES[name as OptionName];
     if (given !== undefined && !holds(given)) {
-      throw new UsageError(`${owner}: the option ${prefix}${name} must be ${wanted}, not ${show(given)}.`);
+      throw new MatcherMisuse(`${owner}: the option ${prefix}${name} must be ${wanted}, not ${show(given)}.`);
     }
   }
   for (const [column, rules] of Object.entries(value.columns ?? {})) {
@@ -170,7 +170,7 @@ export function validateOptions(value: unknown, known: readonly OptionName[], ow
   }
 }
 
-/** Throws a `UsageError` unless `value` is good as the config's `expect.table`. */
+/** Throws a `MatcherMisuse` unless `value` is good as the config's `expect.table`. */
 export function validateTableDefaults(value: unknown): void {
   validateOptions(value, [...COMPARE_OPTIONS, 'allowEmpty'], 'expect.table');
 }

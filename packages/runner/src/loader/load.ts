@@ -154,6 +154,11 @@ export function rerunOnImport(): void {
   for (const file of evaluating) notToCache.add(file);
 }
 
+/** The module whose top level is running, if any. */
+export function evaluatingModule(): string | undefined {
+  return evaluating.at(-1);
+}
+
 /** A module's default export, or what a CommonJS module exports. */
 export async function loadDefault(file: string): Promise<unknown> {
   const exports = await loadModule(file);

@@ -1,4 +1,3 @@
-import { UsageError } from '../../errors/usage-error.ts';
 import type { Schema } from '../../schema/data-type.ts';
 import { resolveSchema } from '../../schema/resolve.ts';
 import type { SchemaInput } from '../../schema/struct-type.ts';
@@ -11,7 +10,7 @@ import { schemaSummary } from '../report/build-diff.ts';
 import { counted } from '../report/wording.ts';
 import { diffSchemas } from '../schema-diff.ts';
 import type { Settings } from '../settings.ts';
-import { equalCounts, type Verdict } from '../verdict.ts';
+import { equalCounts, MatcherMisuse, type Verdict } from '../verdict.ts';
 
 /** `wanted` is a schema, or another table whose schema is meant. No row is read. */
 export async function checkSchema(
@@ -22,7 +21,7 @@ export async function checkSchema(
 ): Promise<Verdict> {
   const expected = await expectedSchema(scratch, source, wanted);
   if (expected.length === 0 && settings.options.partial) {
-    throw new UsageError('toHaveSchema: with partial and no columns, it could never fail.');
+    throw new MatcherMisuse('toHaveSchema: with partial and no columns, it could never fail.');
   }
   const actual = await schemaOfRelation(scratch, await headOf(source, 0).open(scratch));
   const compared = schemasToCompare({ actual, expected }, settings);
@@ -51,7 +50,7 @@ async function expectedSchema(
   wanted: SchemaInput | TableSource,
 ): Promise<Schema> {
   if (typeof wanted !== 'string' && (typeof wanted !== 'object' || wanted === null)) {
-    throw new UsageError(`toHaveSchema takes DDL such as 'id BIGINT, name VARCHAR', StructType JSON or a Table.`);
+    throw new MatcherMisuse(`toHaveSchema takes DDL such as 'id BIGINT, name VARCHAR', StructType JSON or a Table.`);
   }
   if (typeof wanted === 'object' && 'open' in wanted)
     return schemaOfRelation(scratch, await headOf(wanted, 0).open(scratch));
