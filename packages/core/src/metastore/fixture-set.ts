@@ -5,6 +5,7 @@ import { UsageError } from '../errors/usage-error.ts';
 import { buildOnce } from '../processes/once.ts';
 import type { Observer } from '../table/session.ts';
 import type { Engine } from './engine.ts';
+import { folderFingerprint } from './fingerprint.ts';
 import type { TableName } from './names.ts';
 
 export interface FixtureTable {
@@ -18,7 +19,7 @@ export interface FixtureTable {
 
 /** Some `tables` folders, parsed into catalog files that nothing writes to. */
 export interface FixtureSet {
-  /** Equal for equal contents, within one cache folder. Usable in a file name. */
+  /** Changes whenever a file in the folders does. Usable in a file name. */
   key: string;
   /** Holds the catalog files. */
   dir: string;
@@ -41,7 +42,7 @@ export interface ParseSettings {
   redact: readonly string[];
 }
 
-/** Parses each fixture folder once among all the workers that share `dir`. */
+/** Parses each fixture folder once among all the workers that share `dir`, and again whenever its files change. */
 export class FixtureCache {
   private readonly parsed = new Map<string, { set: FixtureSet; manifest: Manifest }>();
 
@@ -55,7 +56,8 @@ export class FixtureCache {
   async get(folders: readonly string[], settings: ParseSettings, observer: Observer): Promise<FixtureSet> {
     const layers: FixtureSet[] = [];
     if (folders.length > 1) for (const folder of folders) layers.push(await this.get([folder], settings, observer));
-    const identity = JSON.stringify([folders, settings.timeZone, settings.redact]);
+    const contents = layers.length > 0 ? layers.map(({ key }) => key) : folders.map(folderFingerprint);
+    const identity = JSON.stringify([folders, contents, settings.timeZone, settings.redact]);
     let parsed = this.parsed.get(identity);
     if (!parsed) {
       const key = createHash('sha256').update(identity).digest('hex').slice(0, 16);

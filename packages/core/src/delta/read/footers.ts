@@ -1,5 +1,5 @@
-import { statSync } from 'node:fs';
 import type { DuckDBConnection } from '@duckdb/node-api';
+import { fileFingerprint } from '../../metastore/fingerprint.ts';
 import { type Calendar, calendarOf } from '../../parquet/old-calendar.ts';
 import { ELEMENTS_SQL, fileList, scanOf } from '../../parquet/scan.ts';
 import { type ParquetElement, type StoredField, storedFields } from '../../parquet/stored-type.ts';
@@ -53,8 +53,7 @@ export async function readFooters(
 
 /** Delta never changes a data file, but a user may put another in its place. */
 function stampOf(path: string): string {
-  const { ino, size, mtimeMs, ctimeMs } = statSync(path);
-  return `${path} ${ino} ${size} ${mtimeMs} ${ctimeMs}`;
+  return `${path} ${fileFingerprint(path)}`;
 }
 
 async function describe(

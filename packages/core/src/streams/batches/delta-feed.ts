@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { type DeltaPosition, deltaRowsSince, latestDeltaVersion } from '../../delta/changes.ts';
 import { UsageError } from '../../errors/usage-error.ts';
 import { shown } from '../../fixtures/files.ts';
+import { fileFingerprint } from '../../metastore/fingerprint.ts';
 import { withScratch } from '../../table/scratch.ts';
 import type { Session } from '../../table/session.ts';
 import { runOver } from '../../table/source.ts';
@@ -54,6 +55,6 @@ export class DeltaFeed implements Feed {
   private stamp(version: number | undefined): string {
     const commit = join(this.key, '_delta_log', `${String(version).padStart(20, '0')}.json`);
     const stats = statSync(commit, { bigint: true, throwIfNoEntry: false });
-    return `${version} ${stats?.ino} ${stats?.mtimeNs}`;
+    return `${version} ${stats && fileFingerprint(commit, stats)}`;
   }
 }
