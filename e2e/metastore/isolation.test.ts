@@ -43,13 +43,16 @@ test('100 tests on several workers each see clean fixtures, whatever the one bef
     'a.test.ts': `import { test, expect } from 'datatest';
       import { DuckDBScalarFunction, INTEGER } from '@duckdb/node-api';
       import { appendFileSync, chmodSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+      import { dirname } from 'node:path';
       const kept = [];
       const dirty = ${DIRTY};
       for (let n = 0; n < 100; n++) test('test ' + n, async ({ db }) => {
-        appendFileSync('dirs.txt', db.dir + '\\n');
+        // To ask for db.dir rules out the fast reset, so most tests find the directory by SQL.
+        const [{ dir }] = await db.sql("SELECT parse_dirpath(path) AS dir FROM duckdb_databases() WHERE database_name = 'shop'").rows();
+        appendFileSync('dirs.txt', dirname(dir) + '\\n');
         await expect(db.table('orders')).toEqualTable([{ id: 1, total: 9.5 }, { id: 2, total: 4 }]);
         await expect(db.table('shop.raw.items')).toEqualTable([{ id: 1, name: 'mug' }]);
-        expect(readdirSync(db.dir).sort()).toEqual(['main_catalog.duckdb', 'shop.duckdb']);
+        expect(readdirSync(dir).sort()).toEqual(['main_catalog.duckdb', 'shop.duckdb']);
         await expect(db.sql(\`SELECT
           (SELECT list_sort(list(database_name)) FROM duckdb_databases() WHERE NOT internal) AS catalogs,
           (SELECT count(*) FROM duckdb_schemas() WHERE schema_name = 's') + (SELECT count(*) FROM duckdb_views() WHERE NOT internal)

@@ -44,7 +44,9 @@ export function createDb(lease: Lease): Omit<Db, 'exec'> {
       return lease.userConnection;
     },
     connect: async () => (await lease.link()).user,
-    dir: lease.dir,
+    get dir(): string {
+      return lease.exposeDir();
+    },
     table: (name: string) => new LazyTable(lease, tableSource(name)),
     sql: (query: string, params?: Params) => new LazyTable(lease, querySource(query, params)),
     read: (path: string, options?: ReadOptions) =>

@@ -36,7 +36,7 @@ export interface Db {
   readonly connection: DuckDBConnection;
   /** Opens another connection. It is closed when the test ends. */
   connect(): Promise<DuckDBConnection>;
-  /** The worker's metastore directory. What a test writes there is gone before the next test. */
+  /** The metastore directory. No other test gets this path, and what a test writes there is gone before the next. */
   readonly dir: string;
   /** A table or view, by a name of one to three parts. */
   table(name: string): Table;

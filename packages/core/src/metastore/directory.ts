@@ -1,4 +1,14 @@
-import { constants, copyFileSync, cpSync, lstatSync, mkdirSync, readdirSync, utimesSync } from 'node:fs';
+import {
+  constants,
+  copyFileSync,
+  cpSync,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  renameSync,
+  utimesSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { removeTree } from '../processes/remove-tree.ts';
 import { catalogOfFile } from './names.ts';
@@ -26,7 +36,25 @@ export function copyDirectory(from: string, to: string): void {
 export class MetastoreDirectory {
   private readonly copies = new Map<string, { template: string; stamp: string | undefined }>();
 
-  constructor(readonly path: string) {}
+  private moves = 0;
+
+  constructor(private readonly firstPath: string) {}
+
+  get path(): string {
+    return this.moves === 0 ? this.firstPath : `${this.firstPath}-${this.moves}`;
+  }
+
+  /** Moves to a path that no test has seen. The catalogs must be detached. */
+  move(): void {
+    const from = this.path;
+    this.moves++;
+    try {
+      renameSync(from, this.path);
+    } catch {
+      // Windows refuses while a file in it is open. The old folder then goes with the worker's.
+      this.forget();
+    }
+  }
 
   /** Makes the catalog files equal those of the folder `templates`, copying only where they differ, and gives them by catalog. */
   restoreCatalogs(templates: string): Map<string, string> {
@@ -61,6 +89,8 @@ export class MetastoreDirectory {
   /** Removes everything but the catalog files that are unchanged. */
   sweep(): void {
     mkdirSync(this.path, { recursive: true });
+    // A log shows that another DuckDB instance has the file open, and will write to it when it closes.
+    for (const file of this.copies.keys()) if (existsSync(join(this.path, `${file}.wal`))) this.copies.delete(file);
     for (const file of readdirSync(this.path)) {
       if (!this.isCopy(file, this.copies.get(file)?.template)) this.remove(file);
     }

@@ -35,7 +35,7 @@ export class Lease implements Session, LinkOwner {
   readonly redact: readonly string[];
   readonly observer: Observer;
   readonly watch: LinkOwner['watch'];
-  /** The metastore directory. */
+  /** The metastore directory. A test gets it through {@link exposeDir}. */
   readonly dir: string;
   readonly scratchDir: string;
   /** The test's own fixtures, then those that it loaded. */
@@ -51,6 +51,7 @@ export class Lease implements Session, LinkOwner {
   /** Set while the catalogs are detached, or about to be. */
   private away: Promise<unknown> | undefined;
   private instanceAltered = false;
+  private dirExposed = false;
   private ended = false;
 
   private constructor(
@@ -103,6 +104,12 @@ export class Lease implements Session, LinkOwner {
   get standIn(): Link | undefined {
     const link = standIn.getStore();
     return link?.owner === this ? link : undefined;
+  }
+
+  /** Gives the directory to code that may cache by path, as `DuckDBInstance.fromCache` does. The next lease gets another. */
+  exposeDir(): string {
+    this.dirExposed = true;
+    return this.dir;
   }
 
   /** Runs `work`, and all that it starts, with `link` as this session's connection. */
@@ -159,7 +166,7 @@ export class Lease implements Session, LinkOwner {
     await Promise.all([...this.links].map((link) => link.interrupt()));
   }
 
-  /** Parses fixture folders, once per run. `folders` are absolute. */
+  /** Parses fixture folders, unless they are as when they were last parsed. `folders` are absolute. */
   parseFixtures(folders: readonly string[]): Promise<FixtureSet> {
     return this.metastore.fixtures.get(folders, this, this.observer);
   }
@@ -195,7 +202,7 @@ export class Lease implements Session, LinkOwner {
       const ends = await Promise.all([...this.links].map((link) => link.end(keepAt ? 'COMMIT' : 'ROLLBACK')));
       const quiet = ends.every(Boolean);
       const reusable = quiet && !this.instanceAltered;
-      if (reusable && !keepAt && (await this.dropAdditions())) {
+      if (reusable && !keepAt && !this.dirExposed && (await this.dropAdditions())) {
         idle = { engine: this.engine, holds: { fixtures: this.fixtures.dir, catalogs: this.catalogs.names } };
         return;
       }
@@ -209,6 +216,7 @@ export class Lease implements Session, LinkOwner {
     } finally {
       if (!idle) this.engine.close();
       this.metastore.takeBack(idle);
+      if (this.dirExposed) this.metastore.directory.move();
     }
   }
 

@@ -1,0 +1,3 @@
+import { runCases } from '../harness/cases.ts';
+
+runCases(new URL('cases', import.meta.url), {});
