@@ -94,6 +94,8 @@ export interface Job {
 export interface JobResult {
   /** A test's code may still be running, so the process must not run another. */
   spoiled: boolean;
+  /** A module may have kept a mock, so the process must not run another file. */
+  mockedModules: boolean;
   /** Given when the file has imported more than when it was loaded. */
   imports?: string[];
 }

@@ -3,6 +3,7 @@ import { inspect } from 'node:util';
 import { unknownName } from '@datatest/core/errors/spelling';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { replaceProperty, type Undo } from './replace.ts';
+import { noteModuleMock } from './usage.ts';
 
 type Method = (...args: unknown[]) => unknown;
 
@@ -19,6 +20,7 @@ export function realMethod(object: unknown, name: PropertyKey): Method {
 /** Puts `spy` in the place of `object[name]`. */
 export function replaceMethod(object: object, name: PropertyKey, spy: unknown): Undo {
   const owners = isImported(object, name) ? exportersOf(object, name) : [object];
+  if (isImported(object, name) || loadedExports().includes(object)) noteModuleMock();
   const undos = owners.flatMap((owner) => replaceProperty(owner, name, spy) ?? []);
   const undo = (): void => {
     for (const step of undos.splice(0)) step();
@@ -38,8 +40,11 @@ function isImported(object: object, name: PropertyKey): boolean {
 /** The module that an imported function comes from, and those that pass it on. */
 function exportersOf(namespace: object, name: PropertyKey): object[] {
   const real = Reflect.get(namespace, name);
-  const loaded = Object.values(createRequire(import.meta.url).cache).map((module) => module?.exports);
   // Node's own modules are not in the cache, but are their namespace's default export.
-  const candidates = new Set([...loaded, Reflect.get(namespace, 'default')]);
+  const candidates = new Set([...loadedExports(), Reflect.get(namespace, 'default')]);
   return [...candidates].filter((exports) => Object.hasOwn(exports ?? {}, name) && exports[name] === real);
+}
+
+function loadedExports(): NodeJS.Module['exports'][] {
+  return Object.values(createRequire(import.meta.url).cache).map((module) => module?.exports);
 }

@@ -4,6 +4,7 @@ import { errorCode, UsageError } from '@datatest/core/errors/usage-error';
 import { relinkImports } from '../loader/relink.ts';
 import { isProjectFile } from '../loader/resolve.ts';
 import { replaceProperty, type Undo } from './replace.ts';
+import { noteModuleMock } from './usage.ts';
 
 type Exports = Record<string, unknown>;
 
@@ -16,6 +17,7 @@ const { cache } = createRequire(import.meta.url);
 export function mockModule(testFile: string, path: string, mocked: Exports): Undo {
   const id = resolveFrom(testFile, path);
   if (id === undefined) throw new UsageError(`mock.module() cannot find "${path}" from the test file.`);
+  noteModuleMock();
   const { standIn, undos } = standInFor(testFile, path, id, mocked);
   const isMocked = (request: string, { filename }: NodeJS.Module): boolean =>
     typeof filename === 'string' && isProjectFile(filename) && resolveFrom(filename, request) === id;

@@ -77,6 +77,7 @@ export class Dispatcher {
 
 /** A retry gets a new process, so that it cannot pass on what its failed attempt left in memory. */
 function suits(worker: WorkerProcess | undefined, tests: PlannedTest[]): boolean {
+  if (worker?.onlyFile !== undefined && worker.onlyFile !== tests[0]?.file) return false;
   return (
     worker?.project === undefined ||
     (worker.project === tests[0]?.project.name && tests.every((test) => test.attempts.length === 0))

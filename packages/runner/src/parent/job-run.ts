@@ -47,7 +47,8 @@ export class JobRun {
     worker.loadedFiles.add(job.file);
     worker.onTest = (message) => this.onMessage(message);
     try {
-      const { spoiled, imports } = await worker.call('run', job);
+      const { spoiled, mockedModules, imports } = await worker.call('run', job);
+      if (mockedModules) worker.onlyFile = job.file;
       this.workerSpent = spoiled;
       if (imports) host.fileImported(job.file, imports);
     } catch (death) {

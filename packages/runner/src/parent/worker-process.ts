@@ -47,6 +47,8 @@ export class WorkerProcess {
   readonly loadedFiles = new Set<string>();
   /** The project of the jobs that it has run. */
   project: string | undefined;
+  /** The test file whose mocks its modules may have kept. It runs no other. */
+  onlyFile: string | undefined;
   alive = true;
   onTest: (message: TestMessage) => void = () => {};
   private readonly pool: PoolOfOne;

@@ -1,6 +1,7 @@
 import { isUnexpected } from '@datatest/reporters/outcome';
 import { type Suite, suitesOf, type TestCase } from '../api/suite.ts';
 import { importsOf } from '../loader/load.ts';
+import { hasMockedModules } from '../mock/usage.ts';
 import type { JobResult, JobTest } from '../protocol.ts';
 import { Attempt, type JobContext } from './attempt.ts';
 import { queue } from './channel.ts';
@@ -32,7 +33,7 @@ export class JobRunner {
     const imports = importsOf(path);
     const grown = imports.length > file.importCount;
     file.importCount = imports.length;
-    return { spoiled: this.spoiled, imports: grown ? imports : undefined };
+    return { spoiled: this.spoiled, mockedModules: hasMockedModules(), imports: grown ? imports : undefined };
   }
 
   interrupt(): void {
