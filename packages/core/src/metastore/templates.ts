@@ -26,7 +26,7 @@ export async function parseFolder(
     warn: (message: string) => void manifest.warnings.push(message),
   };
   try {
-    const fixtures = folder ? listFixtures(folder) : [];
+    const fixtures = folder ? listFixtures(folder, observer) : [];
     manifest.tables = fixtures.map(({ nameParts, path }) => ({
       nameParts: [...nameParts],
       name: fullName(nameParts),
