@@ -21,6 +21,9 @@ const ENDS_FROM_CLAUSE = new Set([
   'intersect', 'when', 'values', 'with',
 ]);
 
+/** Enough for `CREATE OR REPLACE SCHEMA IF NOT EXISTS name`. To look back further for each name takes quadratic time. */
+const HEAD_TOKENS = 8;
+
 /** Functions whose arguments are separated by the word FROM. */
 const TAKES_FROM = new Set(['extract', 'substring', 'trim', 'overlay']);
 
@@ -92,7 +95,8 @@ function placeOf(tokens: Token[], at: number, inFrom: boolean): Place {
   if (first === 'use' && at > 0) return before === 'schema' ? 'schema' : 'use';
   if (first === 'show' && before === 'from' && tokens[at - 2]?.key === 'tables') return 'use';
   if (at > 1 && /^(create|drop)$/.test(first ?? '')) {
-    const kind = tokens.slice(1, at).filter((token) => !/^(if|not|exists|or|replace)$/.test(token.key));
+    const head = tokens.slice(1, Math.min(at, HEAD_TOKENS));
+    const kind = head.filter((token) => !/^(if|not|exists|or|replace)$/.test(token.key));
     if (kind.length === 1 && kind[0]?.key === 'schema') return 'schema';
     if (before === 'on' && kind.slice(0, 2).some((token) => token.key === 'index')) return 'object';
   }
