@@ -12,6 +12,7 @@ import { bindParams } from '../values/params.ts';
 import { copyFixture } from './copy-fixture.ts';
 import type { Db } from './db.ts';
 import type { Lease } from './lease.ts';
+import { liveTable } from './live-table.ts';
 import { locateTable } from './locate.ts';
 import { quoteTable, type TableName } from './names.ts';
 import { querySource, tableSource } from './sources.ts';
@@ -31,24 +32,33 @@ export function createDb(lease: Lease): Omit<Db, 'exec'> {
     const { appendTo, createFrom } = await import('../table/store.ts');
     await (data instanceof LazyTable ? lease.settle() : lease.ready());
     const target = await locateTable(lease.connection, name);
+    if (how === 'append' && target.viewSql !== undefined) {
+      throw new UsageError(
+        `Cannot append to ${name}: it is a view. Append to a table that it reads, or replace it by a table with db.create().`,
+      );
+    }
     const rows = data as RowsInput | LazyTable;
     if (how === 'create' || !target.exists) await ensureSchema(target);
     await withScratch(lease, (scratch) =>
       how === 'create' || !target.exists
         ? createFrom(scratch, quoteTable(target), rows, schema)
-        : appendTo(scratch, quoteTable(target), rows),
+        : appendTo(scratch, quoteTable(target), rows, name),
     );
   };
   return {
     get connection(): DuckDBConnection {
       return lease.userConnection;
     },
-    connect: async () => (await lease.link()).user,
+    async connect() {
+      const link = await lease.link();
+      lease.uncommitted.follow(link, 'a connection from db.connect()');
+      return link.user;
+    },
     get dir(): string {
       return lease.exposeDir();
     },
-    table: (name: string) => new LazyTable(lease, tableSource(name)),
-    sql: (query: string, params?: Params) => new LazyTable(lease, querySource(query, params)),
+    table: (name: string) => liveTable(lease, tableSource(name)),
+    sql: (query: string, params?: Params) => liveTable(lease, querySource(query, params)),
     read: (path: string, options?: ReadOptions) =>
       new LazyTable(lease, fileSource(resolve(lease.baseDir, path), options)),
     rows: (rows: RowsInput, schema?: SchemaInput) => new LazyTable(lease, rowsSource(rows, schema)),

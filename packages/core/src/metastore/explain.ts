@@ -6,6 +6,8 @@ const MISSING_TABLE =
   /Table with name .* does not exist|Catalog ".*" does not exist|Schema with name .* does not exist|Table ".*" could not be found/;
 const MOST_NAMES = 40;
 
+export const AWAIT_HINT = 'Is an await missing? forEach does not wait for an async callback: use for…of.';
+
 /** An engine error in the user's names, with the fixture tables listed where one is missing. */
 export function explainEngineError(message: string, sets: readonly FixtureSet[] | undefined, baseDir: string): string {
   const named = message.replaceAll(`${MAIN_CATALOG}.main.`, '').replaceAll(MAIN_CATALOG, 'main');

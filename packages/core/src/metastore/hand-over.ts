@@ -9,8 +9,8 @@ import type { Link } from './link.ts';
 const TOO_NEW = /newer version of DuckDB|storage version|version number/i;
 
 export async function refuseOpenTransactions(links: Iterable<Link>): Promise<void> {
-  const open = await Promise.all([...links].map((link) => link.inTransaction()));
-  if (!open.includes(true)) return;
+  const open = await Promise.all([...links].map((link) => link.transactionId()));
+  if (open.every((id) => id === undefined)) return;
   throw new UsageError(
     'A transaction is open, and another program would not see its changes. COMMIT or ROLLBACK before db.exec().',
   );

@@ -6,13 +6,15 @@ import type { Observer, Session } from '../table/session.ts';
 import { Additions } from './additions.ts';
 import { Catalogs } from './catalogs.ts';
 import type { Engine } from './engine.ts';
-import { explainEngineError } from './explain.ts';
+import { AWAIT_HINT, explainEngineError } from './explain.ts';
 import type { FixtureSet, ParseSettings } from './fixture-set.ts';
 import { refuseOpenTransactions } from './hand-over.ts';
 import { Link, type LinkOwner } from './link.ts';
 import type { MetastoreListener } from './listener.ts';
 import type { IdleEngine, Metastore } from './metastore.ts';
 import { MAIN_CATALOG } from './names.ts';
+import { UncommittedWrites } from './uncommitted.ts';
+import { WriteLog } from './write-log.ts';
 
 export interface LeaseOptions extends ParseSettings {
   baseDir: string;
@@ -44,7 +46,9 @@ export class Lease implements Session, LinkOwner {
   readonly statements: string[] = [];
   /** Who has used it: the test through `db` or `streams`, or a program, such as Spark, whose SQL is not seen here. */
   readonly usedBy = new Set<'test' | 'program'>();
-  readonly listeners = new Set<MetastoreListener>();
+  readonly writes = new WriteLog();
+  readonly uncommitted = new UncommittedWrites(this.writes);
+  readonly listeners = new Set<MetastoreListener>([this.writes]);
   private readonly links = new Set<Link>();
   private readonly additions: Additions;
   private primary!: Link;
@@ -87,18 +91,23 @@ export class Lease implements Session, LinkOwner {
     options: LeaseOptions,
   ): Promise<Lease> {
     const lease = new Lease(metastore, engine, new Catalogs(engine, metastore.directory, catalogs), fixtures, options);
-    lease.primary = await lease.link();
+    await lease.openPrimary();
     return lease;
+  }
+
+  /** The connection that tables are read on. */
+  get currentLink(): Link {
+    return this.standIn ?? this.primary;
   }
 
   /** For datatest's own queries. */
   get connection(): DuckDBConnection {
-    return (this.standIn ?? this.primary).quiet;
+    return this.currentLink.quiet;
   }
 
   /** The same connection, for the code under test. */
   get userConnection(): DuckDBConnection {
-    return (this.standIn ?? this.primary).user;
+    return this.currentLink.user;
   }
 
   get standIn(): Link | undefined {
@@ -131,7 +140,7 @@ export class Lease implements Session, LinkOwner {
   async ready(): Promise<void> {
     this.refuseIfEnded();
     if (!this.standIn) await this.whenBack();
-    if (this.primary.closed) this.primary = await this.link();
+    if (this.primary.closed) await this.openPrimary();
   }
 
   /** Waits until neither another program nor a reset has the catalogs. */
@@ -185,6 +194,8 @@ export class Lease implements Session, LinkOwner {
   handOver<T>(work: () => Promise<T>): Promise<T> {
     return this.whileAway('exec', async () => {
       await refuseOpenTransactions(this.links);
+      // It serves only a warning.
+      await this.writes.takeChecksums(this.primary.unheard).catch(() => {});
       await this.catalogs.releaseFiles();
       try {
         return await work();
@@ -220,6 +231,11 @@ export class Lease implements Session, LinkOwner {
     }
   }
 
+  private async openPrimary(): Promise<void> {
+    this.primary = await this.link();
+    this.uncommitted.follow(this.primary, 'db.connection');
+  }
+
   /** Gives whether the catalogs are now as they were attached. */
   private async dropAdditions(): Promise<boolean> {
     const { undo } = this.additions;
@@ -242,6 +258,6 @@ export class Lease implements Session, LinkOwner {
   }
 
   private refuseIfEnded(): void {
-    if (this.ended) throw new Error('This metastore belongs to a test that has ended. Is an await missing?');
+    if (this.ended) throw new Error(`This metastore belongs to a test that has ended. ${AWAIT_HINT}`);
   }
 }

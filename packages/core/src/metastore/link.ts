@@ -33,6 +33,8 @@ export class Link {
   gaveAppender = false;
   /** Its test is over, so nothing new may start. */
   ending = false;
+  /** The statements that were running when its test ended. */
+  readonly cutShort = new WeakSet<object>();
   closed = false;
   /** Closed while something may still hold a transaction open. */
   abandoned = false;
@@ -48,8 +50,9 @@ export class Link {
     this.unheard = new MappingConnection(raw, this, 'unheard');
   }
 
-  /** Stops whatever is running. Gives false if it did not stop in time. */
+  /** Stops whatever is running, as its test is over. Gives false if it did not stop in time. */
   interrupt(): Promise<boolean> {
+    for (const query of this.running) this.cutShort.add(query);
     // Each try runs a query of its own, and closing a connection under a running query crashes the process.
     this.interrupting ??= this.stopQueries().finally(() => (this.interrupting = undefined));
     return this.interrupting;
@@ -73,14 +76,15 @@ export class Link {
     return true;
   }
 
-  async inTransaction(): Promise<boolean> {
-    if (this.closed) return false;
-    const id = async (): Promise<unknown> =>
-      (await this.unheard.runAndReadAll('SELECT system.main.current_transaction_id()')).value(0, 0);
-    // Only a failed transaction refuses this query.
+  /** The id of the open transaction, or `'aborted'` for one in which a statement has failed. */
+  async transactionId(): Promise<string | undefined> {
+    if (this.closed) return undefined;
+    const id = async (): Promise<string> =>
+      String((await this.unheard.runAndReadAll('SELECT system.main.current_transaction_id()')).value(0, 0));
+    // Outside a transaction each query has its own. Only a failed transaction refuses this query.
     return Promise.all([id(), id()]).then(
-      ([first, second]) => first === second,
-      () => true,
+      ([first, second]) => (first === second ? first : undefined),
+      () => 'aborted',
     );
   }
 

@@ -42,23 +42,38 @@ export function mapNames(sql: string): string {
   return mapped + sql.slice(copied);
 }
 
+/** Each name in a statement, with the index of its first token, and whether a table could stand there. */
+export function dottedNames(tokens: Token[]): { parts: string[]; at: number; isObject: boolean; isCalled: boolean }[] {
+  return [...namesIn(tokens)].map(({ parts, at, place, isCalled }) => ({
+    parts: parts.map((part) => identifierOf(part) ?? part.text),
+    at,
+    isObject: place === 'object',
+    isCalled,
+  }));
+}
+
 function editsOf(tokens: Token[]): Edit[] {
-  const edits: Edit[] = [];
   // An alias named `main` takes precedence wherever a column could be meant.
   const aliased = tokens.some(
     (token, at) => is(token, 'main') && tokens[at - 1]?.key !== '.' && tokens[at + 1]?.key !== '.',
   );
+  return [...namesIn(tokens)].flatMap(({ parts, at, place, isCalled }) => {
+    const token = tokens[at] as Token;
+    if (at === 1 && tokens[0]?.key === 'use' && /^(catalog|schema)$/.test(token.key) && identifierOf(tokens[2]))
+      return { token, text: '' };
+    return editName(parts, place === 'expression' && isCalled ? 'object' : place, aliased);
+  });
+}
+
+function* namesIn(tokens: Token[]): Generator<{ parts: Token[]; at: number; place: Place; isCalled: boolean }> {
   const levels = [{ inFrom: false, takesFrom: false }];
   for (let at = 0; at < tokens.length; at++) {
     const token = tokens[at] as Token;
     const level = levels.at(-1) as (typeof levels)[number];
     const parts = dottedName(tokens, at);
-    if (at === 1 && tokens[0]?.key === 'use' && /^(catalog|schema)$/.test(token.key) && identifierOf(tokens[2])) {
-      edits.push({ token, text: '' });
-    } else if (parts.length > 0) {
-      const called = tokens[at + parts.length * 2 - 1]?.key === '(';
-      const place = placeOf(tokens, at, level.inFrom);
-      edits.push(...editName(parts, place === 'expression' && called ? 'object' : place, aliased));
+    if (parts.length > 0) {
+      const isCalled = tokens[at + parts.length * 2 - 1]?.key === '(';
+      yield { parts, at, place: placeOf(tokens, at, level.inFrom), isCalled };
     }
     if (parts.length > 1) at += parts.length * 2 - 2;
     else if (token.key === '(' || token.key === '[' || token.key === '{') {
@@ -69,7 +84,6 @@ function editsOf(tokens: Token[]): Edit[] {
     else if (token.key === 'join' || token.key === 'using') level.inFrom = true;
     else if (ENDS_FROM_CLAUSE.has(token.key)) level.inFrom = false;
   }
-  return edits;
 }
 
 function isDistinctFrom(tokens: Token[], at: number): boolean {

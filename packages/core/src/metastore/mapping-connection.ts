@@ -6,17 +6,20 @@ import {
   type DuckDBResult,
 } from '@duckdb/node-api';
 import { quoteName } from '../sql/quote.ts';
-import { withoutOwnSql } from './explain.ts';
+import { AWAIT_HINT, withoutOwnSql } from './explain.ts';
 import type { Link } from './link.ts';
 import type { MetastoreListener } from './listener.ts';
 import { mapNames } from './map-names.ts';
 import { engineSchema, MAIN_CATALOG } from './names.ts';
+import { explainNullColumns, isTextMisused } from './null-columns.ts';
 import { mayAlterInstance } from './side-effects.ts';
 
 type Bindings = Parameters<DuckDBConnection['run']> extends [string, ...infer Rest] ? Rest : never;
 
 /** Which of a link's connections this is. */
 type Face = 'user' | 'quiet' | 'unheard';
+
+const NOT_AWAITED = `This statement was still running when its test ended, and was stopped. ${AWAIT_HINT}`;
 
 /** A `DuckDBConnection` that takes Unity Catalog names. All its other ways to run SQL end in these methods. */
 export class MappingConnection extends DuckDBConnection {
@@ -55,7 +58,7 @@ export class MappingConnection extends DuckDBConnection {
 
   override async prepare(sql: string): Promise<DuckDBPreparedStatement> {
     this.#giveHandle(sql);
-    const prepared = await this.#track(sql, () => super.prepare(this.#admit(sql)), false);
+    const prepared = await this.#track(sql, () => super.prepare(this.#admit(sql)), 'prepares');
     const [run, stream] = [prepared.run.bind(prepared), prepared.stream.bind(prepared)];
     prepared.run = () => this.#track(sql, run);
     prepared.stream = () => this.#track(sql, stream);
@@ -77,7 +80,7 @@ export class MappingConnection extends DuckDBConnection {
     const parts = catalog ? [catalog, schema ?? 'main', table] : schema ? [schema, table] : [table];
     const sql = `INSERT INTO ${quoteName(...parts)} -- by an appender`;
     this.#link.gaveAppender = true;
-    const appender = await this.#track(sql, create, false);
+    const appender = await this.#track(sql, create, 'prepares');
     for (const listener of this.#listeners) listener.gaveHandle?.(sql, this.#link);
     // Left open, it would write its rows whenever it is collected: perhaps during the next test.
     const { appenders } = this.#link;
@@ -136,7 +139,15 @@ export class MappingConnection extends DuckDBConnection {
     return mapped;
   }
 
-  #track<T>(sql: string, run: () => Promise<T>, reported = this.#face === 'user'): Promise<T> {
+  async #explain(message: string, sql: string): Promise<string> {
+    const { owner, unheard } = this.#link;
+    const explained = owner.explain(this.#face === 'user' ? message : withoutOwnSql(message));
+    if (this.#face === 'unheard' || !isTextMisused(message)) return explained;
+    const hint = await explainNullColumns(unheard, sql);
+    return hint ? explained.trimEnd() + hint : explained;
+  }
+
+  #track<T>(sql: string, run: () => Promise<T>, action: 'runs' | 'prepares' = 'runs'): Promise<T> {
     const link = this.#link;
     // The engine's errors come from another thread, with no trace of who asked.
     const caller = new Error();
@@ -147,21 +158,24 @@ export class MappingConnection extends DuckDBConnection {
       try {
         const wait = this.#announce(sql);
         if (wait) await wait;
-        if (link.ending) throw new Error('This connection belongs to a test that has ended. Is an await missing?');
+        if (link.ending) throw new Error(`This connection belongs to a test that has ended. ${AWAIT_HINT}`);
         const result = await run();
         succeeded = true;
         return result;
       } catch (error) {
         if (error instanceof Error) {
-          error.message = link.owner.explain(this.#face === 'user' ? error.message : withoutOwnSql(error.message));
+          error.message =
+            link.cutShort.has(query) && /interrupt/i.test(error.message)
+              ? NOT_AWAITED
+              : await this.#explain(error.message, sql);
           error.stack = `${error.name}: ${error.message}${caller.stack?.slice('Error'.length)}`;
         }
         throw error;
       } finally {
         link.running.delete(query);
-        this.#report(sql, succeeded);
+        if (action === 'runs' || !succeeded) this.#report(sql, succeeded);
       }
     };
-    return reported ? link.owner.watch(sql, tracked) : tracked();
+    return action === 'runs' && this.#face === 'user' ? link.owner.watch(sql, tracked) : tracked();
   }
 }

@@ -38,6 +38,15 @@ export function quoteTable({ catalog, schema, table }: TableName): string {
   return quoteName(catalog, schema, table);
 }
 
+/** DuckDB's name for a table as the user would write it, without the default catalog and schema. */
+export function shownName(parts: readonly string[]): string {
+  const [table = '', schema, catalog] = parts.toReversed();
+  const isDefault = (name: string | undefined): boolean =>
+    name === undefined || name === MAIN_CATALOG || name === 'temp';
+  if (!isDefault(catalog)) return [catalog, schema === 'main' ? 'default' : schema, table].join('.');
+  return isDefault(schema) || schema === 'main' ? table : `${schema}.${table}`;
+}
+
 /** Equal for two spellings of one table. */
 export function tableKey(name: TableName): string {
   return quoteTable(name).toLowerCase();

@@ -10,11 +10,16 @@ import { MAIN_CATALOG, splitName } from './names.ts';
 
 const QUERY_STARTS = /^(select|from|with|values|table|\(|pivot|unpivot|describe|desc|show|summarize)$/;
 
+export interface SqlSource extends TableSource {
+  readonly sql: string;
+}
+
 /** A table or view of the metastore, by a name of one to three parts. */
-export function tableSource(name: string): TableSource {
+export function tableSource(name: string): SqlSource {
   const quoted = quoteName(...splitName(name));
   const sql = `FROM ${quoted}`;
   return {
+    sql,
     label: name,
     identity: identityOf(tokenize(mapNames(sql))),
     inspectQuery: `from ${/^[A-Za-z_][\w.]*$/.test(name) ? name : quoted}`,
@@ -23,7 +28,7 @@ export function tableSource(name: string): TableSource {
 }
 
 /** One query. */
-export function querySource(query: string, params?: Params): TableSource {
+export function querySource(query: string, params?: Params): SqlSource {
   if (typeof query !== 'string') throw new UsageError(`sql() takes a query as text, not ${typeof query}.`);
   const [tokens = [], ...others] = splitStatements(tokenize(query));
   const [first, last] = [tokens[0], tokens.at(-1)];
@@ -36,6 +41,7 @@ export function querySource(query: string, params?: Params): TableSource {
   const bound = bindParams(params);
   const values = JSON.stringify(bound?.values, (_, value) => (typeof value === 'bigint' ? `${value}n` : value));
   return {
+    sql,
     label: sql.replace(/\s+/g, ' '),
     identity: identityOf(tokenize(mapNames(sql))) + (values ?? ''),
     inspectQuery:

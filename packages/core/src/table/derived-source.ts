@@ -1,3 +1,5 @@
+import { UsageError } from '../errors/usage-error.ts';
+import { isTextMisused, nullColumnsHint, nullTextColumns } from '../metastore/null-columns.ts';
 import type { TableChange, TableSource } from './source.ts';
 
 /** The source behind `select` and `where`. */
@@ -15,8 +17,14 @@ export function derivedSource(base: TableSource, change: TableChange): TableSour
     inspectQuery: base.inspectQuery,
     dialect: base.dialect,
     resolveSchema: base.resolveSchema?.bind(base),
+    writtenSinceMade: base.writtenSinceMade?.bind(base),
     async open(scratch) {
       const relation = await base.open(scratch);
+      scratch.explainers.push(async (error) => {
+        if (!(error instanceof Error) || !isTextMisused(error.message)) return;
+        const hint = nullColumnsHint(await nullTextColumns(scratch.connection, query(''), relation).catch(() => []));
+        if (!error.message.endsWith(hint)) throw new UsageError(error.message.trimEnd() + hint);
+      });
       const declaredSchema = 'where' in change ? relation.declaredSchema : undefined;
       return { sql: query(relation.sql), params: relation.params, declaredSchema };
     },

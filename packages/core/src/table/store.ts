@@ -47,10 +47,12 @@ export async function createFrom(
 }
 
 /** Adds rows to the table `quotedName`, all or none. A column that a row leaves out gets its default. */
-export async function appendTo(scratch: Scratch, quotedName: string, data: Data): Promise<void> {
+export async function appendTo(scratch: Scratch, quotedName: string, data: Data, label = quotedName): Promise<void> {
   if (!(data instanceof LazyTable)) checkRows(data);
   const fields = await storedSchema(scratch.connection, quotedName);
-  await insert(scratch, quotedName, data, await withFallbacks(scratch, quotedName, fields));
+  await insert(scratch, quotedName, data, await withFallbacks(scratch, quotedName, fields)).catch((error) => {
+    throw error instanceof UsageError ? new UsageError(`Cannot append to ${label}: ${error.message}`) : error;
+  });
 }
 
 /** Creates a table of a relation's rows, with the nullability and metadata of `declared`. */
@@ -88,8 +90,17 @@ async function withFallbacks(scratch: Scratch, table: string, fields: Schema): P
 }
 
 async function insert(scratch: Scratch, table: string, data: Data, targets: readonly Target[]): Promise<void> {
-  const rows = await rowsFor(scratch, data, targets);
+  const rows = await rowsFor(scratch, data, targets).catch((error) => {
+    // Reading stops at the first NULL, and the user should not need a run for each column.
+    const needed = targets.filter(isNeeded).map(({ name }) => JSON.stringify(name));
+    if (!(error instanceof UsageError) || !error.message.includes('not nullable') || needed.length < 2) throw error;
+    throw new UsageError(`${error.message}\nEach row needs a value for ${needed.join(', ')}.`);
+  });
   await runOver(scratch, rows, `INSERT INTO ${table} BY NAME FROM (${rows.sql})`);
+}
+
+function isNeeded({ nullable, fallback }: Target): boolean {
+  return nullable === false && fallback === undefined;
 }
 
 async function rowsFor(scratch: Scratch, data: Data, targets: readonly Target[]): Promise<Relation> {
@@ -107,7 +118,6 @@ function targetsToFill(targets: readonly Target[], names: Iterable<string>): rea
   const named = new Set(Array.from(names, indexOf));
   // With all of them to choose from, the error for an unknown name can suggest one.
   if (named.has(undefined)) return targets;
-  const isNeeded = ({ nullable, fallback }: Target): boolean => nullable === false && fallback === undefined;
   const filled = targets.filter((target, index) => named.has(index) || isNeeded(target));
   return filled.length > 0 ? filled : targets.slice(0, 1);
 }

@@ -8,9 +8,7 @@ import type { Lease } from '../../metastore/lease.ts';
 import type { Link } from '../../metastore/link.ts';
 import { locateTable } from '../../metastore/locate.ts';
 import { splitName } from '../../metastore/names.ts';
-import { tableSource } from '../../metastore/sources.ts';
 import { isTable } from '../../table/brand.ts';
-import { LazyTable } from '../../table/lazy-table.ts';
 import type { Member, StreamSet } from '../stream-set.ts';
 import type { Terminating, WritableOptions } from '../types.ts';
 import { Job, trackIterable, trackTerminating } from './jobs.ts';
@@ -54,7 +52,7 @@ export class Tracker {
 
   readable(given: unknown, at: string): Readable {
     const { set } = this;
-    const table = typeof given === 'string' ? new LazyTable(this.lease, tableSource(given)) : given;
+    const table = typeof given === 'string' ? createDb(this.lease).table(given) : given;
     if (!isTable(table))
       throw new UsageError(`streams.readable() takes a Table or a table's name, not ${inspect(given, { depth: 0 })}.`);
     const isUpstream = this.upstreamFromHere();

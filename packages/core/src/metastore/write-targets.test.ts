@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { writeTargets } from './written-catalog.ts';
+import { writeTargets } from './write-targets.ts';
 
 test.each([
   ['INSERT OR REPLACE INTO shop.gold."a b" (x) VALUES (1)', 'shop.gold.a b'],
@@ -8,6 +8,8 @@ test.each([
   ['MERGE INTO shop.gold.t USING other.u ON true WHEN MATCHED THEN DELETE', 'shop.gold.t'],
   ['CREATE TABLE IF NOT EXISTS schema.t (x INT)', 'schema.t'],
   ['CREATE UNIQUE INDEX i ON shop.gold.t (x)', 'shop.gold.t'],
+  ['ALTER TABLE shop.draft RENAME TO t', 'shop.draft,shop.t'],
+  ['EXPLAIN ANALYZE DELETE FROM t; EXPLAIN DELETE FROM u', 't'],
   ['CREATE SCHEMA shop.gold', 'shop.gold.any table'],
   [`COMMENT ON COLUMN shop.gold.t.x IS 'y'`, 'shop.gold.t'],
   [`COPY shop.gold.t (x) FROM 'f.csv'`, 'shop.gold.t'],

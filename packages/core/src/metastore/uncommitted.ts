@@ -1,0 +1,74 @@
+// Tables are read on the pipeline's own connection, so a test sees writes that a forgotten COMMIT would lose.
+import { UsageError } from '../errors/usage-error.ts';
+import type { Observer } from '../table/session.ts';
+import type { Link } from './link.ts';
+import { shownName } from './names.ts';
+import type { Write, WriteLog } from './write-log.ts';
+
+interface UncommittedRead {
+  table: string;
+  /** When the transaction began, by the log's time. */
+  begunAt: number;
+  transactionId: string;
+}
+
+const MOST_NAMES = 5;
+
+/** Finds the transactions that a test left with writes that were neither committed nor rolled back. */
+export class UncommittedWrites {
+  /** The connections that the test was given, by the name that it knows them by. A stream's are its own affair. */
+  private readonly connections = new Map<Link, string>();
+  private readonly reads = new Map<Link, UncommittedRead>();
+
+  constructor(private readonly log: WriteLog) {}
+
+  follow(link: Link, name: string): void {
+    this.connections.set(link, name);
+  }
+
+  /** Call before a `Table` runs `query`. It costs nothing outside a transaction. */
+  async beforeRead(query: string, link: Link): Promise<void> {
+    const { begunAt, mayHaveEnded } = this.log.connections.get(link) ?? {};
+    if (begunAt === undefined || (this.reads.get(link)?.begunAt === begunAt && !mayHaveEnded)) return;
+    const transactionId = await link.transactionId();
+    if (transactionId === undefined || transactionId === 'aborted') return;
+    const table = await this.log.findWritten(query, link.unheard, this.writesOf(link));
+    if (table)
+      this.reads.set(link, { table: shownName([table.catalog, table.schema, table.table]), begunAt, transactionId });
+  }
+
+  /** Gives an error if the test read writes that are about to be lost, and warns of those that it did not read. */
+  async check(observer: Observer): Promise<Error | undefined> {
+    let error: Error | undefined;
+    for (const [link, connection] of this.connections) {
+      const writes = this.writesOf(link);
+      if (writes.length === 0) continue;
+      const { begunAt, mayHaveEnded } = this.log.connections.get(link) ?? {};
+      if (link.running.size > 0 && !(await link.interrupt())) continue;
+      const id = await link.transactionId();
+      if (link.closed ? mayHaveEnded : id === undefined) continue;
+      const fate = link.closed ? `${connection} was closed` : 'the test ended';
+      const read = this.reads.get(link);
+      if (read && read.begunAt === begunAt && [undefined, 'aborted', read.transactionId].includes(id)) {
+        error ??= new UsageError(
+          `The test read writes to ${read.table} that were never committed: their transaction was still open when ${fate}. ` +
+            'Outside a test they would be lost. Is a COMMIT missing? To discard them on purpose, run ROLLBACK.',
+        );
+      } else if (id !== 'aborted') {
+        const names = [...new Set(writes.map(({ parts }) => shownName(parts)))];
+        observer.warn(
+          `A transaction on ${connection} was still open when ${fate}, so its writes to ` +
+            `${names.slice(0, MOST_NAMES).join(', ')}${names.length > MOST_NAMES ? ' and others' : ''} were lost, ` +
+            'and no other connection saw them. Is a COMMIT missing?',
+          'uncommitted-transaction',
+        );
+      }
+    }
+    return error;
+  }
+
+  private writesOf(link: Link): Write[] {
+    const begunAt = this.log.connections.get(link)?.begunAt;
+    return begunAt === undefined ? [] : this.log.writesSince(begunAt, link).filter(({ temporary }) => !temporary);
+  }
+}

@@ -1,0 +1,172 @@
+import type { DuckDBConnection } from '@duckdb/node-api';
+import { identifierOf, splitStatements, type Token, tokenize } from '../sql/tokens.ts';
+import type { Link } from './link.ts';
+import type { MetastoreListener } from './listener.ts';
+import { CatalogListing, type LocatedTable } from './locate.ts';
+import { mapNames } from './map-names.ts';
+import { MAIN_CATALOG, quoteTable, tableKey } from './names.ts';
+import { readMacros, tablesReadBy } from './read-tables.ts';
+import { targetsOf, type WriteTarget } from './write-targets.ts';
+
+/** The last write to one spelling of a name on one connection. */
+export interface Write {
+  /** By {@link WriteLog.now}. */
+  time: number;
+  link: Link;
+  parts: string[];
+  /** The arguments of the USE statements that ran on the connection before it. */
+  uses: readonly string[][];
+  temporary: boolean;
+}
+
+/** What the log knows of one connection. */
+export interface ConnectionState {
+  uses: readonly string[][];
+  /** The targets of each SQL `PREPARE`, by its name. */
+  prepared: Map<string, WriteTarget[]>;
+  temporaries: Set<string>;
+  writes: Map<string, Write>;
+  /** The time of the last BEGIN, unless a COMMIT or ROLLBACK is known to have followed. */
+  begunAt?: number;
+  /** A COMMIT or ROLLBACK was handed to the engine since, and may or may not have run. */
+  mayHaveEnded?: boolean;
+}
+
+const ONE_QUERY = /^\s*(select|from|describe)\b[^;]*$/i;
+/** The working tables of reads, comparisons and `db.create`. */
+const OWN_TABLE = /^datatest_(scratch|draft)_/;
+const MOST_WATCHED_QUERIES = 100;
+
+/** Records which tables a test's statements write, and when. */
+export class WriteLog implements MetastoreListener {
+  /** Counts statements. */
+  now = 0;
+  readonly connections = new Map<Link, ConnectionState>();
+  private mayHaveMacros = false;
+  private readonly watched = new Set<string>();
+  /** What the watched queries' tables held before each program that ran, whose SQL is not seen here. */
+  private readonly checksums: { time: number; byTable: Map<string, string> }[] = [];
+
+  afterStatement(sql: string, link: Link, succeeded: boolean): void {
+    if (ONE_QUERY.test(sql)) return;
+    for (const tokens of splitStatements(tokenize(mapNames(sql)))) this.record(tokens, link, succeeded);
+  }
+
+  gaveHandle(sql: string, link: Link): void {
+    this.afterStatement(sql, link, false);
+  }
+
+  resume(after: 'reset' | 'exec'): void {
+    this.now++;
+    if (after === 'exec') this.mayHaveMacros = true;
+    for (const state of after === 'reset' ? this.connections.values() : []) {
+      // A reset rolls back, and changes each table that had been written.
+      state.begunAt = undefined;
+      for (const write of state.writes.values()) write.time = this.now;
+    }
+  }
+
+  /** Gives the time, and has the tables of `query` checked for what other programs write. */
+  watch(query: string): number {
+    if (this.watched.size < MOST_WATCHED_QUERIES) this.watched.add(query);
+    return this.now;
+  }
+
+  /** Call before another program gets the catalogs. */
+  async takeChecksums(connection: DuckDBConnection): Promise<void> {
+    if (this.watched.size === 0) return;
+    const byTable = new Map<string, string>();
+    for (const table of await this.tablesOf(
+      [...this.watched].join('\n;'),
+      await CatalogListing.read(connection),
+      connection,
+    ))
+      byTable.set(tableKey(table), await checksumOf(connection, table));
+    this.checksums.push({ time: ++this.now, byTable });
+  }
+
+  /** The writes after `time`, on one connection or on all. */
+  writesSince(time: number, link?: Link): Write[] {
+    return [...this.connections.values()]
+      .flatMap(({ writes }) => [...writes.values()])
+      .filter((write) => write.time > time && (link === undefined || write.link === link));
+  }
+
+  /** A table or view that `query` reads on `connection`, and that one of `writes` names. */
+  async findWritten(query: string, connection: DuckDBConnection, writes: Write[]): Promise<LocatedTable | undefined> {
+    if (writes.length === 0) return undefined;
+    const listing = await CatalogListing.read(connection);
+    const written = new Set(writes.map((write) => tableKey(locateWrite(write, listing))));
+    return (await this.tablesOf(query, listing, connection)).find((table) => written.has(tableKey(table)));
+  }
+
+  /** A table or view that `query` reads on `connection`, and that a statement or a program has written since `time`. */
+  async findWrittenSince(time: number, query: string, connection: DuckDBConnection): Promise<LocatedTable | undefined> {
+    const bySql = await this.findWritten(query, connection, this.writesSince(time));
+    const before = this.checksums.find((checksums) => checksums.time > time)?.byTable;
+    if (bySql || !before) return bySql;
+    for (const table of await this.tablesOf(query, await CatalogListing.read(connection), connection))
+      if (before.get(tableKey(table)) !== (await checksumOf(connection, table))) return table;
+    return undefined;
+  }
+
+  private async tablesOf(
+    query: string,
+    listing: CatalogListing,
+    connection: DuckDBConnection,
+  ): Promise<LocatedTable[]> {
+    return tablesReadBy(query, listing, this.mayHaveMacros ? await readMacros(connection) : undefined);
+  }
+
+  /** `isCertain` is false for a statement that may not have run. */
+  private record(tokens: Token[], link: Link, isCertain: boolean): void {
+    const state = this.stateOf(link);
+    const keyword = tokens[0]?.key ?? '';
+    const name = identifierOf(tokens[1])?.toLowerCase() ?? '';
+    const time = ++this.now;
+    if (/^(begin|start)$/.test(keyword)) {
+      if (isCertain || state.begunAt === undefined) Object.assign(state, { begunAt: time, mayHaveEnded: false });
+    } else if (/^(commit|end|rollback|abort)$/.test(keyword)) {
+      Object.assign(state, isCertain ? { begunAt: undefined } : { mayHaveEnded: true });
+    } else if (keyword === 'use') {
+      const use = tokens.slice(1).flatMap((token) => identifierOf(token) ?? []);
+      if (isCertain) state.uses = [...(use.length > 1 ? [] : state.uses.slice(-3)), use];
+    } else if (keyword === 'prepare') state.prepared.set(name, targetsOf(tokens));
+    else {
+      this.mayHaveMacros ||=
+        keyword === 'create' && tokens.slice(1, 5).some(({ key }) => /^(macro|function)$/.test(key));
+      for (const target of keyword === 'execute' ? (state.prepared.get(name) ?? []) : targetsOf(tokens)) {
+        const { parts } = target;
+        const last = (parts.at(-1) as string).toLowerCase();
+        if (!target.changesRows || OWN_TABLE.test(last)) continue;
+        if (target.temporary) state.temporaries.add(last);
+        const temporary = parts.length === 1 ? state.temporaries.has(last) : parts[0]?.toLowerCase() === 'temp';
+        state.writes.set(JSON.stringify([parts, state.uses]), { time, link, parts, uses: state.uses, temporary });
+      }
+    }
+  }
+
+  private stateOf(link: Link): ConnectionState {
+    const state = this.connections.get(link) ?? {
+      uses: [],
+      prepared: new Map(),
+      temporaries: new Set(),
+      writes: new Map(),
+    };
+    this.connections.set(link, state);
+    return state;
+  }
+}
+
+function locateWrite({ parts, uses }: Write, listing: CatalogListing): LocatedTable {
+  const path = uses.reduce((from, use) => listing.schemaOf(use, from), { catalog: MAIN_CATALOG, schema: 'main' });
+  const table = listing.locate(parts, path);
+  // `SET search_path` moves a connection too.
+  return table.exists ? table : listing.locate(parts);
+}
+
+async function checksumOf(connection: DuckDBConnection, table: LocatedTable): Promise<string> {
+  if (table.viewSql) return table.viewSql;
+  const sum = `SELECT system.main.sum(system.main.hash(datatest_row)) FROM ${quoteTable(table)} AS datatest_row`;
+  return String((await connection.runAndReadAll(sum)).value(0, 0));
+}
