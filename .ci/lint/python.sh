@@ -6,3 +6,7 @@ example=../../../examples/databricks/src
 "$tools" -m ruff check --config pyproject.toml . "$example"
 "$tools" -m ruff format --config pyproject.toml --check . "$example"
 "$tools" -m mypy --python-executable "$spark" datatest_spark "$example"
+plugin=../../runner/python
+"$tools" -m ruff check --config pyproject.toml "$plugin"
+"$tools" -m ruff format --config pyproject.toml --check "$plugin"
+"$tools" -m mypy --ignore-missing-imports "$plugin"

@@ -1,4 +1,5 @@
-import { chmodSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { chmodSync, readFileSync } from 'node:fs';
 import { delimiter } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { checkPage, typeErrors } from '../harness/docs.ts';
@@ -31,30 +32,84 @@ describe.skipIf(lacks(findProgram('python3'), 'Python', 'bash .ci/install/dbt.sh
 
   test("the docs' example passes", () => checkPage('docs/dbt.md', { env }));
 
-  test("dbt may not use the owner's database, however it is started, and its errors name files that stay", async () => {
-    const project = createProject({
-      'dbt_project.yml': 'name: shop\nprofile: shop',
-      'profiles.yml': `shop:
+  const SHOP = {
+    'dbt_project.yml': 'name: shop\nprofile: shop',
+    'profiles.yml': `shop:
   target: dev
   outputs:
     dev: { type: duckdb, path: dev.duckdb }
-    hidden: { type: duckdb, path: "{{ 'hid' ~ 'den.duckdb' }}" }
-    mine: { type: duckdb, path: "{{ env_var('DATATEST_DATABASE') }}" }`,
-      'models/one.sql': 'select 1 as n',
+    hidden: { type: duckdb, path: "{{ 'hid' ~ 'den.duckdb' }}", attach: [{ path: "{{ env_var('DATATEST_DATABASE') }}" }] }
+    mine: { type: duckdb, path: "{{ env_var('DATATEST_DATABASE') }}" }
+    both: { type: duckdb, path: "{{ env_var('DATATEST_DATABASE') }}", attach: [{ path: owned.duckdb }] }`,
+    'models/one.sql': 'select 1 as n',
+  };
+
+  test("dbt may not use the owner's database, however it is started, and its errors name files that stay", async () => {
+    const project = createProject({
+      ...SHOP,
       'models/broken.sql': 'select totl',
+      'models/elsewhere.sql': "{{ config(database='owned' if target.name == 'both' else none) }} select 2 as n",
+      // As pipx writes it.
+      'pipx/dbt': `#!${env.DBT_PYTHON} -E\nfrom dbt.cli.main import cli\ncli()\n`,
       'tests/a.test.ts': `import { test } from 'datatest';
-        test.describe.configure({ timeout: 120_000 });
-        test('plain', ({ db }) => db.exec('dbt', ['build'], { cwd: '..' }));
-        test('wrapped', ({ db }) => db.exec('sh', ['-c', 'dbt run -s one -t hidden'], { cwd: '..' }));
-        test('broken', ({ db }) => db.exec('dbt', ['run', '-t', 'mine'], { cwd: '..' }));`,
+        test.describe.configure({ timeout: 170_000 });
+        const inShop = { cwd: '..' };
+        test('plain', ({ db }) => db.exec('dbt', ['build'], inShop));
+        test('pipx', ({ db }) => db.exec('../pipx/dbt', ['--log-level', 'debug', 'run'], inShop));
+        test('wrapped', ({ db }) => db.exec('sh', ['-c', 'dbt run -s one -t hidden; true'], inShop));
+        test('unseen', ({ db }) => db.exec('sh', ['-c', 'PYTHONPATH= dbt run -s one'], inShop));
+        test('attached', ({ db }) => db.exec('dbt', ['run', '-t', 'both', '-s', 'elsewhere'], inShop));
+        test('broken', ({ db }) => db.exec('dbt', ['run', '-t', 'mine'], inShop));`,
     });
+    chmodSync(project.path('pipx/dbt'), 0o755);
+    execFileSync(env.DBT_PYTHON, ['-c', 'import duckdb; duckdb.connect("owned.duckdb").close()'], { cwd: project.dir });
+    const owned = readFileSync(project.path('owned.duckdb'));
+
     const { errorOf } = await project.runJson(['-j', '1'], { env });
+
     expect(errorOf('plain').message).toMatch(/^dbt build was not run[^]*"dev" .* add '--target', 'mine'/);
-    expect(project.has('dev.duckdb')).toBe(false);
-    expect(errorOf('wrapped').message).toContain("ran dbt on the database hidden, not on this test's metastore");
+    expect(errorOf('pipx').message).toMatch(/debug run was not run[^]*"dev"/);
+    expect(errorOf('wrapped').message).toMatch(/was not run[^]*"hidden"/);
+    expect(project.has('hidden.duckdb')).toBe(false);
+    expect(errorOf('unseen').message).toContain("ran dbt on the database dev, not on this test's metastore");
+    expect(errorOf('attached').message).toContain("datatest attaches a database that is not the test's read-only");
+    expect(readFileSync(project.path('owned.duckdb')).equals(owned)).toBe(true);
     const { message } = errorOf('broken');
     expect(message).toMatch(/^dbt run -t mine exited with code 1\. Runtime Error in model broken /);
     expect(project.read(/compiled code at (test-results.*)/.exec(message)?.[1] ?? message)).toContain('select totl');
+  }, 400_000);
+
+  test('dbt retry is held to the target of the run that it repeats', async () => {
+    const project = createProject({
+      ...SHOP,
+      'a.test.ts': `import { test, expect } from 'datatest';
+        test('retried', async ({ db }) => {
+          test.setTimeout(170_000);
+          await db.exec('dbt', ['run', '-t', 'dev'], { checkDbtTarget: false });
+          await expect(db.exec('dbt', ['retry'], { env: { DBT_TARGET: 'mine' } })).rejects.toThrow(/was not run[^]*"dev"/);
+        });`,
+    });
+    const { report, output } = await project.runJson([], { env });
+    expect(report.stats, output).toMatchObject({ passed: 1, failed: 0 });
+  });
+
+  test('a selection that matches nothing is an error, and a fixture that dbt replaces gets a warning', async () => {
+    const project = createProject({
+      ...SHOP,
+      'seeds/rates.csv': 'rate\n2\n',
+      'tables/rates.csv': 'rate\n3\n',
+      'a.test.ts': `import { test } from 'datatest';
+        test.describe.configure({ timeout: 170_000 });
+        test('misspelt', ({ db }) => db.exec('dbt', ['build', '-t', 'mine', '-s', 'one', 'custmers']));
+        test('meant', ({ db }) => db.exec('dbt', ['test', '-t', 'mine'], { allowEmptySelection: true }));
+        test('replaced', ({ db }) => db.exec('dbt', ['build', '-t', 'mine']));`,
+    });
+    const { errorOf, statuses, report } = await project.runJson(['-j', '1'], { env });
+    expect(errorOf('misspelt').message).toContain('selected "custmers", which no enabled node of the project matches');
+    expect(statuses).toMatchObject({ meant: 'passed', replaced: 'passed' });
+    expect(report.warnings).toEqual([
+      expect.stringContaining(`replaced: dbt replaced the test's table rates with the seed "rates"`),
+    ]);
   });
 
   test('an older DuckDB gets files that it reads, or advice', async () => {

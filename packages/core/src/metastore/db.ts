@@ -20,6 +20,8 @@ export interface ExecOptions {
   duckdbVersion?: string;
   /** `false` lets dbt build and test in a database that is not this test's, which is otherwise an error. */
   checkDbtTarget?: boolean;
+  /** `true` lets dbt select a name that matches nothing, or have nothing to do, which is otherwise an error. */
+  allowEmptySelection?: boolean;
 }
 
 /** What a program printed. */

@@ -13,6 +13,8 @@ export interface ProgramOptions {
   cwd: string;
   env: NodeJS.ProcessEnv;
   input?: string | Uint8Array;
+  /** Set where the arguments are quoted already, as for cmd.exe. */
+  windowsVerbatimArguments?: boolean;
 }
 
 /** Another program, run without a shell, and what it prints. */
@@ -22,10 +24,11 @@ export class Program {
   readonly ended: Promise<number | NodeJS.Signals>;
   private readonly child: ChildProcess;
 
-  constructor(command: string, args: readonly string[], { cwd, env, input }: ProgramOptions) {
+  constructor(command: string, args: readonly string[], { cwd, env, input, windowsVerbatimArguments }: ProgramOptions) {
     this.child = spawnTethered(command, args, {
       cwd,
       env,
+      windowsVerbatimArguments,
       stdio: [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'],
     });
     // A program need not read its input.
