@@ -6,6 +6,7 @@ import { type Comparison, comparisonOf, headRows } from './comparison.ts';
 import type { SchemaNode } from './diff-data.ts';
 import type { Row } from './equality/datum.ts';
 import { rowEquivalence } from './equality/equal.ts';
+import { leafKinds } from './equality/rule.ts';
 import type { Findings } from './findings.ts';
 import { type Both, both, matchItems } from './matching/match-items.ts';
 import { openSides } from './open-sides.ts';
@@ -25,7 +26,10 @@ export async function compareTables(
 ): Promise<Outcome> {
   const { actual, expected } = both((side) => sources[side].remote);
   const opened = actual && expected ? both((side) => headOf(sources[side], settings.limits.smallRows)) : sources;
-  const sides = await openSides(scratch, opened, settings, read);
+  let sides = await openSides(scratch, opened, settings, read);
+  if (sides.actual.schema.some(({ type }) => leafKinds(type).includes('INTERVAL'))) {
+    sides = await (await import('./day-time-intervals.ts')).withWholeDays(scratch, sides, settings.limits.smallRows);
+  }
   const compared = schemasToCompare(
     both((side) => sides[side].schema),
     settings,
