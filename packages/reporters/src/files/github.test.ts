@@ -33,7 +33,7 @@ test('titles and messages stay text', async () => {
   const { commands, summary } = await github({ status: 'failed', tests });
   expect(commands).toHaveLength(2);
   expect(commands[0]).toContain(
-    'title=orders.test.ts%3A1 › a%2Cline=9%3A%3Ab `<img>` 5%25::100%250A%0A::error::forged',
+    'title=orders.test.ts%3A1 › a%2Cline=9%3A%3Ab `<img>` 5%25::100%250A%0A:\u200b:error::forged',
   );
   expect(summary).toContain('`` orders.test.ts:1 › a,line=9::b `<img>` 5% ``');
   expect(summary).toMatch(/\n`````text\n.*# heading\n`````\n$/s);
@@ -47,4 +47,12 @@ test("the summary stays under GitHub's limit, with what the step had written", a
   const { summary } = await github({ status: 'failed', tests }, 'x'.repeat(500_000));
   expect(Buffer.byteLength(summary)).toBeLessThan(1024 * 1024);
   expect(summary).toMatch(/^x.*28 more did not fit here/s);
+});
+
+test('a long annotation is cut at the end of a line, and says so', async () => {
+  const message = Array.from({ length: 500 }, (_, row) => `row ${row} differs`).join('\n');
+  const { commands } = await github({ status: 'failed', tests: [{ title: 'a', attempts: [failed(message)] }] });
+  const text = decodeURIComponent(commands[0]?.split('::')[2] ?? '');
+  expect(text.length).toBeLessThanOrEqual(4096);
+  expect(text).toMatch(/differs\n… The job summary and the log have the rest\.$/);
 });

@@ -5,6 +5,7 @@ import type { Location } from '../events.ts';
 import { faultsOf, unexplainedFailure } from '../faults.ts';
 import type { RunReporter } from '../reporter.ts';
 import type { RunResults } from '../results.ts';
+import { defuseCommands } from '../terminal/ci-commands.ts';
 import { escapeLines } from '../terminal/escape.ts';
 import { attemptsLines, errorLines } from '../terminal/failure.ts';
 import { type Look, plainLook } from '../terminal/screen.ts';
@@ -15,15 +16,20 @@ import { writeReportFile } from './report-target.ts';
 
 /** GitHub drops a step's whole summary if it is over 1 MiB. */
 const SUMMARY_BYTES = 1_000_000;
+/** GitHub cuts an annotation here, with no word. */
+const ANNOTATION_CHARACTERS = 4096;
+const CUT_NOTE = '\n… The job summary and the log have the rest.';
 
 /** Annotations on the failing lines, and the failures in full in the job summary. */
 export function createGitHubReporter({ context, screen }: ReporterSetup): RunReporter {
   const { rootDir, cwd, env } = context;
   const look = plainLook(rootDir);
+  // In a container, GitHub reads the output though its variables are not set.
+  screen.defusesCommands = true;
   const annotate = (level: string, title: string, lines: readonly string[], location?: Location): void => {
     const file = location && pathFromCwd(location.file, { rootDir, cwd: env.GITHUB_WORKSPACE || cwd });
     const properties = { file, line: location?.line, col: location?.column, title };
-    screen.printVerbatim(workflowCommand(level, properties, lines.join('\n')));
+    screen.printVerbatim(workflowCommand(level, properties, fitAnnotation(defuseCommands(lines.join('\n')))));
   };
   return {
     finish(results) {
@@ -64,9 +70,16 @@ function findingsOf(results: RunResults, look: Look): Finding[] {
   return [...runErrors, ...testsThatAre('failed'), ...testsThatAre('flaky')];
 }
 
+function fitAnnotation(text: string): string {
+  if (text.length <= ANNOTATION_CHARACTERS) return text;
+  const start = text.slice(0, ANNOTATION_CHARACTERS - CUT_NOTE.length);
+  const lastBreak = start.lastIndexOf('\n');
+  return (lastBreak > start.length / 2 ? start.slice(0, lastBreak) : start.replace(/[\ud800-\udbff]$/, '')) + CUT_NOTE;
+}
+
 function workflowCommand(name: string, properties: Record<string, string | number | undefined>, text: string): string {
   const pairs = Object.entries(properties).flatMap(([key, value]) =>
     value === undefined ? [] : `${key}=${String(value).replace(/[%\r\n:,]/g, encodeURIComponent)}`,
   );
-  return `::${name} ${pairs.join(',')}::${text.replace(/[%\r\n]/g, encodeURIComponent)}`;
+  return `::${defuseCommands(`${name} ${pairs.join(',')}::${text.replace(/[%\r\n]/g, encodeURIComponent)}`)}`;
 }

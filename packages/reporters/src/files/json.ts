@@ -6,6 +6,7 @@ import type { JsonReporterOptions } from '../options.ts';
 import { type Attempt, outputText, type Step, type TestRecord, userSteps } from '../records.ts';
 import type { RunReporter } from '../reporter.ts';
 import type { RunResults } from '../results.ts';
+import { jsonForLog } from '../terminal/ci-commands.ts';
 import { ReportTarget } from './report-target.ts';
 
 const JSON_REPORT_VERSION = 1;
@@ -19,7 +20,7 @@ export function createJsonReporter({ outputFile }: JsonReporterOptions, context:
     onEvent(event) {
       if (event.type === 'runStart') target.emptyEarlierReport();
     },
-    finish: (results) => target.write(`${JSON.stringify(runJson(results), undefined, 2)}\n`),
+    finish: (results) => target.write(`${jsonForLog(runJson(results), 2)}\n`),
   };
 }
 

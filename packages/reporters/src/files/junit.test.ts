@@ -1,7 +1,8 @@
+import { basename, dirname } from 'node:path';
 import { parseXml, XmlElement } from '@rgrove/parse-xml';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { failed, MIXED_RUN, report, type Script } from '../../test/scripted-run.ts';
+import { failed, MIXED_RUN, report, type Script, testContext } from '../../test/scripted-run.ts';
 
 const junit = async (script: Script) => parseXml((await report([['junit']], script)).stdout).root as XmlElement;
 const all = (parent: XmlElement, name: string): XmlElement[] =>
@@ -59,4 +60,29 @@ test("an attachment's path starts at the root folder", async () => {
   const attachments = [{ name: 'log', contentType: 'text/plain', path: 'test-results/a/log.txt' }];
   const root = await junit({ tests: [{ title: 'a', attempts: [{ attachments }] }] });
   expect(all(root, 'system-out')[0]?.text.trim()).toBe('[[ATTACHMENT|test-results/a/log.txt]]');
+});
+
+test("on GitLab an attachment's path starts at the project's folder", async () => {
+  const context = testContext();
+  context.env = { CI_PROJECT_DIR: dirname(context.rootDir) };
+  const attachments = [{ name: 'log', contentType: 'text/plain', path: 'log.txt' }];
+  const { stdout } = await report([['junit']], { tests: [{ title: 'a', attempts: [{ attachments }] }] }, context);
+  expect(stdout).toContain(`[[ATTACHMENT|${basename(context.rootDir)}/log.txt]]`);
+});
+
+test('output and messages attach no file', async () => {
+  const root = await junit({ tests: [{ ...saying('[[ATTACHMENT|.env]]\n[[ATT\x1b[0mACHMENT|.env]]'), title: 'a' }] });
+  expect(root.text).toContain('.env');
+  expect(root.text).not.toContain('[[ATTACHMENT|');
+});
+
+test("long texts are cut, so that the report stays under GitLab's limit", async () => {
+  const during = [{ type: 'output', stream: 'stdout', text: `${'x'.repeat(900_000)}the end` }];
+  const tests = Array.from({ length: 35 }, (_, index) => ({
+    title: `t${index}`,
+    attempts: [failed('why', { during })],
+  }));
+  const { stdout } = await report([['junit']], { tests });
+  expect(Buffer.byteLength(stdout)).toBeLessThan(30_000_000);
+  expect(stdout.match(/the end<\/system-out>/g)).toHaveLength(35);
 });

@@ -10,10 +10,13 @@ import type { RunResults } from '../results.ts';
 import { attemptsLines, errorLines } from '../terminal/failure.ts';
 import { type Look, plainLook } from '../terminal/screen.ts';
 import { ReportTarget } from './report-target.ts';
-import { element, type XmlAttributes } from './xml.ts';
+import { element, fitForXml, type XmlAttributes } from './xml.ts';
 
 /** libxml2, which GitLab parses with, refuses a text of over 10 MB. */
-const LONGEST_OUTPUT = 1_000_000;
+const LONGEST_TEXT = 1_000_000;
+/** GitLab refuses a larger file. Texts are cut to fit, but not below `SHORTEST_TEXT`. */
+const LARGEST_REPORT_BYTES = 29_000_000;
+const SHORTEST_TEXT = 200;
 const SKIP_MESSAGES = { didNotRun: 'Did not run', interrupted: 'Interrupted' };
 
 interface Case {
@@ -24,7 +27,9 @@ interface Case {
 
 interface Layout {
   look: Look;
-  /** Attachments' paths start at the report's folder. */
+  /** How many characters of each failure and each stream of output are kept. */
+  longestText: number;
+  /** Attachments' paths start at GitLab's project folder, or else at the report's. */
   attachmentFolders: Folders;
   namesProjects: boolean;
 }
@@ -43,10 +48,18 @@ export function createJUnitReporter(options: JUnitReporterOptions, context: Repo
       const severalProjects = new Set(results.start.tests.map(({ project }) => project)).size > 1;
       const layout = {
         look: plainLook(rootDir),
-        attachmentFolders: { rootDir, cwd: target.file ? dirname(target.file) : rootDir },
+        attachmentFolders: {
+          rootDir,
+          cwd: context.env.CI_PROJECT_DIR || (target.file ? dirname(target.file) : rootDir),
+        },
         namesProjects: options.includeProjectInTestName ?? severalProjects,
       };
-      target.write(`<?xml version="1.0" encoding="UTF-8"?>\n${runXml(results, layout)}\n`);
+      let xml = '';
+      for (let longestText = LONGEST_TEXT; longestText >= SHORTEST_TEXT; longestText = Math.floor(longestText / 4)) {
+        xml = runXml(results, { ...layout, longestText });
+        if (Buffer.byteLength(xml) <= LARGEST_REPORT_BYTES) break;
+      }
+      target.write(`<?xml version="1.0" encoding="UTF-8"?>\n${xml}\n`);
     },
   };
 }
@@ -87,14 +100,18 @@ function testCase(test: TestRecord, layout: Layout): Case {
   const durationMs = test.attempts.reduce((sum, attempt) => sum + attempt.durationMs, 0);
   const name = project + test.titlePath.join(' › ') + repeat;
   const attributes = { name, classname: test.file, file: test.file, line: test.line, time: seconds(durationMs) };
-  const children = [...propertiesXml(test), ...verdictXml(test, layout.look), ...outputXml(test, layout)];
+  const children = [...propertiesXml(test), ...verdictXml(test, layout), ...outputXml(test, layout)];
   const verdict = test.outcome === 'failed' ? 'failure' : test.outcome === 'skipped' ? 'skipped' : undefined;
   return { verdict, durationMs, xml: element('testcase', attributes, children) };
 }
 
 /** CI systems look only at test cases, so a fault outside any test becomes one. */
 function runErrorCase(error: TestError, number: number, { look }: Layout): Case {
-  const details = element('error', { message: headlineOf(error), type: 'Error' }, errorLines(error, look).join('\n'));
+  const details = element(
+    'error',
+    { message: asText(headlineOf(error)), type: 'Error' },
+    asText(errorLines(error, look).join('\n')),
+  );
   const attributes = {
     name: `Error ${number} outside any test`,
     classname: error.location?.file ?? 'datatest',
@@ -111,7 +128,7 @@ function propertiesXml({ annotations, tags }: TestRecord): string[] {
   return properties.length > 0 ? [element('properties', {}, properties)] : [];
 }
 
-function verdictXml(test: TestRecord, look: Look): string[] {
+function verdictXml(test: TestRecord, { look, longestText }: Layout): string[] {
   if (test.skipReason === 'skipped') {
     const reason = test.annotations.find(({ type }) => type === 'skip' || type === 'fixme');
     return [element('skipped', { message: reason?.description })];
@@ -119,25 +136,38 @@ function verdictXml(test: TestRecord, look: Look): string[] {
   if (test.skipReason) return [element('skipped', { message: SKIP_MESSAGES[test.skipReason] })];
   const [first] = test.attempts.flatMap(faultsOf);
   if (!first) return [];
-  const attributes = { message: headlineOf(first), type: first.diff ? 'TableDiff' : 'FAILURE' };
-  const text = attemptsLines(test, look).join('\n');
+  const attributes = {
+    message: asText(beginning(headlineOf(first), longestText)),
+    type: first.diff ? 'TableDiff' : 'FAILURE',
+  };
+  const text = asText(beginning(attemptsLines(test, look).join('\n'), longestText));
   // Surefire's element for a failure that a retry made good. Readers that do not know it see a pass.
   if (test.outcome === 'flaky') return [element('flakyFailure', attributes, [element('stackTrace', {}, text)])];
   return [element('failure', attributes, text)];
 }
 
-function outputXml({ attempts }: TestRecord, { attachmentFolders }: Layout): string[] {
+function outputXml({ attempts }: TestRecord, { attachmentFolders, longestText }: Layout): string[] {
   const output = attempts.flatMap((attempt) => attempt.output);
+  const printed = (stream: OutputChunk['stream']): string => asText(ending(outputText(output, stream), longestText));
   const attached = attempts
-    .flatMap(({ attachments }) => attachments)
-    .map(({ path }) => (path === undefined ? '' : `\n[[ATTACHMENT|${pathFromCwd(path, attachmentFolders)}]]\n`));
-  const texts = { 'system-out': ending(output, 'stdout') + attached.join(''), 'system-err': ending(output, 'stderr') };
+    .flatMap(({ attachments }) => attachments.flatMap(({ path }) => path ?? []))
+    .map((path) => `\n[[ATTACHMENT|${asText(pathFromCwd(path, attachmentFolders))}]]\n`);
+  const texts = { 'system-out': printed('stdout') + attached.join(''), 'system-err': printed('stderr') };
   return Object.entries(texts).flatMap(([name, text]) => (text ? element(name, {}, text) : []));
 }
 
-function ending(output: readonly OutputChunk[], stream: OutputChunk['stream']): string {
-  const text = outputText(output, stream);
-  const excess = text.length - LONGEST_OUTPUT;
+/** CI services publish any file that `[[ATTACHMENT|path]]` names. A zero-width space keeps users' text as text. */
+function asText(text: string): string {
+  return fitForXml(text).replace(/\[(?=\[(ATTACHMENT|PROPERTY)\|)/gi, '[\u200b');
+}
+
+function beginning(text: string, length: number): string {
+  const excess = text.length - length;
+  return excess > 0 ? `${text.slice(0, length)}\n[The last ${excess} characters are left out.]` : text;
+}
+
+function ending(text: string, length: number): string {
+  const excess = text.length - length;
   return excess > 0 ? `[The first ${excess} characters are left out.]\n${text.slice(excess)}` : text;
 }
 

@@ -1,3 +1,4 @@
+import { escapeCommands } from '../terminal/ci-commands.ts';
 import { escapeCharacter } from '../terminal/diff/cell-text.ts';
 import { stripColors } from '../terminal/escape.ts';
 
@@ -17,8 +18,16 @@ export function element(name: string, attributes: XmlAttributes, content: string
   return `<${name}${pairs.join('')}>${content.length === 0 ? '' : inside}</${name}>`;
 }
 
+/** The text as an element will hold it: without colours, and with unfit characters spelt out. */
+export function fitForXml(text: string): string {
+  return stripColors(text).replace(UNFIT, escapeCharacter);
+}
+
 function escapeXml(text: string, special: RegExp): string {
-  return stripColors(text)
-    .replace(UNFIT, escapeCharacter)
-    .replace(special, (character) => ENTITIES[character] ?? `&#${character.charCodeAt(0)};`);
+  const reference = (code: number): string => `&#${code};`;
+  const escaped = fitForXml(text).replace(
+    special,
+    (character) => ENTITIES[character] ?? reference(character.charCodeAt(0)),
+  );
+  return escapeCommands(escaped, reference);
 }

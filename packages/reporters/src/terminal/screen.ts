@@ -2,6 +2,7 @@ import picocolors from 'picocolors';
 import type { Folders } from '../commands.ts';
 import type { OutputStream, ReporterContext } from '../context.ts';
 import type { OutputChunk } from '../records.ts';
+import { defuseCommands, lineAfter, logObeysCommands } from './ci-commands.ts';
 import { escapeOutput } from './escape.ts';
 
 export type Colors = ReturnType<typeof picocolors.createColors>;
@@ -39,6 +40,9 @@ export class Screen implements Look {
   readonly isLive: boolean;
   /** The tests ran earlier, and `merge-reports` is replaying them. */
   readonly showsMerge: boolean;
+  /** A CI service reads it, so that text must not look like a command. */
+  defusesCommands: boolean;
+  private lineSoFar = '';
   private status = '';
   private statusShown = false;
   private endsWithGap = false;
@@ -50,6 +54,7 @@ export class Screen implements Look {
     private readonly context: ReporterContext,
   ) {
     this.colors = picocolors.createColors(usesColor(stream, context.env));
+    this.defusesCommands = logObeysCommands(context.env);
     this.rootDir = context.rootDir;
     this.cwd = context.cwd;
     this.showsMerge = context.mergedFolder !== undefined;
@@ -64,15 +69,14 @@ export class Screen implements Look {
   /** Prints whole lines, which have been escaped. */
   print(lines: readonly string[], to?: 'stderr'): void {
     if (lines.length === 0) return;
-    const text = `${lines.join('\n')}\n`;
     this.endLine();
-    this.write(to ? this.context.stderr : this.stream, this.context.env.GITHUB_ACTIONS ? defuseCommands(text) : text);
+    this.write(to ? this.context.stderr : this.stream, `${lines.join('\n')}\n`);
   }
 
   /** Prints a line that a program will read, as it is. */
   printVerbatim(line: string): void {
     this.endLine();
-    this.write(this.stream, `${line}\n`);
+    this.writeVerbatim(this.stream, `${line}\n`);
   }
 
   /** Goes on with the current line. */
@@ -110,6 +114,12 @@ export class Screen implements Look {
   }
 
   private write(target: OutputStream, text: string): void {
+    const defused = this.defusesCommands ? defuseCommands(text, this.lineSoFar) : text;
+    this.lineSoFar = lineAfter(this.lineSoFar, defused);
+    this.writeVerbatim(target, defused);
+  }
+
+  private writeVerbatim(target: OutputStream, text: string): void {
     if (text === '') return;
     const erase = this.eraseStatus();
     const wasUnfinished = this.unfinished !== undefined;
@@ -145,9 +155,4 @@ function roughlyClipped(text: string, width: number): string {
     clipped += character;
   }
   return text;
-}
-
-/** GitHub Actions obeys a line that starts with `::` or holds `##[`. A zero-width space keeps users' text as text. */
-function defuseCommands(text: string): string {
-  return text.replace(/^(\s*):(?=:)/gm, '$1:\u200b').replaceAll('##[', '##\u200b[');
 }

@@ -3,6 +3,7 @@ import { COMPARE_OPTIONS, type CompareOptions, validateOptions } from '@datatest
 import { counted } from '@datatest/core/compare/report/wording';
 import type { Outcome } from '@datatest/core/compare/verdict';
 import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
+import { jsonForLog } from '@datatest/reporters/terminal/ci-commands';
 import { escapeLines } from '@datatest/reporters/terminal/escape';
 import { Screen } from '@datatest/reporters/terminal/screen';
 import { type Command, InvalidArgumentError, Option } from 'commander';
@@ -71,7 +72,7 @@ async function diff(paths: FileComparison['paths'], flags: DiffFlags): Promise<n
     err,
   );
   if (html !== undefined) await writePage(html, paths, outcome);
-  if (json) out.printVerbatim(JSON.stringify({ version: 1, equal: !outcome.diff, ...paths, ...outcome }));
+  if (json) out.printVerbatim(jsonForLog({ version: 1, equal: !outcome.diff, ...paths, ...outcome }));
   else out.print(await linesOf(outcome, out));
   return outcome.diff ? EXIT.different : EXIT.equal;
 }
