@@ -1,6 +1,6 @@
 import { cpSync, readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { createProject } from '../harness/project.ts';
+import { createProject, type Files, type Project } from '../harness/project.ts';
 
 const HEAD = `import { test, expect } from 'datatest';\n`;
 const FOLDER = 'a.test.js-snapshots';
@@ -101,4 +101,103 @@ test('the stored sample of format 1 opens, and what is not a good snapshot is an
   expect(errorOf('absent').message).toContain('does not exist');
   expect(errorOf('outside').message).toContain('a plain file name');
   expect(project.has(`${FOLDER}/absent.ndjson`)).toBe(false);
+});
+
+const stored = (name: string, v: number): Files => ({
+  [`${FOLDER}/${name}.ndjson`]: `{"v":${v}}\n`,
+  [`${FOLDER}/schema/${name}.json`]: JSON.stringify({ type: 'struct', fields: [{ name: 'v', type: 'integer' }] }),
+});
+
+/** Each snapshot's one value, by its name. */
+const valuesIn = (project: Project): Record<string, number> =>
+  Object.fromEntries(
+    readdirSync(project.path(FOLDER))
+      .filter((file) => file.endsWith('.ndjson'))
+      .map((file) => [file.replace('.ndjson', ''), JSON.parse(project.read(`${FOLDER}/${file}`)).v]),
+  );
+
+const WITH_MATCH = `${HEAD}const match = (db, v, name) => expect(db.sql('SELECT ' + v + ' AS v')).toMatchTableSnapshot(name);\n`;
+
+test('-u stores no table that is known to be wrong, or that an early try saw', async () => {
+  const project = createProject({
+    'datatest.config.js': 'module.exports = { expect: { timeout: 1, toPass: { intervals: [1] } } };',
+    'a.test.js': `${WITH_MATCH}
+      test.fail('known bug', ({ db }) => match(db, 666));
+      test.fail('known bug without one', ({ db }) => match(db, 666));
+      test('negated', ({ db }) => expect(() => match(db, 666)).not.toPass());
+      test('late', async ({ db }) => {
+        let v = 0;
+        await expect(() => match(db, ++v)).toPass({ timeout: 20000 });
+        await match(db, 9);
+      });
+      test('polled', async ({ db }) => {
+        let v = 0;
+        await expect.poll(() => db.sql('SELECT ' + ++v + ' AS v'), { timeout: 20000 }).toMatchTableSnapshot();
+      });
+      test('new', async ({ db }) => {
+        let v = 0;
+        await expect(async () => {
+          await expect(() => match(db, ++v)).toPass();
+          await match(db, v * 10);
+          expect(v).toBe(3);
+        }).toPass();
+      });
+      test('never', ({ db }) => expect(async () => { await match(db, 666); throw new Error('no'); }).toPass({ timeout: 300 }));
+      test('changed', ({ db }) => expect(() => match(db, 2)).toPass());`,
+    ...stored('known-bug-1', 1),
+    ...stored('negated-1', 1),
+    ...stored('late-1', 3),
+    ...stored('polled-1', 2),
+    ...stored('changed-1', 1),
+  });
+  const { statuses, errorOf } = await project.runJson(['-j', '1', '-u']);
+  expect(Object.keys(statuses).filter((title) => statuses[title] !== 'passed')).toEqual([
+    'known bug without one',
+    'never',
+  ]);
+  expect(errorOf('known bug without one').message).toContain('Under test.fail none is written');
+  expect(valuesIn(project)).toEqual({
+    'known-bug-1': 1,
+    'negated-1': 1,
+    'late-1': 3,
+    'late-2': 9,
+    'polled-1': 2,
+    'new-1': 3,
+    'new-2': 30,
+    'changed-1': 2,
+  });
+});
+
+test('under -u, tests that share a snapshot pass together only if they give one table', async () => {
+  const pair = (name: string, values: number[]) =>
+    values.map((v, at) => `test('${name} ${at}', ({ db }) => match(db, ${v}, '${name}'));`).join('\n');
+  const project = createProject({
+    'a.test.js': `${WITH_MATCH} test.describe.configure({ mode: 'parallel' });
+      ${pair('new', [1, 2])} ${pair('old', [1, 2])} ${pair('same', [5, 5])}
+      test('twice', async ({ db }) => { await match(db, 1, 'twice'); await match(db, 2, 'twice'); });`,
+    ...stored('old', 1),
+  });
+  const { statuses, errorOf } = await project.runJson(['-j', '2', '-u', '--retries', '1']);
+  const values = valuesIn(project);
+  for (const name of ['new', 'old']) {
+    const [winner, loser] = values[name] === 1 ? [0, 1] : [1, 0];
+    expect([statuses[`${name} ${winner}`], statuses[`${name} ${loser}`]]).toEqual(['passed', 'failed']);
+    expect(errorOf(`${name} ${loser}`).message).toContain(`The test "${name} ${winner}" gave another table`);
+  }
+  expect(statuses).toMatchObject({ 'same 0': 'passed', 'same 1': 'passed', twice: 'failed' });
+});
+
+test('titles that differ only in case get files that differ in more, and a file that exists keeps its name', async () => {
+  const titles = ['Totals', 'totals', 'Kept', 'kept'];
+  const project = createProject({
+    'a.test.js': WITH_MATCH + titles.map((title, v) => `test('${title}', ({ db }) => match(db, ${v}));`).join('\n'),
+    ...stored('Kept-1', 2),
+  });
+  expect((await project.run(['-j', '1', '-u'])).output.match(/Wrote the snapshot/g)).toHaveLength(3);
+  const names = Object.keys(valuesIn(project));
+  expect(names).toContain('Kept-1');
+  expect(new Set(names.map((name) => name.toLowerCase())).size).toBe(4);
+
+  project.write({ 'a.test.js': `${WITH_MATCH} test('totals', ({ db }) => match(db, 1));` });
+  expect((await project.run(['-j', '1'])).exitCode).toBe(0);
 });

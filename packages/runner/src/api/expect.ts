@@ -1,11 +1,16 @@
-import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
+import { MatcherMisuse } from '@datatest/core/compare/verdict';
+import { UsageError } from '@datatest/core/errors/usage-error';
+import { isTable } from '@datatest/core/table/brand';
+import type { Tester } from 'expect';
 import { checkFunction, flag, listOf, milliseconds, object, text } from '../config/rules.ts';
 import { AssertionFailure } from '../report-error.ts';
 import { maybeRunningTest, runningTest } from '../worker/context.ts';
+import { addMatchers, addTesters, type CustomMatchers, findCustomMatcher } from './custom-matchers.ts';
 import type { CustomMatcher, Expect, RetryOptions } from './expect-type.ts';
-import { addMatchers, type Chain, callJestMatcher, isCustomMatcher, jestExpect } from './jest-matchers.ts';
-import { retryUntilPassing } from './retry.ts';
+import { type Chain, callJestMatcher, jestMember } from './jest-matchers.ts';
+import { poll, RETRY_RULES, toPass } from './polling.ts';
 import { assertOnTable, TABLE_MATCHER_NAMES } from './table-assertion.ts';
+import { checkArgument } from './undecided.ts';
 
 interface Settings {
   message?: string;
@@ -15,47 +20,53 @@ interface Settings {
   poll?: RetryOptions;
 }
 
-const RETRY_RULES = { timeout: milliseconds, intervals: listOf(milliseconds) };
-
-function createExpect(defaults: Settings): Expect {
+function createExpect(defaults: Settings, own: CustomMatchers): Expect {
   const withMessage = (given: string | { message?: string } | undefined): Settings => ({
     ...defaults,
     message: (typeof given === 'string' ? given : given?.message) ?? defaults.message,
   });
   const members: Record<string, unknown> = {
     get soft() {
-      return createExpect({ ...defaults, soft: true });
+      return createExpect({ ...defaults, soft: true }, own);
     },
+    not: new Proxy({}, { get: (_, name) => (typeof name === 'symbol' ? undefined : jestMember(name, true, own)) }),
     poll(actual: unknown, options: string | RetryOptions = {}) {
-      checkFunction(actual, 'The argument of expect.poll()');
+      checkArgument(checkFunction, actual, 'The argument of expect.poll()');
       const poll = typeof options === 'string' ? {} : options;
-      object({ ...RETRY_RULES, message: text })(poll, 'expect.poll()');
-      return matchersOf({ actual, isNot: false }, { ...withMessage(options as string), poll });
+      checkArgument(object({ ...RETRY_RULES, message: text }), poll, 'expect.poll()');
+      return matchersOf({ actual, isNot: false, own }, { ...withMessage(options as string), poll });
     },
     extend(matchers: Record<string, CustomMatcher>) {
-      addMatchers(matchers);
-      return createExpect(defaults);
+      checkArgument(object({}, true), matchers, 'The argument of expect.extend()');
+      const added = new Map(Object.entries(matchers));
+      for (const [name, matcher] of added) checkArgument(checkFunction, matcher, `expect.extend(): ${name}`);
+      addMatchers(added);
+      return createExpect(defaults, new Map([...own, ...added]));
+    },
+    addEqualityTesters(testers: Tester[]) {
+      checkArgument(listOf(checkFunction), testers, 'The argument of expect.addEqualityTesters()');
+      addTesters(testers);
     },
     configure(more: Settings) {
-      object({ message: text, soft: flag, timeout: milliseconds })(more, 'expect.configure()');
-      return createExpect({ ...defaults, ...more });
+      checkArgument(object({ message: text, soft: flag, timeout: milliseconds }), more, 'expect.configure()');
+      return createExpect({ ...defaults, ...more }, own);
     },
   };
-  const call = (actual: unknown, message?: string) => matchersOf({ actual, isNot: false }, withMessage(message));
+  const call = (actual: unknown, message?: string) => matchersOf({ actual, isNot: false, own }, withMessage(message));
   return new Proxy(call, {
     get(target, name) {
       if (typeof name === 'symbol' || name in target || name === 'then' || name === '__esModule')
         return Reflect.get(target, name);
       // Jest would count none of our matchers, and nothing would check its count.
       if (name === 'assertions' || name === 'hasAssertions')
-        throw new UsageError(`datatest has no expect.${name}(). An assertion that is not awaited fails its test.`);
-      return name in members ? members[name] : Reflect.get(jestExpect(), name);
+        throw new MatcherMisuse(`datatest has no expect.${name}(). An assertion that is not awaited fails its test.`);
+      return name in members ? members[name] : jestMember(name, false, own);
     },
   }) as unknown as Expect;
 }
 
 /** Table matchers and Jest's. A table matcher must be awaited. */
-export const expect: Expect = createExpect({});
+export const expect: Expect = createExpect({}, new Map());
 
 function matchersOf(chain: Chain, settings: Settings): object {
   return new Proxy(
@@ -65,7 +76,7 @@ function matchersOf(chain: Chain, settings: Settings): object {
         if (typeof name === 'symbol' || name === 'then') return undefined;
         if (name === 'not') return matchersOf({ ...chain, isNot: !chain.isNot }, settings);
         if (name === 'resolves' || name === 'rejects') {
-          if (settings.poll) throw new UsageError(`expect.poll() awaits by itself, and has no .${name}.`);
+          if (settings.poll) throw new MatcherMisuse(`expect.poll() awaits by itself, and has no .${name}.`);
           return matchersOf({ ...chain, promise: name }, settings);
         }
         return (...args: unknown[]) => runMatcher(chain, name, args, settings);
@@ -85,12 +96,14 @@ function runMatcher(chain: Chain, name: string, args: unknown[], settings: Setti
   };
   const title = `expect${settings.soft ? '.soft' : ''}${settings.poll ? '.poll' : ''}${chain.isNot ? '.not' : ''}.${name}`;
   let begin: () => Promise<unknown>;
-  if (settings.poll) begin = () => poll(chain, name, args, settings);
-  else if (name === 'toPass') begin = () => toPass(chain, args[0] as RetryOptions | undefined);
-  else if (isTableMatcher(name)) begin = () => assertOnTable(chain, name, args);
+  if (settings.poll) {
+    const options = { ...settings.poll, timeout: settings.poll.timeout ?? settings.timeout };
+    begin = () => poll(chain, (polled) => match(polled, name, args), options);
+  } else if (name === 'toPass') begin = () => toPass(chain, args[0] as RetryOptions | undefined);
+  else if (isTableMatcher(chain, name)) begin = () => assertOnTable(chain, name, args);
   else {
     try {
-      const outcome = callJestMatcher(chain, name, args);
+      const outcome = match(chain, name, args);
       if (!(outcome instanceof Promise)) return undefined;
       begin = () => outcome;
     } catch (error) {
@@ -106,8 +119,19 @@ function runMatcher(chain: Chain, name: string, args: unknown[], settings: Setti
   return test ? test.mustBeAwaited(running, notAwaited) : running;
 }
 
-function isTableMatcher(name: string): boolean {
-  return TABLE_MATCHER_NAMES.includes(name) && !isCustomMatcher(name);
+function match(chain: Chain, name: string, args: unknown[]): unknown {
+  if (isTableMatcher(chain, name)) return assertOnTable(chain, name, args);
+  const { actual, promise } = chain;
+  if (!TABLE_MATCHER_NAMES.includes(name) || !(actual instanceof Promise) || promise === 'rejects')
+    return callJestMatcher(chain, name, args);
+  // A custom matcher has a table matcher's name, and only the promise's value can say which of them is meant.
+  const byValue = (value: unknown): unknown => (isTable(value) ? assertOnTable : callJestMatcher)(chain, name, args);
+  return actual.then(byValue, promise && byValue);
+}
+
+/** A custom matcher of the same name, such as jest-extended's `toBeEmpty`, gets only the values that are no Table. */
+function isTableMatcher({ actual, own }: Chain, name: string): boolean {
+  return TABLE_MATCHER_NAMES.includes(name) && (isTable(actual) || !findCustomMatcher(name, own));
 }
 
 /** Heads a failure with the user's message, and points it at the assertion. */
@@ -123,50 +147,4 @@ function dress(thrown: unknown, message: string | undefined, caller: Error): unk
       thrown.table.headline = `${message}\n\n${thrown.table.headline}`;
   }
   return Object.assign(thrown, { stack: `${thrown.name}: ${thrown.message}${stack}` });
-}
-
-function retry(
-  attempt: () => Promise<{ failure: unknown } | undefined>,
-  options: RetryOptions & { timeout: number },
-): Promise<void> {
-  const test = maybeRunningTest();
-  let lastFailure: string | undefined;
-  test?.explainTimeout(() => lastFailure && `The last try failed with: ${lastFailure}`);
-  const tries = (): Promise<void> =>
-    retryUntilPassing(attempt, {
-      ...options,
-      signal: test?.signal,
-      onFailure: (error) => (lastFailure = messageOf(error)),
-    });
-  return (test ? test.retrying(tries) : tries()).finally(() => (lastFailure = undefined));
-}
-
-function poll(chain: Chain, name: string, args: unknown[], settings: Settings): Promise<void> {
-  const timeout = settings.poll?.timeout ?? settings.timeout ?? maybeRunningTest()?.expectConfig.timeout ?? 5000;
-  const attempt = async (): Promise<{ failure: unknown } | undefined> => {
-    const polled = { ...chain, actual: await (chain.actual as () => unknown)() };
-    try {
-      await (isTableMatcher(name) ? assertOnTable(polled, name, args) : callJestMatcher(polled, name, args));
-      return undefined;
-    } catch (failure) {
-      if (failure instanceof UsageError) throw failure;
-      return { failure };
-    }
-  };
-  return retry(attempt, { ...settings.poll, timeout });
-}
-
-async function toPass({ actual, isNot }: Chain, given: RetryOptions = {}): Promise<void> {
-  checkFunction(actual, 'The value before toPass()');
-  object(RETRY_RULES)(given, 'toPass()');
-  const attempt = async (): Promise<{ failure: unknown } | undefined> => {
-    try {
-      await (actual as () => unknown)();
-      return isNot ? { failure: new AssertionFailure('The function passed, and was expected to throw.') } : undefined;
-    } catch (failure) {
-      return isNot ? undefined : { failure };
-    }
-  };
-  const options = { ...maybeRunningTest()?.expectConfig.toPass, ...given };
-  await retry(attempt, { ...options, timeout: options.timeout ?? 0 });
 }

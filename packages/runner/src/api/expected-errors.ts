@@ -1,9 +1,7 @@
 const expected = new WeakSet<object>();
 
 /** Gives `actual` back for `.rejects`, and remembers the error that it rejects with. */
-export function noteExpectedRejection(actual: unknown): unknown {
-  if (typeof actual === 'function') return () => noteExpectedRejection(actual());
-  if (!(actual instanceof Promise)) return actual;
+export function noteExpectedRejection(actual: Promise<unknown>): Promise<unknown> {
   return actual.catch((error) => {
     if (typeof error === 'object' && error !== null) expected.add(error);
     throw error;

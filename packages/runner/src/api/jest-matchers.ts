@@ -1,62 +1,135 @@
 import { createRequire } from 'node:module';
+import { MatcherMisuse } from '@datatest/core/compare/verdict';
 import { unknownName } from '@datatest/core/errors/spelling';
-import { UsageError } from '@datatest/core/errors/usage-error';
 import { isTable } from '@datatest/core/table/brand';
-import type { Expect as JestExpect } from 'expect';
+import type { Expect as JestExpect, MatcherContext, Tester, TesterContext } from 'expect';
+import { type CustomMatchers, customMatcherNames, customTesters, findCustomMatcher } from './custom-matchers.ts';
 import type { CustomMatcher } from './expect-type.ts';
 import { noteExpectedRejection } from './expected-errors.ts';
+import { lazyEquality, OF_IDENTITY, refuseLazy, refuseLazyOperands } from './lazy-values.ts';
 import { TABLE_MATCHER_NAMES } from './table-assertion.ts';
+import { markUndecided } from './undecided.ts';
 
 /** How a matcher was reached, as in `expect(actual).resolves.not`. */
 export interface Chain {
   actual: unknown;
   isNot: boolean;
   promise?: 'resolves' | 'rejects';
+  /** The matchers of the `expect` that `extend` gave. */
+  own: CustomMatchers;
 }
 
-/** Matchers that say something true of a Table or a promise itself. */
-const OF_IDENTITY = /^toBe(InstanceOf|Defined|Undefined|Null)?$/;
-const LAZY_TABLE = `A Table is lazy, so Jest's matchers cannot see its rows. Use a table matcher such as toEqualTable, or compare \`await table.rows()\`.`;
+type Callable = (...args: unknown[]) => unknown;
+/** A custom matcher with its arguments. */
+type BoundMatcher = (context: MatcherContext, received: unknown) => ReturnType<CustomMatcher>;
 
-const customNames = new Set<string>();
+/** Jest has one list of matchers for the whole process. All custom matchers run through this one entry of it. */
+const CUSTOM = 'datatestCustomMatcher';
+
 let loaded: JestExpect | undefined;
+let builtInNames: string[] | undefined;
+/** The latest assertion, as Jest tells its equality testers nothing of it. */
+let running: { name: string; testers: Tester[] } = { name: 'toEqual', testers: [] };
 
 /** Loaded on first use, as a run that only compares tables has no need of it. */
-export function jestExpect(): JestExpect {
+function jestExpect(): JestExpect {
   if (!loaded) {
     loaded = (createRequire(import.meta.url)('expect') as typeof import('expect')).expect;
-    // Any two Tables or promises would be equal, having no fields.
-    loaded.addEqualityTesters([
-      (a, b) => {
-        if (a !== b && isTable(a) && isTable(b)) throw new UsageError(LAZY_TABLE);
-        return a instanceof Promise && b instanceof Promise ? a === b : undefined;
+    loaded.addEqualityTesters([testEquality]);
+    loaded.extend({
+      [CUSTOM](received: unknown, matcher: BoundMatcher) {
+        // After `dontThrow`, Jest would leave the failure to a runner of its own to report.
+        return matcher({ ...this, dontThrow() {} }, received);
       },
-    ]);
+    });
   }
   return loaded;
 }
 
-export function addMatchers(matchers: Record<string, CustomMatcher>): void {
-  jestExpect().extend(matchers as Parameters<JestExpect['extend']>[0]);
-  for (const name of Object.keys(matchers)) customNames.add(name);
+function testEquality(this: TesterContext, a: unknown, b: unknown, all: Tester[]): boolean | undefined {
+  for (const tester of running.testers) {
+    const verdict = tester.call(this, a, b, all);
+    if (verdict !== undefined) return verdict;
+  }
+  return lazyEquality(running.name, a, b);
 }
 
-export function isCustomMatcher(name: string): boolean {
-  return customNames.has(name);
+/** A member of Jest's `expect` or `expect.not`, such as `objectContaining`, or a custom matcher's asymmetric form. */
+export function jestMember(name: string, isNot: boolean, own: CustomMatchers): unknown {
+  const members = (isNot ? jestExpect().not : jestExpect()) as unknown as Record<string, Callable | undefined>;
+  const [custom, builtIn] = [findCustomMatcher(name, own), members[name]];
+  if (!custom && (typeof builtIn !== 'function' || !Object.hasOwn(members, name))) return builtIn;
+  return (...args: unknown[]) => {
+    if (!custom) {
+      for (const arg of args) refuseLazy(`expect.${name}`, arg);
+      return builtIn?.(...args);
+    }
+    const label = `${isNot ? 'not.' : ''}${name}`;
+    return Object.assign(members[CUSTOM]?.(withoutPromise(name, bound(name, custom, args))) as object, {
+      toString: () => label,
+      toAsymmetricMatcher: () => `${label}<${args.map(String).join(', ')}>`,
+    });
+  };
 }
 
 /** Throws what the matcher throws. An async one gives a promise. */
-export function callJestMatcher({ actual, isNot, promise }: Chain, name: string, args: unknown[]): unknown {
-  const root = jestExpect()(promise === 'rejects' ? noteExpectedRejection(actual) : actual);
-  const settled = promise ? root[promise] : root;
-  const matchers = (isNot ? settled.not : settled) as unknown as Record<string, (...args: unknown[]) => unknown>;
-  const matcher = Object.hasOwn(matchers, name) ? matchers[name] : undefined;
-  if (!matcher)
-    throw new UsageError(unknownName('matcher', name, [...TABLE_MATCHER_NAMES, ...Object.keys(root.not), 'toPass']));
-  if (!customNames.has(name) && !OF_IDENTITY.test(name)) {
-    if (isTable(actual)) throw new UsageError(LAZY_TABLE);
-    if (!promise && actual instanceof Promise)
-      throw new UsageError(`${name} was given a promise. Await it first, or use .resolves.`);
+export function callJestMatcher({ actual, isNot, promise, own }: Chain, name: string, args: unknown[]): unknown {
+  const custom = findCustomMatcher(name, own);
+  if (!custom) refuseUnknown(name, own);
+  const call = (received: unknown): unknown => {
+    const root = jestExpect()(received);
+    const settled = promise ? root[promise] : root;
+    const matchers = (isNot ? settled.not : settled) as unknown as Record<string, Callable>;
+    running = { name, testers: customTesters() };
+    return custom ? matchers[CUSTOM]?.(bound(name, custom, args)) : matchers[name]?.(...args);
+  };
+  const check = (value: unknown): void => {
+    if (!custom) refuseLazyOperands(name, value, args);
+  };
+  const fail = (error: unknown): never => {
+    const isOfOperands = error instanceof Error && !('matcherResult' in error) && /Matcher error/.test(error.message);
+    if (custom && error instanceof Error) error.message = error.message.replace(CUSTOM, name);
+    throw isOfOperands ? markUndecided(error) : error;
+  };
+  try {
+    const given = promise && typeof actual === 'function' ? actual() : actual;
+    if (!promise || !(given instanceof Promise)) {
+      check(given);
+      const outcome = call(given);
+      return outcome instanceof Promise ? outcome.catch(fail) : outcome;
+    }
+    const pending = promise === 'rejects' ? noteExpectedRejection(given) : given;
+    return pending
+      .then(check, () => check(undefined))
+      .then(() => call(pending))
+      .catch(fail);
+  } catch (error) {
+    return fail(error);
   }
-  return matcher(...args);
+}
+
+function refuseUnknown(name: string, own: CustomMatchers): void {
+  builtInNames ??= Object.keys(jestExpect()(undefined).not).filter((known) => known !== CUSTOM);
+  if (builtInNames.includes(name)) return;
+  const known = [...TABLE_MATCHER_NAMES, ...builtInNames, 'toPass', ...customMatcherNames(own)];
+  throw new MatcherMisuse(unknownName('matcher', name, known));
+}
+
+function bound(name: string, matcher: CustomMatcher, args: unknown[]): BoundMatcher {
+  return (context, received) => {
+    const result = matcher.call(context, received as never, ...(args as never[]));
+    // Reading rows takes a promise, so a matcher that answers at once has not seen any.
+    if (isTable(received) && !(result instanceof Promise) && !OF_IDENTITY.test(name)) refuseLazy(name, received);
+    return result;
+  };
+}
+
+/** Jest would take a promise for a mismatch, which `expect.not` turns into a match. */
+function withoutPromise(name: string, matcher: BoundMatcher): BoundMatcher {
+  return (context, received) => {
+    const result = matcher(context, received);
+    if (!(result instanceof Promise)) return result;
+    result.catch(() => {});
+    throw new MatcherMisuse(`${name} is async, so it cannot stand for a value as expect.${name}().`);
+  };
 }

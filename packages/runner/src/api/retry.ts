@@ -1,8 +1,10 @@
 import { clearTimeout, setTimeout } from 'node:timers';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { MatcherMisuse } from '@datatest/core/compare/verdict';
 import { messageOf } from '@datatest/core/errors/usage-error';
 import { AssertionFailure } from '../report-error.ts';
 import type { RetryOptions } from './expect-type.ts';
+import { isUndecided, markUndecided } from './undecided.ts';
 
 const DEFAULT_INTERVALS = [100, 250, 500, 1000];
 
@@ -47,11 +49,12 @@ export async function retryUntilPassing(
   };
   const late = (): Error => {
     const gaveUp = `Gave up after ${timeout}ms.`;
-    if (!last) return new AssertionFailure(`${gaveUp} The first try had not finished.`);
-    return new AssertionFailure(
-      `${messageOf(last.failure)}\n\n${gaveUp}`,
-      last.failure instanceof AssertionFailure ? last.failure.table : undefined,
-    );
+    if (!last) return markUndecided(new AssertionFailure(`${gaveUp} The first try had not finished.`));
+    const { failure } = last;
+    const message = `${messageOf(failure)}\n\n${gaveUp}`;
+    if (failure instanceof MatcherMisuse) return new MatcherMisuse(message);
+    const error = new AssertionFailure(message, failure instanceof AssertionFailure ? failure.table : undefined);
+    return isUndecided(failure) ? markUndecided(error) : error;
   };
   try {
     await (timeout > 0 ? withDeadline(timeout, tries, late) : tries());

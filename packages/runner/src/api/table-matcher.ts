@@ -1,4 +1,4 @@
-import type { TableDiff } from '@datatest/core/compare/diff-data';
+import type { Verdict } from '@datatest/core/compare/verdict';
 import type { LazyTable } from '@datatest/core/table/lazy-table';
 import type { RunningTest } from '../worker/context.ts';
 
@@ -8,11 +8,6 @@ export interface MatcherContext {
   /** Made at the assertion, for a matcher that fails the test without throwing. */
   caller?: Error;
 }
-
-export type Verdict =
-  | { pass: false; diff: TableDiff }
-  /** `found` says what held, for the failure under `.not`: `The tables are equal: 3 rows.` */
-  | { pass: true; found: string };
 
 /**
  * `expect` deals with `.not`, `soft`, steps and a missing `await`. A matcher waits for streams, gives its

@@ -8,7 +8,7 @@ import {
 } from '@datatest/core/compare/options';
 import { withRedaction } from '@datatest/core/compare/redaction';
 import { type Settings, settingsOf } from '@datatest/core/compare/settings';
-import type { Verdict } from '@datatest/core/compare/verdict';
+import { MatcherMisuse, type Verdict } from '@datatest/core/compare/verdict';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { LazyTable } from '@datatest/core/table/lazy-table';
 import type { Scratch } from '@datatest/core/table/scratch';
@@ -23,7 +23,7 @@ export class MatcherCall<Options extends CompareOptions = CompareOptions> {
   readonly context: MatcherContext;
   readonly table: LazyTable;
   readonly settings: Settings<Options>;
-  private readonly name: string;
+  readonly name: string;
 
   constructor(
     name: string,
@@ -50,7 +50,7 @@ export class MatcherCall<Options extends CompareOptions = CompareOptions> {
     if (other instanceof LazyTable) return other.source;
     if (Array.isArray(other)) return other;
     const hint = other instanceof Promise ? ' This is a promise: await it first.' : '';
-    throw new UsageError(`${this.name} takes a Table or an array of rows, such as [{ id: 1 }].${hint}`);
+    throw new MatcherMisuse(`${this.name} takes a Table or an array of rows, such as [{ id: 1 }].${hint}`);
   }
 
   /** Waits for streams, and runs `work` once. */
@@ -73,7 +73,7 @@ export class MatcherCall<Options extends CompareOptions = CompareOptions> {
         if (verdict.pass !== isNot || isLast) return verdict;
       } catch (error) {
         // A table that another process has yet to make is worth waiting for. A misspelt column is not.
-        if (isLast || (error instanceof UsageError && /Unknown column|could never/.test(error.message))) throw error;
+        if (isLast || error instanceof MatcherMisuse) throw error;
       }
       const pause = Math.min(PAUSES[attempt] ?? 500, Math.ceil(deadline - performance.now()));
       await sleep(Math.max(0, pause), undefined, { signal: test.signal });

@@ -1,6 +1,5 @@
 // Only the comparison with plain rows is loaded up front.
 import type { Subject } from '@datatest/core/compare/checks/subject';
-import type { TableDiff } from '@datatest/core/compare/diff-data';
 import {
   CHECK_OPTIONS,
   type CheckOptions,
@@ -16,18 +15,13 @@ import {
   type SchemaOptions,
   type SortedOptions,
 } from '@datatest/core/compare/options';
-import { compareWithRows } from '@datatest/core/compare/plain-rows/compare-with-rows';
-import { counted } from '@datatest/core/compare/report/wording';
-import type { Outcome, Verdict } from '@datatest/core/compare/verdict';
-import { UsageError } from '@datatest/core/errors/usage-error';
+import type { Verdict } from '@datatest/core/compare/verdict';
 import type { SchemaInput } from '@datatest/core/schema/struct-type';
 import { LazyTable } from '@datatest/core/table/lazy-table';
-import type { Scratch } from '@datatest/core/table/scratch';
 import type { TableSource } from '@datatest/core/table/source';
-import type { RowsInput } from '@datatest/core/table/types';
-import { snapshotPath } from './snapshots/snapshot-path.ts';
 import type { TableMatcher } from './table-matcher.ts';
 import { MatcherCall } from './table-matchers.call.ts';
+import { containRows, equalTable } from './table-matchers.rows.ts';
 import type { TableMatchers } from './table-matchers.types.ts';
 
 const rowChecks = () => import('@datatest/core/compare/checks/row-checks');
@@ -49,26 +43,11 @@ const EQUAL_COLUMNS_OPTIONS = [
 
 export const tableMatchers: Record<keyof TableMatchers, TableMatcher> = {
   async toEqualTable(context, table, expected: unknown, options?: CompareOptions) {
-    const call = new MatcherCall('toEqualTable', context, table, options, COMPARE_OPTIONS);
-    const other = call.otherTable(expected);
-    return call.decide(async (scratch) => {
-      const { rows, diff } = await compare(scratch, call, other, false);
-      return diff
-        ? { pass: false, diff }
-        : { pass: true, found: `The tables are equal: ${counted(rows.actual, 'row')}.` };
-    });
+    return equalTable(new MatcherCall('toEqualTable', context, table, options, COMPARE_OPTIONS), expected);
   },
 
   async toContainRows(context, table, expected: unknown, options?: CompareOptions) {
-    const call = new MatcherCall('toContainRows', context, table, options, COMPARE_OPTIONS);
-    const other = call.otherTable(expected);
-    return call.decide(async (scratch) => {
-      const { rows, diff } = await compare(scratch, call, other, true);
-      if (context.isNot && diff?.schema && rows.matched === rows.expected) throw onlySchemasDiffer(diff);
-      return diff
-        ? { pass: false, diff }
-        : { pass: true, found: `The table contains all of the ${counted(rows.expected, 'expected row')}.` };
-    });
+    return containRows(new MatcherCall('toContainRows', context, table, options, COMPARE_OPTIONS), expected);
   },
 
   async toHaveSchema(context, table, schema: SchemaInput | LazyTable, options?: SchemaOptions) {
@@ -100,8 +79,7 @@ export const tableMatchers: Record<keyof TableMatchers, TableMatcher> = {
   async toMatchTableSnapshot(context, table, first?: string | CompareOptions, second?: CompareOptions) {
     const isUnnamed = typeof first === 'object' && first !== null && !Array.isArray(first) && second === undefined;
     const call = new MatcherCall('toMatchTableSnapshot', context, table, isUnnamed ? first : second, COMPARE_OPTIONS);
-    const path = snapshotPath(context.test.info, isUnnamed ? undefined : first);
-    return (await import('./snapshots/match-snapshot.ts')).matchSnapshot(call, path);
+    return (await import('./snapshots/match-snapshot.ts')).matchSnapshot(call, isUnnamed ? undefined : first);
   },
 
   async toBeUniqueOn(context, table, columns: ColumnNames, options?: CheckOptions) {
@@ -139,25 +117,6 @@ export const tableMatchers: Record<keyof TableMatchers, TableMatcher> = {
     );
   },
 };
-
-async function compare(
-  scratch: Scratch,
-  { table, settings }: MatcherCall,
-  expected: TableSource | RowsInput,
-  contain: boolean,
-): Promise<Outcome> {
-  if (!('open' in expected)) return compareWithRows(scratch, table.source, expected, settings, contain);
-  const { compareTables } = await import('@datatest/core/compare/compare-tables');
-  return compareTables(scratch, { actual: table.source, expected }, settings, contain);
-}
-
-/** Under `.not`, a forgotten `partial` or a misspelt column would pass on the very rows that must be absent. */
-function onlySchemasDiffer({ summary }: TableDiff): UsageError {
-  return new UsageError(
-    `.not.toContainRows could never fail, as the rows do not have the table's columns and types. ${summary}. ` +
-      'To look for rows by some of their columns, pass { partial: true }.',
-  );
-}
 
 function checkRows(call: MatcherCall, check: (subject: Subject) => Promise<Verdict>): Promise<Verdict> {
   return call.decide(async (scratch) =>

@@ -75,14 +75,24 @@ async function answer(scratch: Scratch, source: TableSource, predicate: string, 
     const subject = await openSubject(scratch, source, settings);
     return { subject, answered: `SELECT *, ${predicate} FROM (${subject.side.relation.sql})` };
   }
-  const subject = await openSubject(
-    scratch,
-    source.derive({ select: ['*', `${predicate} AS datatest_answer`] }),
-    settings,
-  );
+  const withAnswer = source.derive({ select: ['*', `${predicate} AS datatest_answer`] });
+  const subject = await openSubject(scratch, withAnswer, settings).catch(async (error: unknown) => {
+    const isPredicateWrong = (await binds(scratch, source)) && !(await binds(scratch, withAnswer));
+    throw isPredicateWrong ? new MatcherMisuse(`toSatisfy: ${messageOf(error)}`) : error;
+  });
   const { side } = subject;
   return {
     subject: { ...subject, side: { ...side, source, schema: side.schema.slice(0, -1) } },
     answered: side.relation.sql,
   };
+}
+
+/** Whether the source's engine accepts its query, whatever the rows. */
+async function binds(scratch: Scratch, source: TableSource): Promise<boolean> {
+  try {
+    await source.derive?.({ where: 'false' }).open(scratch);
+    return true;
+  } catch {
+    return false;
+  }
 }

@@ -52,7 +52,14 @@ async function expectedSchema(
   if (typeof wanted !== 'string' && (typeof wanted !== 'object' || wanted === null)) {
     throw new MatcherMisuse(`toHaveSchema takes DDL such as 'id BIGINT, name VARCHAR', StructType JSON or a Table.`);
   }
-  if (typeof wanted === 'object' && 'open' in wanted)
+  if (typeof wanted === 'object' && 'open' in wanted) {
+    if (source.identity !== undefined && source.identity === wanted.identity) {
+      throw new MatcherMisuse(
+        'toHaveSchema: both tables are the same live query, so it could never fail. ' +
+          'To compare before and after, keep the schema first: const before = await table.schema().',
+      );
+    }
     return schemaOfRelation(scratch, await headOf(wanted, 0).open(scratch));
+  }
   return source.resolveSchema ? source.resolveSchema(scratch, wanted) : resolveSchema(scratch, wanted);
 }

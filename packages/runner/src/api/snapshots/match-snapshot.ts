@@ -1,91 +1,136 @@
-import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { existsSync } from 'node:fs';
 import { compareTables } from '@datatest/core/compare/compare-tables';
 import { counted } from '@datatest/core/compare/report/wording';
-import type { Verdict } from '@datatest/core/compare/verdict';
+import { MatcherMisuse, type Verdict } from '@datatest/core/compare/verdict';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { shown } from '@datatest/core/fixtures/files';
 import { schemaPathOf } from '@datatest/core/fixtures/sidecars';
-import { workerContext } from '../../worker/context.ts';
 import type { MatcherCall } from '../table-matchers.call.ts';
-import { refuseNewer, snapshotSource, writeSnapshot } from './snapshot-file.ts';
+import { warnIfOnlyColumnsDiffer } from '../table-matchers.rows.ts';
+import { currentTry, whenTryPasses } from '../tries.ts';
+import { type Claim, claimSnapshot, findClaim } from './snapshot-claims.ts';
+import {
+  draftSnapshot,
+  readSnapshot,
+  refuseNewer,
+  type SnapshotContent,
+  snapshotSource,
+  storeSnapshot,
+} from './snapshot-file.ts';
+import { snapshotPath } from './snapshot-path.ts';
 
-/** Compares a table with the snapshot at `path`, or writes it, as the run's mode says. */
-export async function matchSnapshot(call: MatcherCall, path: string): Promise<Verdict> {
-  const { test, isNot } = call.context;
+const UPDATE_ADVICE = 'If the change is meant, update it with -u.';
+
+/** Another assertion settled the snapshot while this one was at work. */
+class ClaimLost extends UsageError {}
+
+/** Compares a table with its snapshot, or writes it, as the run's mode says. */
+export async function matchSnapshot(call: MatcherCall, name: unknown): Promise<Verdict> {
+  const { test } = call.context;
+  const path = await snapshotPath(test.info, name);
   for (const file of [path, schemaPathOf(path)]) {
     test.snapshotUsed(file);
     test.observer.fileUsed(file);
   }
   refuseNewer(path);
-  const mode = isNot ? 'none' : test.updateSnapshots;
-  if (!existsSync(path)) return whenMissing(call, path);
-  if (mode === 'all') return update(call, path);
-  if (mode === 'missing' && test.info.retry > 0 && existsSync(writtenMark(path))) failAsMissing(call, path);
-  if (mode !== 'changed') return compare(call, path);
-  // A snapshot that cannot be read, such as one with conflict marks, is as good as a wrong one.
-  const verdict = await compare(call, path).catch((error: unknown) => {
-    if (!(error instanceof UsageError)) throw error;
+  return matchFile(call, path).catch((error: unknown) => {
+    if (!(error instanceof ClaimLost)) throw error;
+    return matchFile(call, path);
   });
-  return verdict?.pass ? verdict : update(call, path);
 }
 
-async function whenMissing(call: MatcherCall, path: string): Promise<Verdict> {
-  const { test, isNot } = call.context;
-  if (isNot) throw new UsageError(`The snapshot ${shown(path)} does not exist, so .not has nothing to differ from.`);
-  if (test.updateSnapshots === 'none') {
-    const why = process.env.CI ? 'None is written when CI is set' : "None is written when updateSnapshots is 'none'";
-    throw new UsageError(`The snapshot ${shown(path)} does not exist. ${why}: write it with -u, and commit it.`);
+async function matchFile(call: MatcherCall, path: string): Promise<Verdict> {
+  const mode = call.context.test.updateSnapshots;
+  const [exists, claim] = [existsSync(path), findClaim(path)];
+  const refusal = whyNeverWritten(call);
+  if (refusal !== undefined) {
+    if (!exists && !claim) throw new MatcherMisuse(`The snapshot ${shown(path)} does not exist. ${refusal}`);
+    return compare(call, path, mode === 'none' ? [UPDATE_ADVICE] : [], claim?.copy);
   }
-  if (test.updateSnapshots !== 'missing') return update(call, path);
-  const verdict = await write(call, path);
-  mkdirSync(dirname(writtenMark(path)), { recursive: true });
-  writeFileSync(writtenMark(path), '');
-  // The test goes on, so that one run writes all of its snapshots.
-  failAsMissing(call, path);
-  return verdict;
+  if (claim) return compareWithClaim(call, path, claim);
+  if (!exists) return write(call, path, true);
+  if (mode === 'missing') return compare(call, path, [UPDATE_ADVICE]);
+  return update(call, path);
 }
 
-function compare(call: MatcherCall, path: string): Promise<Verdict> {
-  return call.decide(async (scratch) => {
-    const { rows, diff } = await compareTables(
-      scratch,
-      { actual: call.table.source, expected: snapshotSource(path) },
-      call.settings,
-    );
-    if (!diff)
-      return { pass: true, found: `The table equals the snapshot ${shown(path)}: ${counted(rows.actual, 'row')}.` };
-    return {
-      pass: false,
-      diff: {
-        ...diff,
-        notes: [...diff.notes, `Snapshot: ${shown(path)}`, 'If the change is meant, update it with -u.'],
-      },
-    };
+/** A table that the test takes to be wrong must not become the snapshot. */
+function whyNeverWritten({ context: { test, isNot } }: MatcherCall): string | undefined {
+  if (isNot || currentTry.getStore()?.loop.isNegated) return '.not has nothing to differ from, and never writes one.';
+  if (test.info.expectedStatus === 'failed' && !test.allHook)
+    return 'Under test.fail none is written, as the table is known to be wrong. Give the right rows to toEqualTable.';
+  if (test.updateSnapshots !== 'none') return undefined;
+  const why = process.env.CI ? 'None is written when CI is set' : "None is written when updateSnapshots is 'none'";
+  return `${why}: write it with -u, and commit it.`;
+}
+
+async function compare(call: MatcherCall, path: string, advice: string[], file = path): Promise<Verdict> {
+  const verdict = await call.decide(async (scratch) => {
+    const sources = { actual: call.table.source, expected: snapshotSource(file) };
+    const { rows, diff } = await compareTables(scratch, sources, call.settings);
+    if (diff) return { pass: false, diff: { ...diff, notes: [...diff.notes, `Snapshot: ${shown(path)}`, ...advice] } };
+    return { pass: true, found: `The table equals the snapshot ${shown(path)}: ${counted(rows.actual, 'row')}.` };
   });
-}
-
-async function update(call: MatcherCall, path: string): Promise<Verdict> {
-  const verdict = await write(call, path);
-  call.context.test.observer.warn(`Wrote the snapshot ${shown(path)}.`);
+  warnIfOnlyColumnsDiffer(call, verdict);
   return verdict;
 }
 
-async function write(call: MatcherCall, path: string): Promise<Verdict> {
-  await call.read((scratch) => writeSnapshot(scratch, call.table.source, path, call.settings));
+async function compareWithClaim(call: MatcherCall, path: string, { copy, claimant }: Claim): Promise<Verdict> {
+  const advice =
+    claimant === titleOf(call)
+      ? 'This test gave another table for it earlier in the run. Use one name for each table, and leave out what varies with ignoreColumns.'
+      : `The test "${claimant}" gave another table for it in this run. Give each table a snapshot name of its own.`;
+  const verdict = await compare(call, path, [advice], copy);
+  if (verdict.pass && call.context.test.updateSnapshots === 'missing')
+    await whenTryPasses(() => failAsMissing(call, path), currentTry.getStore());
+  return verdict;
+}
+
+/** What `-u` does with a snapshot that exists. */
+async function update(call: MatcherCall, path: string): Promise<Verdict> {
+  const thisTry = currentTry.getStore();
+  const isWaiting = thisTry !== undefined && !thisTry.loop.mayUpdate;
+  // A snapshot that cannot be read, such as one with conflict marks, is as good as a wrong one.
+  const verdict = await compare(call, path, []).catch((error: unknown) => {
+    if (!(error instanceof UsageError) || error instanceof MatcherMisuse) throw error;
+  });
+  if (verdict?.pass && call.context.test.updateSnapshots === 'changed') {
+    const content = readSnapshot(path);
+    await whenTryPasses(() => claim(call, path, content), thisTry);
+    return verdict;
+  }
+  if (verdict?.pass !== false || !isWaiting) return write(call, path, false);
+  thisTry.wantsUpdate = true;
+  return verdict;
+}
+
+async function write(call: MatcherCall, path: string, isFirst: boolean): Promise<Verdict> {
+  const { test } = call.context;
+  const content = await call.read((scratch) => draftSnapshot(scratch, call.table.source, path, call.settings));
+  await whenTryPasses(async () => {
+    claim(call, path, content);
+    await storeSnapshot(path, content);
+    // The test goes on after this failure, so that one run writes all of its snapshots.
+    if (test.updateSnapshots === 'missing') failAsMissing(call, path);
+    else test.observer.warn(`Wrote the snapshot ${shown(path)}.`);
+    if (isFirst && content.data.length === 0)
+      test.observer.warn(`The new snapshot ${shown(path)} has no rows.`, 'empty-snapshot');
+  }, currentTry.getStore());
   return { pass: true, found: `Wrote the snapshot ${shown(path)}.` };
 }
 
+function claim(call: MatcherCall, path: string, content: SnapshotContent): void {
+  if (claimSnapshot(path, content, titleOf(call))) return;
+  throw new ClaimLost(`Another assertion used the snapshot ${shown(path)} at the same time.`);
+}
+
+function titleOf({ context }: MatcherCall): string {
+  return context.test.info.titlePath.slice(1).join(' › ');
+}
+
 function failAsMissing({ context: { test, caller } }: MatcherCall, path: string): void {
-  const error = new UsageError(
+  const error = new MatcherMisuse(
     `The snapshot ${shown(path)} did not exist, so it was written. Check it, commit it, and run again.`,
   );
   error.stack = `${error.name}: ${error.message}${caller?.stack?.replace(/^.*/, '') ?? ''}`;
   test.addError(error);
-}
-
-/** Marks a snapshot as written in this run, so that a retry does not pass on what its first attempt wrote. */
-function writtenMark(path: string): string {
-  return join(workerContext().cacheDir, 'written-snapshots', createHash('sha256').update(path).digest('hex'));
 }

@@ -1,5 +1,5 @@
 // A snapshot is an ndjson fixture with its schema file, which also holds the format's version.
-import { copyFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { compareTables } from '@datatest/core/compare/compare-tables';
 import { schemasToCompare } from '@datatest/core/compare/compared-columns';
@@ -21,6 +21,12 @@ import { type Relation, schemaOfRelation, type TableSource } from '@datatest/cor
 
 const VERSION_KEY = 'datatest.snapshot';
 const VERSION = 1;
+
+/** The content of a snapshot's two files. */
+export interface SnapshotContent {
+  data: Buffer;
+  schema: string;
+}
 
 /** The stored table. It throws if the snapshot is not whole. */
 export function snapshotSource(path: string): TableSource {
@@ -45,13 +51,21 @@ export function refuseNewer(path: string): void {
   );
 }
 
-/** Writes a table's compared columns as a snapshot, once it has read them back as the same table. */
-export async function writeSnapshot(
+export function readSnapshot(path: string): SnapshotContent {
+  return { data: readFileSync(path), schema: readFileSync(schemaPathOf(path), 'utf8') };
+}
+
+export async function storeSnapshot(path: string, { data, schema }: SnapshotContent): Promise<void> {
+  await replaceWith(path, (file) => writeFileSync(file, data), schema);
+}
+
+/** Gives a table's compared columns as a snapshot, once it has read them back as the same table. */
+export async function draftSnapshot(
   scratch: Scratch,
   source: TableSource,
   path: string,
   settings: Settings,
-): Promise<void> {
+): Promise<SnapshotContent> {
   const relation = await rowsToStore(scratch, source, settings, path);
   const draft = join(scratch.path(), basename(path));
   await writeTable(scratch, relation, draft, { format: 'ndjson' });
@@ -66,8 +80,7 @@ export async function writeSnapshot(
     );
   }
   const schema = { [VERSION_KEY]: VERSION, ...JSON.parse(readFileSync(schemaPathOf(draft), 'utf8')) };
-  await replaceWith(schemaPathOf(path), (file) => writeFileSync(file, `${JSON.stringify(schema, null, 2)}\n`));
-  await replaceWith(path, (file) => copyFileSync(draft, file));
+  return { data: readFileSync(draft), schema: `${JSON.stringify(schema, null, 2)}\n` };
 }
 
 async function rowsToStore(scratch: Scratch, source: TableSource, settings: Settings, path: string): Promise<Relation> {
