@@ -90,6 +90,27 @@ test('without the drivers and servers, the types check and each error says what 
   ]);
 });
 
+test('a starting server is waited for, but not one that refuses the login', async () => {
+  const project = createProject({
+    'a.test.ts': `import { withStore } from 'datatest/services';
+      const server = ({ port }) => ({
+        url: 'own://',
+        command: [process.execPath, '-e', \`require('net').createServer().listen(\${port}, '127.0.0.1')\`],
+      });
+      const client = { create: async () => ({ url: 'own://' }), drop: async () => {}, close: async () => {} };
+      const failingOnce = (message) => {
+        let calls = 0;
+        return async () => (calls++ === 0 ? Promise.reject(new Error(message)) : client);
+      };
+      withStore({ name: 'slow', server, connect: failingOnce('LOADING') })('loading', ({ slow }) => {});
+      withStore({ name: 'shut', server, connect: failingOnce('Access denied') })('denied', ({ shut }) => {});
+      withStore({ name: 'told', server, connect: failingOnce('too old'), isStarting: () => false })('final', ({ told }) => {});`,
+  });
+  const { statuses, errorOf } = await project.runJson(['-j', '1']);
+  expect(statuses).toEqual({ loading: 'passed', denied: 'failed', final: 'failed' });
+  expect(errorOf('denied').message).toContain('Cannot connect to shut at own://\nAccess denied');
+});
+
 test('misuse is explained', async () => {
   const project = createProject({
     'a.test.ts': `import { test, withStore } from 'datatest/services';

@@ -9,6 +9,11 @@ export interface Store<Name extends string = string, Members extends object = ob
   server?(place: ServerPlace): ServerPlan | Promise<ServerPlan>;
   /** Connects and signs in. It is called once for each worker, and again and again while a server is starting. */
   connect(url: string): Promise<StoreClient<Members>>;
+  /**
+   * Whether this error of `connect` may go away once the server has started. Any other fails the test at once.
+   * By default that is every error but a refused login or certificate, or a bug in `connect`.
+   */
+  isStarting?(error: unknown): boolean | Promise<boolean>;
   /** Splits a script into statements, and marks those that would leave `namespace`. By default a file is one statement. */
   split?(script: Script, namespace?: string): Statement[] | Promise<Statement[]>;
 }
@@ -89,6 +94,8 @@ export interface Namespace<Members extends object = object> {
   query?(statement: Statement): Promise<StoreRows>;
   /** Runs one statement of a script, or of the fixture's `run`. */
   run?(statement: Statement): Promise<void>;
+  /** Whether the statements that `run` got have left a transaction open. A setup script that does so fails. */
+  inTransaction?(): Promise<boolean>;
   /** A script has ended: forget the session settings that it made. */
   endScript?(): Promise<void>;
   /** The test has ended: close every connection to the namespace, so that no lock blocks teardown. `run` may follow. */

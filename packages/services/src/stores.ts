@@ -8,7 +8,7 @@ export interface BuiltInStore extends Store {
 
 interface Parts {
   server(): Promise<{ plan(place: ServerPlace): ServerPlan; install: Installer }>;
-  client(): Promise<Pick<Store, 'connect'> & { load?(): Promise<unknown> }>;
+  client(): Promise<Required<Pick<Store, 'connect' | 'isStarting'>> & { load?(): Promise<unknown> }>;
   script?(): Promise<NonNullable<Store['split']>>;
 }
 
@@ -22,6 +22,7 @@ function builtIn(name: string, { server, client, script }: Parts): BuiltInStore 
       return (await server()).plan(place);
     },
     connect: async (url) => (await client()).connect(url),
+    isStarting: async (error) => (await client()).isStarting(error),
     split: script && (async (text, namespace) => (await script())(text, namespace)),
   };
 }

@@ -1,6 +1,7 @@
 import { quoteName } from '@datatest/core/sql/quote';
 import { loadDriver } from '../lifecycle/driver.ts';
 import { realNow } from '../lifecycle/real-clock.ts';
+import { isNetworkError } from '../lifecycle/starting.ts';
 import { tlsOptions } from '../lifecycle/tls.ts';
 import { hostAndPort, parseAddress, withPath } from '../lifecycle/urls.ts';
 import type { CassandraMembers } from '../service.ts';
@@ -9,6 +10,15 @@ import { CassandraKeyspace } from './keyspace.ts';
 
 export const load = (): Promise<typeof import('cassandra-driver')> =>
   loadDriver('cassandra', 'cassandra-driver', () => import('cassandra-driver'));
+
+/** The protocol's codes from 0x1000 to 0x1fff say that a node is unavailable, overloaded, bootstrapping or too slow. */
+export function isStarting(error: unknown): boolean {
+  const { name, code, isSocketError } = error as { name?: string; code?: unknown; isSocketError?: boolean };
+  const isBusy = typeof code === 'number' && code >> 12 === 1;
+  return (
+    isNetworkError(error) || isSocketError === true || isBusy || /^(OperationTimedOut|NoHostAvailable)/.test(name ?? '')
+  );
+}
 
 export async function connect(url: string): Promise<StoreClient<CassandraMembers>> {
   const driver = await load();

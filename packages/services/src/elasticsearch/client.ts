@@ -1,9 +1,14 @@
+import { isNetworkError } from '../lifecycle/starting.ts';
 import type { ElasticsearchMembers } from '../service.ts';
 import type { StoreClient } from '../store.ts';
-import { Http, orMissing } from './http.ts';
+import { Http, orMissing, RequestError } from './http.ts';
 import { ElasticsearchIndices } from './indices.ts';
+import { deleteTemplates } from './templates.ts';
 
 type Resolved = Record<'indices' | 'data_streams', { name: string }[]>;
+
+export const isStarting = (error: unknown): boolean =>
+  error instanceof RequestError ? error.status === 429 || error.status >= 500 : isNetworkError(error);
 
 export async function connect(url: string): Promise<StoreClient<ElasticsearchMembers>> {
   const http = new Http(url);
@@ -24,11 +29,16 @@ export async function connect(url: string): Promise<StoreClient<ElasticsearchMem
     async drop(namespace) {
       // By name, as a server may forbid deleting by wildcard.
       const { indices, data_streams: streams } = await startingWith(`${namespace}_`);
-      const paths = [
-        ...indices.map(encodeURIComponent),
-        ...streams.map((name) => `_data_stream/${encodeURIComponent(name)}`),
-      ];
-      await Promise.all(paths.map((path) => http.text('DELETE', path).catch(orMissing)));
+      await Promise.all(indices.map((name) => http.text('DELETE', encodeURIComponent(name)).catch(orMissing)));
+      try {
+        for (const name of streams)
+          await http.text('DELETE', `_data_stream/${encodeURIComponent(name)}`).catch(orMissing);
+      } catch (error) {
+        // The core build, which datatest starts, makes data streams but has no API for them. They end with the server.
+        if (error instanceof RequestError && error.status === 405) return;
+        throw error;
+      }
+      await deleteTemplates(http, `${namespace}_`);
     },
     list,
     close: async () => http.close(),

@@ -11,7 +11,7 @@ export interface Cause {
   caused_by?: Cause;
 }
 
-class RequestError extends Error {
+export class RequestError extends Error {
   readonly status: number;
   readonly type: string | undefined;
 

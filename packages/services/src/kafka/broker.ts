@@ -68,7 +68,7 @@ export class Broker {
 /** Thrown for a state that the cluster will soon leave. */
 export class NotYet extends Error {}
 
-function isPassing(error: unknown): boolean {
+export function isPassing(error: unknown): boolean {
   if (error instanceof NotYet || /^Unknown topic /.test((error as Error).message)) return true;
   const { canRetry, apiId, errors } = error as { canRetry?: boolean; apiId?: string; errors?: unknown[] };
   return errors ? errors.some(isPassing) : apiId !== undefined && canRetry === true;

@@ -1,14 +1,18 @@
 import { loadDriver } from '../lifecycle/driver.ts';
+import { isNetworkError } from '../lifecycle/starting.ts';
 import { hostAndPort, parseAddress } from '../lifecycle/urls.ts';
 import type { KafkaMembers } from '../service.ts';
 import type { StoreClient } from '../store.ts';
-import { answered, Broker } from './broker.ts';
+import { answered, Broker, isPassing, NotYet } from './broker.ts';
 import { KafkaTopics } from './topics.ts';
 
 const SCHEMES = ['kafka', 'kafkas', 'plaintext', 'ssl'];
 
 export const load = (): Promise<typeof import('@platformatic/kafka')> =>
   loadDriver('kafka', '@platformatic/kafka@1', () => import('@platformatic/kafka'));
+
+export const isStarting = (error: unknown): boolean =>
+  isNetworkError(error, /^PLT_KFK_(NETWORK|TIMEOUT)$/) || isPassing(error);
 
 export async function connect(url: string): Promise<StoreClient<KafkaMembers>> {
   const driver = await load();
@@ -17,7 +21,7 @@ export async function connect(url: string): Promise<StoreClient<KafkaMembers>> {
   try {
     // A node that is still starting answers, but lists no broker.
     const { brokers } = await broker.admin.metadata({ topics: [], forceUpdate: true });
-    if (brokers.size === 0) throw new Error('The cluster has no broker that is ready.');
+    if (brokers.size === 0) throw new NotYet('The cluster has no broker that is ready.');
     // The address that a broker gives for itself is often one that only its container can reach.
     await broker.admin.connectToBrokers();
   } catch (error) {

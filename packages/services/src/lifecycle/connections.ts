@@ -8,9 +8,8 @@ import type { Observer } from '@datatest/core/table/session';
 import { workerContext } from '@datatest/runner/worker/context';
 import { START_LIMIT_MS } from '../servers/local-server.ts';
 import type { Store, StoreClient } from '../store.ts';
-import { MissingDriverError } from './driver.ts';
 import { namespaceName } from './names.ts';
-import { reach, SilentServerError } from './reach.ts';
+import { NotReadyError, reach, SilentServerError } from './reach.ts';
 import { realNow } from './real-clock.ts';
 import type { Requests } from './requests.ts';
 import { secretsOf, urlVariable } from './urls.ts';
@@ -107,7 +106,7 @@ async function toOwnServer(store: Store, observer?: Observer): Promise<Connectio
   observer?.progress(`Starting ${store.name}`);
   try {
     for (;;) {
-      const connection = await startAndConnect(store, store.server.bind(store));
+      const connection = await startAndConnect(store, store.server.bind(store), observer);
       if (connection) return connection;
     }
   } finally {
@@ -116,7 +115,11 @@ async function toOwnServer(store: Store, observer?: Observer): Promise<Connectio
 }
 
 /** An open port does not yet mean that the server takes requests. */
-async function startAndConnect(store: Store, planFor: NonNullable<Store['server']>): Promise<Connection | undefined> {
+async function startAndConnect(
+  store: Store,
+  planFor: NonNullable<Store['server']>,
+  observer?: Observer,
+): Promise<Connection | undefined> {
   const place = await ask('place', { store: store.name });
   const plan = await planFor(place);
   hidePasswords(plan.url);
@@ -126,7 +129,8 @@ async function startAndConnect(store: Store, planFor: NonNullable<Store['server'
     try {
       return { client: await reach(store, plan.url), url: plan.url };
     } catch (error) {
-      if (error instanceof MissingDriverError || realNow() > deadline) throw error;
+      if (!(error instanceof NotReadyError) || realNow() > deadline) throw error;
+      observer?.progress(`Starting ${store.name}: ${error.message.split('\n').at(-1)}`);
       await sleep(100);
     }
   }

@@ -9,6 +9,8 @@ export interface FixtureFile {
   table: string;
   label: string;
   source: TableSource;
+  /** The table's file or folder, and the schema and options files beside it. */
+  paths: string[];
 }
 
 /** The tables of these folders, of which a later one overrides an earlier one. */
@@ -18,9 +20,10 @@ export function fixtureFiles(folders: readonly string[], option: string, observe
     for (const fixture of folders.flatMap((folder) => listFixtures(folder, observer))) {
       const { nameParts, path, schemaPath, optionsPath } = fixture;
       // Each test depends on the files, though only a worker's first reads them.
-      for (const used of [path, schemaPath, optionsPath]) if (used) observer.fileUsed(used);
+      const paths = [path, schemaPath, optionsPath].filter((used) => used !== undefined);
+      for (const used of paths) observer.fileUsed(used);
       const table = nameParts.join('.');
-      files.set(table.toLowerCase(), { table, label: shown(path), source: fixtureSource(fixture) });
+      files.set(table.toLowerCase(), { table, label: shown(path), source: fixtureSource(fixture), paths });
     }
   } catch (error) {
     throw error instanceof UsageError ? new UsageError(`${option}: ${error.message}`) : error;

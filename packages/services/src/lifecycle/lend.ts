@@ -30,11 +30,11 @@ export async function lendNamespace(
     toleratingLostConnections(async () => {
       // If this fails, so does the drop, which tells why.
       await namespace.disconnect?.().catch(() => {});
-      await attempt(() => own.runScripts(teardown));
+      await attempt(() => own.runScripts(teardown, 'teardown'));
       await attempt(() => blaming(`${store.name}: ${name} could not be removed`, () => connections.drop(name)));
     }),
   );
-  await own.runScripts(setup);
+  await own.runScripts(setup, 'setup');
   await own.load(files);
   return own.service();
 }

@@ -2,13 +2,17 @@ import { UsageError } from '@datatest/core/errors/usage-error';
 import type { Store, StoreClient } from '../store.ts';
 import { reasonOf } from './blaming.ts';
 import { MissingDriverError } from './driver.ts';
+import { mayBeStarting } from './starting.ts';
 import { hideSecrets } from './urls.ts';
 
 const TICK_MS = 100;
 const LIMIT_SECONDS = 8;
 
+/** A failure to connect that a server which is still starting may cause. */
+export class NotReadyError extends UsageError {}
+
 /** A server that takes the connection and says nothing, or an address that drops it. */
-export class SilentServerError extends UsageError {}
+export class SilentServerError extends NotReadyError {}
 
 /** Connects, or says in one message why not. */
 export async function reach(store: Store, url: string): Promise<StoreClient> {
@@ -24,7 +28,9 @@ export async function reach(store: Store, url: string): Promise<StoreClient> {
     const client = await Promise.race([connecting, silence]);
     if (client !== 'silent') return client;
   } catch (error) {
-    throw error instanceof MissingDriverError ? error : new UsageError(cannot(reasonOf(error)));
+    if (error instanceof MissingDriverError) throw error;
+    const isStarting = store.isStarting ? await store.isStarting(error) : mayBeStarting(error);
+    throw new (isStarting ? NotReadyError : UsageError)(cannot(reasonOf(error)));
   } finally {
     clearInterval(timer);
   }

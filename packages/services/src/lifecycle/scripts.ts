@@ -5,7 +5,7 @@ import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
 import { shown } from '@datatest/core/fixtures/files';
 import type { Observer } from '@datatest/core/table/session';
 import type { Script, Statement, Store } from '../store.ts';
-import { oncePerRun } from './once-per-run.ts';
+import { cachedByFiles } from './file-cache.ts';
 
 /** A script in which no statement is refused. */
 export interface CheckedScript {
@@ -23,7 +23,7 @@ export async function loadScripts(
   const scripts: CheckedScript[] = [];
   for (const file of paths.flatMap((path) => filesAt(path, `services.${store.name}.${option}`, observer))) {
     observer.fileUsed(file);
-    scripts.push(await oncePerRun(['script', store.name, file], () => check(store, scriptIn(file), shown(file))));
+    scripts.push(await cachedByFiles([file], ['script', store.name], () => check(store, scriptIn(file), shown(file))));
   }
   return scripts;
 }

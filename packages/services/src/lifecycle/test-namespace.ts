@@ -2,18 +2,20 @@ import { UsageError } from '@datatest/core/errors/usage-error';
 import { LazyTable } from '@datatest/core/table/lazy-table';
 import { rowsSource } from '@datatest/core/table/rows-source';
 import type { Session } from '@datatest/core/table/session';
+import type { TableSource } from '@datatest/core/table/source';
 import type { RowsInput, Table } from '@datatest/core/table/types';
 import { callSite, errorAt } from '@datatest/runner/api/call-site';
 import type { RunningTest } from '@datatest/runner/worker/context';
 import type { Service } from '../service.ts';
 import type { Namespace, NamespaceTools, Store, StoreRows } from '../store.ts';
 import { blaming } from './blaming.ts';
+import { cachedByFiles } from './file-cache.ts';
 import { rowsFor } from './fit.ts';
 import type { FixtureFile } from './fixture-files.ts';
-import { oncePerRun } from './once-per-run.ts';
 import { type CheckedScript, checkText } from './scripts.ts';
 import { storeSource } from './store-source.ts';
 import { type RowsFor, TestTables } from './test-tables.ts';
+import { WriteLog } from './write-log.ts';
 
 export interface Surroundings {
   store: Store;
@@ -22,12 +24,15 @@ export interface Surroundings {
 }
 
 /** What adapters may use for members of their own. */
-export function toolsFor({ store, session }: Surroundings): NamespaceTools {
+export function toolsFor(
+  { store, session }: Surroundings,
+  watchWrites?: TableSource['writtenSinceMade'],
+): NamespaceTools {
   return {
     table(call, read) {
       const label = `${store.name}.${call}`;
       const source = storeSource(label, () => blaming(label, read));
-      return new LazyTable(session, source);
+      return new LazyTable(session, { ...source, writtenSinceMade: watchWrites });
     },
     settle: () => session.settle(),
   };
@@ -36,6 +41,7 @@ export function toolsFor({ store, session }: Surroundings): NamespaceTools {
 /** A test's namespace on any store: all that does not depend on the kind of server. */
 export class TestNamespace {
   private readonly tables: TestTables;
+  private readonly writes = new WriteLog();
 
   constructor(
     private readonly name: string,
@@ -49,7 +55,7 @@ export class TestNamespace {
   service(): Service {
     const { store, test } = this.around;
     const { url, env, members } = this.namespace;
-    const tools = toolsFor(this.around);
+    const tools = (nameOrQuery: string): NamespaceTools => toolsFor(this.around, this.writes.watch(nameOrQuery));
     const awaited = (call: string, work: Promise<void>): Promise<void> => {
       // A driver's error has no frame of the test's.
       const site = callSite();
@@ -61,18 +67,21 @@ export class TestNamespace {
     return {
       url,
       env: { [`${store.name.toUpperCase()}_URL`]: url, ...env },
-      table: (name) => tools.table(`table(${JSON.stringify(tableName(name))})`, () => this.tables.read(name)),
-      sql: (query) => tools.table(`sql(${JSON.stringify(query)})`, () => this.query(query)),
+      table: (name) => tools(name).table(`table(${JSON.stringify(tableName(name))})`, () => this.tables.read(name)),
+      sql: (query) => tools(query).table(`sql(${JSON.stringify(query)})`, () => this.query(query)),
       append: (name, rows) => awaited('append', this.append(tableName(name), rows)),
       run: (text) => awaited('run', this.runText(text)),
       ...members,
     };
   }
 
-  async runScripts(scripts: readonly CheckedScript[]): Promise<void> {
+  async runScripts(scripts: readonly CheckedScript[], option: 'setup' | 'teardown'): Promise<void> {
     for (const script of scripts) {
       try {
         await this.around.test.step({ title: script.label, category: 'fixture' }, () => this.run(script));
+        if (option === 'setup' && (await this.namespace.inTransaction?.())) {
+          throw new UsageError(`${script.label} ends inside a transaction, whose writes would be lost. Add a COMMIT.`);
+        }
       } finally {
         await this.namespace.endScript?.();
       }
@@ -83,9 +92,11 @@ export class TestNamespace {
     const { session, test } = this.around;
     const names = files.map(({ table }) => table);
     const order = (names.length > 1 && (await this.namespace.loadOrder?.(names))) || names;
-    for (const { table, label, source } of files.toSorted((a, b) => order.indexOf(a.table) - order.indexOf(b.table))) {
+    for (const { table, label, source, paths } of files.toSorted(
+      (a, b) => order.indexOf(a.table) - order.indexOf(b.table),
+    )) {
       const read: RowsFor = (target) =>
-        oncePerRun([label, target, session.timeZone], () => rowsFor(target, source, session));
+        cachedByFiles(paths, [target, session.timeZone], () => rowsFor(target, source, session));
       await test.step({ title: label, category: 'fixture' }, () => this.tables.write(table, label, read));
     }
   }
@@ -97,6 +108,7 @@ export class TestNamespace {
       if (rows instanceof LazyTable) await session.settle();
       const source = rows instanceof LazyTable ? rows.source : rowsSource(rows as RowsInput);
       await this.tables.write(table, label, (target) => rowsFor(target, source, session));
+      this.writes.add(table);
     });
   }
 
@@ -120,6 +132,7 @@ export class TestNamespace {
     }
     for (const statement of statements) {
       await blaming(`${label}:${statement.line}`, async () => namespace.run?.(statement));
+      this.writes.addStatement(statement);
     }
   }
 }

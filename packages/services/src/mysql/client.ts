@@ -1,6 +1,7 @@
 import { errorCode } from '@datatest/core/errors/usage-error';
 import type { Connection, ConnectionOptions, RowDataPacket } from 'mysql2/promise';
 import { loadDriver } from '../lifecycle/driver.ts';
+import { isNetworkError } from '../lifecycle/starting.ts';
 import { tlsOptions } from '../lifecycle/tls.ts';
 import { type Address, hostAndPort, parseAddress, withPath } from '../lifecycle/urls.ts';
 import type { MysqlMembers } from '../service.ts';
@@ -10,13 +11,15 @@ import { MysqlDatabase, quoteName } from './database.ts';
 export const load = (): Promise<typeof import('mysql2/promise')> =>
   loadDriver('mysql', 'mysql2', () => import('mysql2/promise'));
 
+export const isStarting = (error: unknown): boolean => isNetworkError(error, /^PROTOCOL_CONNECTION_LOST$/);
+
 export async function connect(url: string): Promise<StoreClient<MysqlMembers>> {
   const driver = await load();
   const address = parseAddress(url, ['mysql', 'mariadb'], 3306);
   const account = accountOptions(address);
   const open = async (options: ConnectionOptions = {}): Promise<Connection> =>
     (await driver.createConnection({ ...account, ...options })).on('error', () => {});
-  const admin = await open();
+  const admin = await open().catch(explainLogin);
   const firstColumn = async (sql: string, values: string[] = []): Promise<string[]> =>
     (await admin.query<RowDataPacket[]>({ sql, rowsAsArray: true }, values))[0].map((row) => String(row[0]));
 
@@ -58,15 +61,31 @@ function accountOptions({ hosts: [host], user, password, query }: Address): Conn
   const driversOwn = query.get('ssl')?.startsWith('{') ? JSON.parse(query.get('ssl') ?? '') : undefined;
   const tls = tlsOptions(query);
   const verifyIdentity = tls?.rejectUnauthorized && !tls.checkServerIdentity;
+  // Without TLS, MySQL takes a password only under its public key, which someone on the way could swap for theirs.
+  const mayFetchKey = (query.get('allowPublicKeyRetrieval') ?? String(isLoopback(host?.host))) === 'true';
   return {
     ...host,
     user: user ?? query.get('user') ?? undefined,
     password: password ?? query.get('password') ?? undefined,
     socketPath: query.get('socketPath') ?? undefined,
     ssl: driversOwn ?? (tls && { ...tls, verifyIdentity }),
+    ...(mayFetchKey && { allowPublicKeyRetrieval: true }),
     charset: 'UTF8MB4_GENERAL_CI',
     connectTimeout: 60_000,
   };
+}
+
+function isLoopback(host = ''): boolean {
+  return /^(localhost|127(\.\d+){3}|::1)$/i.test(host);
+}
+
+/** The driver's own advice names its options, which a URL spells differently. */
+function explainLogin(error: unknown): never {
+  if (errorCode(error) !== 'PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED') throw error;
+  throw new Error(
+    'The server takes this password only encrypted. Add sslmode=verify-full or sslmode=require to the URL, ' +
+      'or on a network that you trust, allowPublicKeyRetrieval=true.',
+  );
 }
 
 function environment({ hosts: [host], user = '', password = '' }: Address, database: string): Record<string, string> {

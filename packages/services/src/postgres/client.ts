@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '@datatest/core/errors/usage-error';
 import { quoteName } from '@datatest/core/sql/quote';
 import type { Client } from 'pg';
 import { loadDriver } from '../lifecycle/driver.ts';
 import { realNow } from '../lifecycle/real-clock.ts';
+import { isNetworkError } from '../lifecycle/starting.ts';
 import { hostAndPort, parseAddress, withPath } from '../lifecycle/urls.ts';
 import type { PostgresMembers } from '../service.ts';
 import type { StoreClient } from '../store.ts';
@@ -11,6 +13,10 @@ import { PostgresDatabase } from './database.ts';
 const EVICTION_LIMIT_MS = 5000;
 
 export const load = (): Promise<typeof import('pg')> => loadDriver('postgres', 'pg', () => import('pg'));
+
+/** 57P03 is "the database system is starting up". The driver gives a closed connection no code. */
+export const isStarting = (error: unknown): boolean =>
+  isNetworkError(error, /^57P03$/) || messageOf(error).startsWith('Connection terminated');
 
 export async function connect(url: string): Promise<StoreClient<PostgresMembers>> {
   const { default: driver } = await load();
