@@ -103,3 +103,34 @@ test.describe('connections left open', () => {
     await expect(mysql.table('accounts')).toBeEmpty();
   });
 });
+
+test("reads a procedure's result, and keeps its session from later reads", async ({ mysql }) => {
+  await mysql.run(`CREATE TABLE t (at TIMESTAMP NULL);
+    CREATE PROCEDURE one() BEGIN SET time_zone = '+02:00'; SELECT 1 AS n; END;
+    CREATE PROCEDURE empty_result() SELECT 1 AS n FROM t;
+    CREATE PROCEDURE two() BEGIN SELECT 1; SELECT 2; END;
+    CREATE PROCEDURE silent() DO 1;
+    CREATE PROCEDURE forgets() BEGIN START TRANSACTION; INSERT INTO t VALUES (NOW()); SELECT * FROM t; END`);
+  await expect(mysql.sql('CALL empty_result()')).toBeEmpty();
+  await expect(mysql.sql('CALL two()').count()).rejects.toThrow('gives 2 result sets');
+  await expect(mysql.sql('CALL silent()').count()).rejects.toThrow('gives no rows');
+  await expect(mysql.sql('CALL forgets()').count()).rejects.toThrow('Does it lack a COMMIT?');
+  await mysql.append('t', [{ at: '2024-01-08T00:00:00Z' }]);
+  await expect(mysql.sql('call one()')).toEqualTable([{ n: 1 }]);
+  await expect(mysql.table('t')).toEqualTable([{ at: '2024-01-08T00:00:00Z' }]);
+});
+
+test('never rounds a number in JSON', async ({ mysql, db }) => {
+  const long = db.sql(
+    `SELECT '{"n": 0.12345678901234567890123}'::JSON AS doc, [123456789012345678901234567890] AS list`,
+  );
+  await mysql.append('made', long);
+  await expect(mysql.table('made')).toEqualTable(long);
+
+  await mysql.run('CREATE TABLE given (doc JSON)');
+  await mysql.append('given', [{ doc: '[1.50, 1e3, 18446744073709551615, "0.12345678901234567890123"]' }]);
+  const [{ version }] = await mysql.sql('SELECT version() AS version').rows();
+  const appended = mysql.append('given', long.select('doc'));
+  if (!String(version).includes('MariaDB')) await expect(appended).rejects.toThrow('a number would be rounded');
+  else await appended.then(() => expect(mysql.table('given')).toContainRows(long.select('doc')));
+});

@@ -7,6 +7,7 @@ import type { MysqlMembers } from '../service.ts';
 import type { Column, Namespace, Statement, StoreTable } from '../store.ts';
 import { batches } from '../values/batches.ts';
 import { refuseRounding } from '../values/numbers.ts';
+import { findRoundedJson } from './json-numbers.ts';
 import { columnToWrite, digitsKept, tableOf } from './reading.ts';
 import { literal, mysqlType } from './writing.ts';
 
@@ -15,6 +16,8 @@ const EXACT = { supportBigNumbers: true, bigNumberStrings: true, dateStrings: tr
 // Not the server's own modes, which may let a value be cut short, or take a backslash or a key of 0 another way.
 const SESSION = `SET NAMES utf8mb4, time_zone = '+00:00', autocommit = 1, lock_wait_timeout = 20, innodb_lock_wait_timeout = 20,
   sql_mode = 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO', sql_select_limit = 18446744073709551615`;
+
+const IN_TRANSACTION = 1;
 
 /** In characters, so under the smallest usual packet limit of 4 MB. */
 const INSERT_SIZE = 1_000_000;
@@ -49,8 +52,16 @@ export class MysqlDatabase implements Namespace<MysqlMembers> {
     });
   }
 
-  query({ text }: Statement): Promise<StoreTable> {
-    return this.select(text);
+  /** A procedure may leave a transaction open or change settings, and neither may reach the reads that follow. */
+  async query({ text }: Statement): Promise<StoreTable> {
+    const connection = await this.connection();
+    try {
+      const table = await this.select(text);
+      if (!(await isInTransaction(connection))) return table;
+      throw new UsageError('This statement left a transaction open, which was rolled back. Does it lack a COMMIT?');
+    } finally {
+      await resetSession(connection).catch(() => {});
+    }
   }
 
   async columns(table: string): Promise<Column[] | undefined> {
@@ -64,11 +75,15 @@ export class MysqlDatabase implements Namespace<MysqlMembers> {
   }
 
   async createTable(table: string, { columns, rows }: StoreTable): Promise<void> {
-    const definitions = columns.map(({ name, type }, index) => {
+    const connection = await this.connection();
+    const definitions: string[] = [];
+    for (const [index, { name, type }] of columns.entries()) {
       const values = rows.map((row) => row[index] ?? null);
-      return `${quoteName(name)} ${mysqlType(parseTypeName(type), values)} NULL`;
-    });
-    await (await this.connection()).query(`CREATE TABLE ${quoteName(table)} (${definitions.join(', ')})`);
+      const usual = mysqlType(parseTypeName(type), values);
+      const rounds = usual === 'JSON' && (await findRoundedJson(connection, type, values)) !== undefined;
+      definitions.push(`${quoteName(name)} ${rounds ? 'LONGTEXT' : usual} NULL`);
+    }
+    await connection.query(`CREATE TABLE ${quoteName(table)} (${definitions.join(', ')})`);
   }
 
   async write(table: string, data: StoreTable): Promise<void> {
@@ -77,6 +92,7 @@ export class MysqlDatabase implements Namespace<MysqlMembers> {
     const tuples = data.rows.map((row) => `(${writers.map((write, index) => write(row[index] ?? null)).join(',')})`);
     const insert = `INSERT INTO ${quoteName(table)} (${data.columns.map(({ name }) => quoteName(name)).join(', ')})`;
     const connection = await this.connection();
+    await refuseRoundedJson(connection, data);
     let written = 0;
     await connection.query('BEGIN');
     try {
@@ -102,11 +118,14 @@ export class MysqlDatabase implements Namespace<MysqlMembers> {
     this.forScripts ??= this.open({});
     const connection = await this.forScripts;
     await connection.query(text).catch((error: unknown) => {
-      // MariaDB has MySQL 8's default collation under another name, and knows MySQL's only from 11.4.5 on.
-      const renamed = text.replace(/\butf8mb4_0900_(a[is]_c[is])\b/g, 'utf8mb4_uca1400_nopad_$1');
-      if (errorCode(error) !== 'ER_UNKNOWN_COLLATION' || renamed === text) throw error;
-      return connection.query(renamed);
+      const adapted = adaptedToServer(text, error);
+      if (adapted === text) throw error;
+      return connection.query(adapted);
     });
+  }
+
+  async inTransaction(): Promise<boolean> {
+    return this.forScripts !== undefined && isInTransaction(await this.forScripts);
   }
 
   async endScript(): Promise<void> {
@@ -126,7 +145,7 @@ export class MysqlDatabase implements Namespace<MysqlMembers> {
 
   private connection(): Promise<Connection> {
     this.forTables ??= this.open({ ...EXACT, rowsAsArray: true }).then(async (opened) => {
-      await opened.query(SESSION);
+      await resetSession(opened);
       return opened;
     });
     return this.forTables;
@@ -136,15 +155,55 @@ export class MysqlDatabase implements Namespace<MysqlMembers> {
   private async select(sql: string): Promise<StoreTable> {
     const connection = await this.connection();
     try {
-      const [rows, fields] = await connection.execute(sql);
-      if (!fields) throw new UsageError('This statement gives no rows. Use run() for it.');
-      const table = tableOf(fields as FieldPacket[], rows as unknown[][]);
+      const table = tableOf(...onlyResult(await connection.execute(sql)));
       if (table.columns.some(({ serverType = '' }) => /^time\([1-6]/.test(serverType)))
         await checkFractions(connection);
       return table;
     } finally {
       connection.unprepare(sql);
     }
+  }
+}
+
+/** A dump's statement without what only another kind of server knows, if that is why it failed. */
+function adaptedToServer(text: string, error: unknown): string {
+  // MariaDB has MySQL 8's default collation under another name, and knows MySQL's only from 11.4.5 on.
+  if (errorCode(error) === 'ER_UNKNOWN_COLLATION') {
+    return text.replace(/\butf8mb4_0900_(a[is]_c[is])\b/g, 'utf8mb4_uca1400_nopad_$1');
+  }
+  // MySQL 8 dropped this SQL mode, which only concerns GRANT.
+  if (errorCode(error) !== 'ER_WRONG_VALUE_FOR_VAR') return text;
+  return text.replace(/,NO_AUTO_CREATE_USER\b|\bNO_AUTO_CREATE_USER,?/, '');
+}
+
+async function resetSession(connection: Connection): Promise<void> {
+  // A server whose default is READ UNCOMMITTED would show rows that the pipeline never commits.
+  for (const sql of ['ROLLBACK', SESSION, 'SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ']) {
+    await connection.query(sql);
+  }
+}
+
+async function isInTransaction(connection: Connection): Promise<boolean> {
+  const [{ serverStatus }] = await connection.query<ResultSetHeader>('DO 0');
+  return (serverStatus & IN_TRANSACTION) !== 0;
+}
+
+/** For a CALL, the driver gives a list of results, of which the last is only a status. */
+function onlyResult([rows, fields = []]: [unknown, unknown[] | undefined]): [FieldPacket[], unknown[][]] {
+  if (fields.length === 0) throw new UsageError('This statement gives no rows. Use run() for it.');
+  const results = fields.filter(Array.isArray);
+  if (results.length > 1) throw new UsageError(`This call gives ${results.length} result sets, and a table is one.`);
+  return results[0] ? [results[0], (rows as unknown[][][])[0] ?? []] : [fields as FieldPacket[], rows as unknown[][]];
+}
+
+async function refuseRoundedJson(connection: Connection, { columns, rows }: StoreTable): Promise<void> {
+  for (const [index, { name, type, serverType }] of columns.entries()) {
+    if (serverType !== 'json') continue;
+    const values = rows.map((row) => row[index] ?? null);
+    const row = await findRoundedJson(connection, type, values);
+    if (row === undefined) continue;
+    const limit = "MySQL's JSON keeps only 64-bit integers and doubles. Write it as a JSON string";
+    throw new UsageError(`Row ${row + 1}, column ${JSON.stringify(name)}: a number would be rounded, as ${limit}.`);
   }
 }
 

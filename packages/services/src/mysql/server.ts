@@ -1,4 +1,4 @@
-import { realpathSync } from 'node:fs';
+import { realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Installer } from '../servers/jvm-server.ts';
 import { cannotStart, locate } from '../servers/programs.ts';
@@ -7,7 +7,11 @@ import type { ServerPlace, ServerPlan } from '../store.ts';
 const USUAL_DIRS = ['/usr/sbin', '/usr/libexec', '/usr/local/mysql/bin', '/opt/homebrew/bin'];
 
 function findServer(): string {
-  const server = locate(['mariadbd', 'mysqld'], USUAL_DIRS);
+  const chosen = process.env.DATATEST_MYSQL_SERVER;
+  if (chosen && !statSync(chosen, { throwIfNoEntry: false })?.isFile()) {
+    throw cannotStart('mysql', `DATATEST_MYSQL_SERVER must be the path of mysqld or mariadbd, but is ${chosen}.`);
+  }
+  const server = chosen || locate(['mariadbd', 'mysqld'], USUAL_DIRS);
   if (server) return realpathSync(server);
   throw cannotStart(
     'mysql',

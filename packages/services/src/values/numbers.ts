@@ -24,6 +24,16 @@ export function withoutExponent(numeral: string): string {
   return digits ? `${digits.sign}${digits.whole || '0'}${digits.fraction && '.'}${digits.fraction}` : numeral;
 }
 
+/** Whether two numerals spell one value, as 1.50 and 15e-1 do. */
+export function isSameNumber(left: string, right: string): boolean {
+  const [first, second] = [left, right].map((numeral) => {
+    const { sign, whole, fraction = '' } = digitsOf(numeral) ?? { whole: numeral };
+    const digits = `${whole}.${fraction.replace(/0+$/, '')}`;
+    return digits === '.' ? digits : sign + digits;
+  });
+  return first === second;
+}
+
 /**
  * The type for a column of decimals that has no bounds, or wider ones than DuckDB's 38 digits.
  * Where no DECIMAL holds every value, they stay text.
