@@ -1,3 +1,5 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
 import { Producer, stringSerializers } from '@platformatic/kafka';
 import { expect, test } from 'datatest/services';
 
@@ -92,4 +94,29 @@ test('leaves out aborted and open transactions', async ({ kafka }) => {
     checkRowOrder: true,
   });
   await producer.close();
+});
+
+test("reads each codec as Kafka's own Java producer writes it", async ({ kafka, db }, info) => {
+  const codecs = ['none', 'gzip', 'snappy', 'lz4', 'zstd'];
+  for (const codec of codecs) await kafka.createTopic(codec);
+  const java: string[] = JSON.parse(process.env.KAFKA_JAVA ?? '');
+  const args = [...java.slice(1), 'scripts/Produce.java', kafka.env.KAFKA_BROKERS, kafka.prefix, ...codecs];
+  await promisify(execFile)(java[0], args, { cwd: info.config.rootDir });
+  const produced =
+    db.sql(`SELECT 'k' || range AS key, if(range = 7, NULL, repeat('row ' || range || ';', 300)) AS value,
+    to_timestamp(range * 86400) AS timestamp FROM range(500)`);
+  for (const codec of codecs) {
+    await expect(kafka.table(codec).select('key', 'value', 'timestamp')).toEqualTable(produced, {
+      checkRowOrder: true,
+    });
+  }
+});
+
+test('reads snappy without a frame, as other producers write it', async ({ kafka }) => {
+  const topic = await kafka.createTopic('orders');
+  const options = { clientId: 'pipeline', bootstrapBrokers: kafka.brokers, retries: 200, retryDelay: 100 };
+  const producer = new Producer({ ...options, serializers: stringSerializers, idempotent: true });
+  await producer.send({ messages: [{ topic, value: 'a' }], compression: 'snappy' });
+  await producer.close();
+  await expect(kafka.table('orders').select('value')).toEqualTable([{ value: 'a' }]);
 });

@@ -1,5 +1,6 @@
-import type { ClusterTopicMetadata, RecordsBatch } from '@platformatic/kafka';
+import type { ClusterTopicMetadata } from '@platformatic/kafka';
 import { type Broker, NotYet } from './broker.ts';
+import { type Batch, type FetchPosition, fetchBatches, READ_UNCOMMITTED } from './fetch.ts';
 
 export interface Message {
   key: Buffer | null;
@@ -12,8 +13,6 @@ export interface Message {
 const [LOG_APPEND_TIME, TRANSACTIONAL, CONTROL] = [8, 16, 32];
 const COMMIT = 1;
 const [EARLIEST, LATEST] = [-2n, -1n];
-const READ_UNCOMMITTED = 0;
-const FETCH_SIZE = 2 ** 23;
 
 /** The offset that each partition's next message will have. It waits for a topic that was just made. */
 export function endOffsets(broker: Broker, topic: string): Promise<bigint[]> {
@@ -34,7 +33,8 @@ export function readTopic(broker: Broker, topic: string, from: bigint[]): Promis
     const partitions: Message[][] = [];
     for (const [partition, end] of ends.entries()) {
       const start = [starts[partition] ?? 0n, from[partition] ?? 0n].reduce((a, b) => (a > b ? a : b));
-      const { committed, undecided } = sortOut(await fetchRange(broker, layout, { partition, start, end }));
+      const position = { topic, partition, leader: layout.partitions[partition]?.leader ?? -1, fetchOffset: start };
+      const { committed, undecided } = sortOut(await fetchUpTo(broker, position, end));
       await confirmStillOpen(broker, undecided);
       partitions.push(committed.flatMap((batch) => messagesIn(batch, partition, start)));
     }
@@ -55,28 +55,10 @@ async function offsetsAt(broker: Broker, topic: string, timestamp: bigint): Prom
   return found as bigint[];
 }
 
-async function fetchRange(
-  broker: Broker,
-  { id: topicId, partitions }: ClusterTopicMetadata,
-  { partition, start, end }: { partition: number; start: bigint; end: bigint },
-): Promise<RecordsBatch[]> {
-  const batches: RecordsBatch[] = [];
-  for (let fetchOffset = start; fetchOffset < end; ) {
-    const wanted = {
-      partition,
-      fetchOffset,
-      currentLeaderEpoch: -1,
-      lastFetchedEpoch: -1,
-      partitionMaxBytes: FETCH_SIZE,
-    };
-    const { responses } = await broker.consumer.fetch({
-      node: partitions[partition]?.leader ?? -1,
-      topics: [{ topicId, partitions: [wanted] }],
-      maxBytes: FETCH_SIZE,
-      maxWaitTime: 100,
-      isolationLevel: READ_UNCOMMITTED,
-    });
-    const fetched = responses[0]?.partitions[0]?.records ?? [];
+async function fetchUpTo(broker: Broker, position: FetchPosition, end: bigint): Promise<Batch[]> {
+  const batches: Batch[] = [];
+  for (let { fetchOffset, partition } = position; fetchOffset < end; ) {
+    const fetched = await fetchBatches(broker, { ...position, fetchOffset });
     const last = fetched.at(-1);
     if (!last) throw new NotYet(`Partition ${partition} gave nothing at offset ${fetchOffset}, but ends at ${end}.`);
     for (const batch of fetched) if (batch.firstOffset < end) batches.push(batch);
@@ -86,9 +68,9 @@ async function fetchRange(
 }
 
 /** A transaction's batches count once its producer's commit marker follows them. */
-function sortOut(batches: RecordsBatch[]): { committed: RecordsBatch[]; undecided: bigint[] } {
-  const open = new Map<bigint, RecordsBatch[]>();
-  const accepted = new Set<RecordsBatch>();
+function sortOut(batches: Batch[]): { committed: Batch[]; undecided: bigint[] } {
+  const open = new Map<bigint, Batch[]>();
+  const accepted = new Set<Batch>();
   for (const batch of batches) {
     const pending = open.get(batch.producerId) ?? [];
     if (batch.attributes & CONTROL) {
@@ -115,7 +97,7 @@ async function confirmStillOpen(broker: Broker, producers: bigint[]): Promise<vo
   if (producers.some((producer) => !open.has(producer))) throw new NotYet('A transaction is neither open nor ended.');
 }
 
-function messagesIn(batch: RecordsBatch, partition: number, start: bigint): Message[] {
+function messagesIn(batch: Batch, partition: number, start: bigint): Message[] {
   const stampedByBroker = batch.attributes & LOG_APPEND_TIME;
   return batch.records
     .filter(({ offsetDelta }) => batch.firstOffset + BigInt(offsetDelta) >= start)
