@@ -58,3 +58,27 @@ test.describe('a frozen clock', () => {
     await expect(cassandra.table('pages')).toEqualTable([{ id: 1, title: 'new' }]);
   });
 });
+
+test('loads NULLs without tombstones, and reads past those that it must write', async ({ cassandra, db }) => {
+  const sparse = Array.from({ length: 22 }, (_, at) => `if(range % 100 = ${at}, range, NULL) AS c${at}`);
+  const rows = db.sql(`SELECT range AS id, ${sparse} FROM range(6000)`);
+  await cassandra.append('wide', rows);
+  const { contactPoints, localDataCenter, keyspace } = cassandra;
+  const client = new Client({ contactPoints, localDataCenter, keyspace });
+  expect((await client.execute('SELECT * FROM wide').finally(() => client.shutdown())).rows).toHaveLength(5000);
+  const replaced = rows.select('* REPLACE (NULL::BIGINT AS c0)');
+  await cassandra.append('wide', replaced);
+  await expect(cassandra.table('wide')).toEqualTable(replaced);
+});
+
+test('adds to counters', async ({ cassandra }) => {
+  await cassandra.run(
+    'CREATE TABLE hits (page text, day date, views counter, "Likes" counter, PRIMARY KEY (page, day))',
+  );
+  const first = { page: "it's", day: '2024-01-08', views: 9007199254740993n, Likes: null };
+  const second = { page: 'b', day: '2024-01-09', views: 0, Likes: -2 };
+  await cassandra.append('hits', [first, second]);
+  await cassandra.append('hits', [second]);
+  await expect(cassandra.table('hits')).toEqualTable([first, { ...second, Likes: -4 }]);
+  await expect(cassandra.append('hits', [{ ...first, views: null }])).rejects.toThrow('no value for any counter');
+});

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { parseTypeName } from '@datatest/core/schema/type-names';
 import { quoteName } from '@datatest/core/sql/quote';
@@ -7,13 +6,12 @@ import { noSuchTable } from '../lifecycle/missing-table.ts';
 import type { CassandraMembers } from '../service.ts';
 import type { Column, Namespace, Statement, StoreTable } from '../store.ts';
 import { batches, inParallel } from '../values/batches.ts';
-import { jsonObject, jsonText } from '../values/json-text.ts';
+import { jsonText } from '../values/json-text.ts';
 import { refuseRounding } from '../values/numbers.ts';
-import { type CqlColumn, columnToWrite, tableOf } from './reading.ts';
-import { CqlTypes, cqlJson, jsonKey, keyColumnOf } from './writing.ts';
-
-/** The key of a new table whose own columns cannot be one. Reads leave it out. */
-const ROW_KEY = 'datatest_row';
+import { type BoundStatement, counterUpdates, inserts, ROW_KEY } from './inserts.ts';
+import { type CqlRows, selectAll } from './pages.ts';
+import { columnToWrite, tableOf } from './reading.ts';
+import { CqlTypes, keyColumnOf } from './writing.ts';
 
 /** In characters. By default a server refuses a batch of 50 KiB, and a character can be three bytes. */
 const BATCH_SIZE = 12_000;
@@ -70,25 +68,18 @@ export class CassandraKeyspace implements Namespace<CassandraMembers> {
   async write(table: string, data: StoreTable): Promise<void> {
     refuseRounding(data, (serverType) => (/^(\w+<)*timestamp>*$/.test(serverType) ? 3 : undefined));
     const name = await this.existing(table);
-    const keys = (await this.layout())
-      .filter((column) => column.table === name && column.isKey)
-      .map(({ column }) => column);
+    const layout = (await this.layout()).filter((column) => column.table === name);
+    const keys = layout.filter(({ isKey }) => isKey).map(({ column }) => column);
     refuseRepeatedKeys(data, keys);
-    const writers = data.columns.map(cqlJson);
-    const documents = data.rows.map((row) => {
-      const cells = data.columns.map(
-        ({ name }, index) => [jsonKey(name), writers[index]?.(row[index] ?? null) ?? ''] as const,
-      );
-      return jsonObject(keys.includes(ROW_KEY) ? [...cells, [ROW_KEY, `"${randomUUID()}"`]] : cells);
-    });
-    const query = `INSERT INTO ${this.qualified(name)} JSON ? DEFAULT UNSET`;
+    const destination = { table: this.qualified(name), keys };
+    const counter = layout.some(({ type }) => type === 'counter');
+    const statements = counter
+      ? counterUpdates(destination, data)
+      : inserts(destination, data, !keys.includes(ROW_KEY) && (await this.hasRows(name)));
     // A row weighs more on the server than its JSON does.
-    const weigh = (json: string): number => json.length + 30 * (data.columns.length + 2);
-    await inParallel(batches(documents, BATCH_SIZE, weigh), 8, (batch) =>
-      this.client.batch(
-        batch.map((json) => ({ query, params: [json] })),
-        { prepare: true, logged: false },
-      ),
+    const weigh = ({ params }: BoundStatement): number => params.join().length + 30 * (data.columns.length + 2);
+    await inParallel(batches(statements, BATCH_SIZE, weigh), 8, (batch) =>
+      this.client.batch(batch, { prepare: true, logged: false, counter }),
     );
   }
 
@@ -100,13 +91,18 @@ export class CassandraKeyspace implements Namespace<CassandraMembers> {
     return quoteName(this.members.keyspace, table);
   }
 
-  private async layout(): Promise<{ table: string; column: string; isKey: boolean }[]> {
+  private async hasRows(table: string): Promise<boolean> {
+    return (await this.select(`SELECT * FROM ${this.qualified(table)} LIMIT 1`)).rows.length > 0;
+  }
+
+  private async layout(): Promise<{ table: string; column: string; type: string; isKey: boolean }[]> {
     const { rows } = await this.select(
-      `SELECT table_name, column_name, kind FROM system_schema.columns WHERE keyspace_name = '${this.members.keyspace}'`,
+      `SELECT table_name, column_name, kind, type FROM system_schema.columns WHERE keyspace_name = '${this.members.keyspace}'`,
     );
     return rows.map((row) => ({
       table: String(row.table_name),
       column: String(row.column_name),
+      type: String(row.type),
       isKey: row.kind === 'partition_key' || row.kind === 'clustering',
     }));
   }
@@ -118,16 +114,8 @@ export class CassandraKeyspace implements Namespace<CassandraMembers> {
     return name;
   }
 
-  /** Every page. */
-  private async select(cql: string): Promise<{ columns: CqlColumn[]; rows: Record<string, unknown>[] }> {
-    const rows: Record<string, unknown>[] = [];
-    let pageState: string | undefined;
-    for (;;) {
-      const page = await this.client.execute(cql, [], { pageState, fetchSize: 5000 });
-      rows.push(...(page.rows ?? []));
-      pageState = page.pageState ?? undefined;
-      if (!pageState) return { columns: (page.columns ?? []) as CqlColumn[], rows };
-    }
+  private select(cql: string): Promise<CqlRows> {
+    return selectAll(this.client, cql);
   }
 }
 
