@@ -79,3 +79,44 @@ test('refuses what the server would round or cut, also in an array', async ({ po
   await postgres.append('t', [row]);
   expect(await postgres.table('t').rows()).toMatchObject([row]);
 });
+
+test('moves each sequence that a default calls past the loaded keys', async ({ postgres }) => {
+  await postgres.run(`CREATE SCHEMA "It's"; CREATE SEQUENCE "It's".shared; CREATE SEQUENCE down INCREMENT -1;
+    CREATE SEQUENCE codes MAXVALUE 99; CREATE SEQUENCE keys; CREATE SEQUENCE labels;
+    CREATE DOMAIN key AS bigint DEFAULT nextval('keys');
+    CREATE TABLE a (id int DEFAULT nextval('"It''s".shared'), down numeric(9,0) DEFAULT nextval('down'::text),
+      code text DEFAULT nextval('codes')::varchar(9), k key, own int GENERATED ALWAYS AS IDENTITY,
+      label int DEFAULT nextval('labels') + 1000);
+    CREATE TABLE b (id int DEFAULT nextval('"It''s".shared'))`);
+  await postgres.append('a', [
+    { id: 40, down: -5, code: '7', k: 20, own: 3, label: 500 },
+    { id: 1, down: -1, code: '1000', k: 1, own: 1, label: 1 },
+    { id: 2, down: -2, code: 'x', k: 2, own: 2, label: 2 },
+  ]);
+  await postgres.append('b', [{ id: 9 }]);
+  await expect(postgres.sql('INSERT INTO a DEFAULT VALUES RETURNING *')).toEqualTable([
+    { id: 41, down: -6, code: '8', k: 21, own: 4, label: 1001 },
+  ]);
+});
+
+test('reads a type through its modifiers, domains and arrays', async ({ postgres }) => {
+  await postgres.run(`CREATE DOMAIN price AS numeric(6,2); CREATE DOMAIN fee AS price; CREATE DOMAIN fees AS fee[];
+    CREATE DOMAIN wait AS interval hour to minute;
+    CREATE TABLE t (a interval day to second, b interval year to month[], c interval second(3), d wait, e wait[],
+      f fee, g fee[], h fees, i timestamptz(3)[], j time(2), k varchar(3)[])`);
+  await postgres.append('t', [{ a: '1 day 02:03:04', b: ['14 months'], g: ['1.50'] }, { a: '1 2:03:04' }]);
+  await expect(postgres.table('t')).toHaveSchema(`a INTERVAL, b INTERVAL[], c INTERVAL, d INTERVAL, e INTERVAL[],
+    f DECIMAL(6,2), g DECIMAL(6,2)[], h DECIMAL(6,2)[], i TIMESTAMPTZ[], j TIME, k VARCHAR[]`);
+  await expect(postgres.table('t')).toSatisfy(`a = INTERVAL '1 day 02:03:04'`);
+  await expect(postgres.append('t', [{ g: ['1.505'] }])).rejects.toThrow('would be rounded');
+});
+
+test('keeps what a query does to its session from later reads and writes', async ({ postgres }) => {
+  await expect(postgres.sql("SELECT set_config('search_path', 'nowhere', false)")).toHaveRowCount(1);
+  await expect(postgres.sql('BEGIN').count()).rejects.toThrow('gives no rows');
+  await postgres.append('t', [{ id: 1 }]);
+  const client = new pg.Client(postgres.url);
+  await client.connect();
+  expect((await client.query('SELECT id::int FROM public.t')).rows).toEqual([{ id: 1 }]);
+  await client.end();
+});

@@ -10,6 +10,7 @@ import { batches } from '../values/batches.ts';
 import { refuseRounding } from '../values/numbers.ts';
 import { columnToWrite, digitsKept, type ServerColumn, serverColumns, tableOf } from './reading.ts';
 import type { PostgresStatement } from './script.ts';
+import { advanceSequences } from './sequences.ts';
 import { copyLine, postgresType } from './writing.ts';
 
 const SESSION = `SET TimeZone = 'UTC'; SET DateStyle = 'ISO'; SET IntervalStyle = 'postgres'; SET bytea_output = 'hex';
@@ -52,11 +53,16 @@ export class PostgresDatabase implements Namespace<PostgresMembers> {
   }
 
   async read(table: string): Promise<StoreTable> {
-    return this.query({ text: `TABLE ${await this.sqlNameOf(table)}` });
+    const { columns, rows } = await this.select(`TABLE ${await this.sqlNameOf(table)}`);
+    if (columns.length === 0) throw new UsageError('This table has no columns.');
+    return tableOf(columns, rows, this.access.driver);
   }
 
-  async query({ text }: Pick<Statement, 'text'>): Promise<StoreTable> {
-    const { columns, rows } = await this.select(text);
+  /** A query may begin a transaction or change settings, and neither may reach the reads and writes that follow. */
+  async query({ text }: Statement): Promise<StoreTable> {
+    const client = await this.connection();
+    const reset = (): Promise<unknown> => client.query(`ROLLBACK; RESET ROLE; RESET ALL; ${SESSION}`).catch(() => {});
+    const { columns, rows } = await this.select(text).finally(reset);
     if (columns.length === 0) throw new UsageError('This statement gives no rows. Use run() for it.');
     return tableOf(columns, rows, this.access.driver);
   }
@@ -83,18 +89,7 @@ export class PostgresDatabase implements Namespace<PostgresMembers> {
     const names = data.columns.map(({ name }) => name);
     const copy = `COPY ${target} (${names.map((name) => quoteName(name)).join(', ')}) FROM STDIN`;
     await this.copyIn(client, copy, data.rows.map(copyLine(data.columns))).catch(explain);
-    // Otherwise the pipeline's first generated key would be one that these rows have taken.
-    const counters = await client.query(
-      `SELECT name, counter FROM unnest($2::text[]) name, pg_get_serial_sequence($1, name) counter WHERE counter IS NOT NULL`,
-      [target, names],
-    );
-    for (const { name, counter } of counters.rows) {
-      const highest = `max(${quoteName(name)})`;
-      await client.query(
-        `SELECT setval($1, ${highest}) FROM ${target} HAVING ${highest} >= (SELECT last_value FROM ${counter})`,
-        [counter],
-      );
-    }
+    await advanceSequences(client, target, names);
   }
 
   async loadOrder(tables: string[]): Promise<string[]> {
@@ -111,6 +106,12 @@ export class PostgresDatabase implements Namespace<PostgresMembers> {
     this.forScripts ??= this.access.open();
     const client = await this.forScripts;
     await (copyData === undefined ? client.query(text) : this.copyIn(client, text, [copyData])).catch(explain);
+  }
+
+  /** A transaction gets its id with its first write. */
+  async inTransaction(): Promise<boolean> {
+    const result = await (await this.forScripts)?.query('SELECT pg_catalog.txid_current_if_assigned() AS id');
+    return Boolean(result?.rows[0].id);
   }
 
   async endScript(): Promise<void> {

@@ -31,26 +31,40 @@ const TYPES: Record<string, string> = {
 };
 const TEXT_ARRAY = 1009;
 
+/** The server gives a domain's base type by itself, but not for the elements of an array. A domain may be over another. */
+const TYPE_NAMES = `WITH RECURSIVE given AS (SELECT * FROM unnest($1::oid[], $2::int[]) WITH ORDINALITY t(id, size, n)),
+  elements(n, id, size) AS (
+    SELECT n, typelem, size FROM given JOIN pg_type ON oid = id WHERE typcategory = 'A'
+    UNION ALL SELECT n, typbasetype, typtypmod FROM elements JOIN pg_type ON oid = id WHERE typtype = 'd')
+  SELECT coalesce(
+    (SELECT format_type(typarray, e.size) FROM elements e JOIN pg_type ON oid = e.id
+      WHERE e.n = given.n AND typtype <> 'd' AND typarray <> 0 AND given.id NOT IN ('int2vector'::regtype, 'oidvector'::regtype)),
+    format_type(id, size)) AS type FROM given ORDER BY n`;
+
+/** What follows a type's name and leaves it the same type: a precision, an interval's fields, an array's brackets. */
+const MODIFIERS = /\(\d+\)|(?<=^interval) [a-z ]+|\[\]$/g;
+
 export async function serverColumns(client: pg.Client, fields: pg.FieldDef[]): Promise<ServerColumn[]> {
-  const { rows } = await client.query(
-    'SELECT format_type(id, size) AS type FROM unnest($1::oid[], $2::int[]) WITH ORDINALITY t(id, size, n) ORDER BY n',
-    [fields.map((field) => field.dataTypeID), fields.map((field) => field.dataTypeModifier)],
-  );
+  const { rows } = await client.query(TYPE_NAMES, [
+    fields.map((field) => field.dataTypeID),
+    fields.map((field) => field.dataTypeModifier),
+  ]);
   return fields.map(({ name }, index) => ({ name, serverType: rows[index].type }));
 }
 
 /** `undefined` for a numeric that no DECIMAL is sure to hold. */
 function scalarType(serverType: string): string | undefined {
-  if (!/^numeric\b/.test(serverType)) return TYPES[serverType.replace(/\(\d+\)|\[\]$/g, '')] ?? 'VARCHAR';
+  if (!/^numeric\b/.test(serverType)) return TYPES[serverType.replace(MODIFIERS, '')] ?? 'VARCHAR';
   const [, precision, scale] = /\((\d+),(\d+)\)/.exec(serverType)?.map(Number) ?? [];
   return precision && precision <= 38 && Number(scale) <= precision ? `DECIMAL(${precision},${scale})` : undefined;
 }
 
-/** Lenient for what only the server can judge: an array in its own notation or of any depth, a NaN, a range. */
+/** Lenient for what only the server can judge: an array in its own notation or of any depth, a NaN, a range, `1-2`. */
 export function columnToWrite({ name, serverType }: ServerColumn): Column {
   const scalar = scalarType(serverType) ?? 'VARCHAR';
   const isArray = serverType.endsWith('[]');
-  return { name, serverType, type: isArray ? `${scalar}[]` : scalar, lenient: isArray || scalar === 'VARCHAR' };
+  const lenient = isArray || scalar === 'VARCHAR' || serverType.startsWith('interval ');
+  return { name, serverType, type: isArray ? `${scalar}[]` : scalar, lenient };
 }
 
 export function digitsKept(serverType: string): number | undefined {
