@@ -48,3 +48,37 @@ test('fails on an index with a shard that cannot answer', async ({ elasticsearch
     { "settings": { "number_of_shards": 2, "number_of_replicas": 0, "routing.allocation.total_shards_per_node": 1 } }`);
   await expect(elasticsearch.table('split').count()).rejects.toThrow(/shard/);
 });
+
+test("leaves a new index's mapping to a template that matches it", async ({ elasticsearch, db }) => {
+  await elasticsearch.run(`PUT _component_template/codes
+    { "template": { "mappings": { "properties": { "id": { "type": "keyword" } } } } }
+    PUT _index_template/sales
+    { "index_patterns": "sales-*", "composed_of": ["codes"], "template": { "aliases": { "sales": {} },
+      "mappings": { "dynamic_templates": [{ "texts": { "match_mapping_type": "string", "mapping": { "type": "keyword" } } }] } } }`);
+  await elasticsearch.append('sales-1', [{ id: 1, name: 'Ana Li' }]);
+  const index = elasticsearch.index('sales-1');
+  const { properties } = (await (await fetch(`${elasticsearch.url}/${index}/_mapping`)).json())[index].mappings;
+  expect(properties).toEqual({ id: { type: 'keyword' }, name: { type: 'keyword' } });
+  await elasticsearch.append('sales-2', db.read('./tables/orders.csv').select('id'));
+  await expect(elasticsearch.table('sales')).toHaveRowCount(3);
+});
+
+test('fills a data stream', async ({ elasticsearch }) => {
+  await elasticsearch.run('PUT _index_template/logs\n{ "index_patterns": ["logs-*"], "data_stream": {} }');
+  await elasticsearch.append('logs-app', []);
+  await expect(elasticsearch.table('logs-app')).toBeEmpty();
+  const rows = [1, 2].map((n) => ({ '@timestamp': `2024-01-0${n}T00:00:00Z`, n }));
+  for (const row of rows) await elasticsearch.append('logs-app', [row]);
+  await expect(elasticsearch.table('logs-app')).toEqualTable(rows, { ignoreColumns: ['_id'] });
+});
+
+test('routes documents', async ({ elasticsearch }) => {
+  await elasticsearch.run(
+    'PUT lines\n{ "settings": { "number_of_shards": 3 }, "mappings": { "_routing": { "required": true } } }',
+  );
+  await expect(elasticsearch.append('lines', [{ n: 1 }])).rejects.toThrow('Give each row a column "_routing"');
+  await elasticsearch.append('lines', [{ _id: 'a', _routing: 7, n: 1 }]);
+  await expect(elasticsearch.table('lines')).toEqualTable([{ _id: 'a', _routing: '7', n: 1 }]);
+  const source = await fetch(`${elasticsearch.url}/${elasticsearch.index('lines')}/_source/a?routing=7`);
+  expect(await source.json()).toEqual({ n: 1 });
+});

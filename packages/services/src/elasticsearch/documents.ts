@@ -14,8 +14,14 @@ const PAGE_SIZE = 5000;
 /** In characters. */
 const BULK_SIZE = 4_000_000;
 
+/** Columns that go beside a document, not into it. */
+export const METADATA_FIELDS = ['_id', '_routing'];
+
+type Action = 'index' | 'create';
+
 export interface Hit {
   id: string;
+  routing?: string;
   source: WrittenObject;
 }
 
@@ -78,12 +84,12 @@ function hitsIn(answer: string): Hit[] {
   return hits.map((hit) => {
     const source = asObject(member(hit, '_source'));
     if (!source) throw new Error('The index keeps no _source, so its documents cannot be read.');
-    return { id: member(hit, '_id') as string, source };
+    return { id: member(hit, '_id') as string, routing: member(hit, '_routing') as string | undefined, source };
   });
 }
 
-/** `stated` are the types of the columns that the test itself put in the index. */
-export function tableOf(hits: Hit[], mapping: Mapping, stated?: Map<string, DataType>): StoreTable {
+/** `stated` are the types of the columns that the test itself put in the index, and `routed` says that `_routing` was one. */
+export function tableOf(hits: Hit[], mapping: Mapping, stated?: Map<string, DataType>, routed = false): StoreTable {
   const names = new Set(stated?.keys());
   for (const { source } of hits) for (const key of source.keys) names.add(key);
   // The server maps the key `a.b` as an object `a`, which no document then has.
@@ -95,6 +101,8 @@ export function tableOf(hits: Hit[], mapping: Mapping, stated?: Map<string, Data
     if (!typed) throw new Error(`The field "${name}" holds a value that no column can.`);
     return { name, ...typed };
   });
+  if (routed)
+    fields.unshift({ name: '_routing', type: { kind: 'VARCHAR' }, values: hits.map((hit) => hit.routing ?? null) });
   return {
     columns: [{ name: '_id', type: 'VARCHAR' }, ...fields.map(({ name, type }) => ({ name, type: typeName(type) }))],
     rows: hits.map(({ id }, index) => [id, ...fields.map(({ values }) => values[index] ?? null)]),
@@ -102,40 +110,46 @@ export function tableOf(hits: Hit[], mapping: Mapping, stated?: Map<string, Data
 }
 
 /** Indexes the rows and makes them searchable. */
-export async function writeDocuments(http: Http, index: string, data: StoreTable): Promise<void> {
+export async function writeDocuments(http: Http, index: string, data: StoreTable, action: Action): Promise<void> {
+  if (data.rows.length === 0) return;
   let written = 0;
-  for (const batch of batches(bulkItems(data), BULK_SIZE, (item) => item.length)) {
+  for (const batch of batches(bulkItems(data, action), BULK_SIZE, (item) => item.length)) {
     const path = `${index}/_bulk?filter_path=errors,items.*.status,items.*.error`;
-    const { errors, items } = await http.json<{ errors: boolean; items: { index: { error?: Cause } }[] }>(
+    const { errors, items } = await http.json<{ errors: boolean; items: Record<Action, { error?: Cause }>[] }>(
       'POST',
       path,
       batch.join(''),
     );
-    const causes = items.map((item) => item.index.error);
+    const causes = items.map((item) => item[action].error);
     const first = causes.findIndex(Boolean);
     if (errors || items.length !== batch.length) {
       const count = `The server rejected ${causes.filter(Boolean).length} of ${data.rows.length} rows.`;
-      throw new UsageError(`${count} Row ${written + first + 1}: ${describeCause(causes[first] ?? {})}`);
+      const hint = causes[first]?.type === 'routing_missing_exception' ? '\nGive each row a column "_routing".' : '';
+      throw new UsageError(`${count} Row ${written + first + 1}: ${describeCause(causes[first] ?? {})}${hint}`);
     }
     written += batch.length;
   }
   refuseFailedShards((await http.json<Page>('POST', `${index}/_refresh`))._shards);
 }
 
-function bulkItems({ columns, rows }: StoreTable): string[] {
+function bulkItems({ columns, rows }: StoreTable, action: Action): string[] {
   const types = columns.map(({ type }) => parseTypeName(type));
   const rowWithId = new Map<string, number>();
   return rows.map((row, index) => {
     const cells = columns.map(({ name }, at) => [name, jsonText(row[at], types[at])] as const);
-    const id = parseJsonValue(cells.find(([name]) => name === '_id')?.[1] ?? 'null');
-    const _id = id instanceof WrittenNumber ? id.text : ((id as string | null) ?? undefined);
+    const [_id, routing] = METADATA_FIELDS.map((field) => {
+      const value = parseJsonValue(cells.find(([name]) => name === field)?.[1] ?? 'null');
+      return value instanceof WrittenNumber ? value.text : ((value as string | null) ?? undefined);
+    });
     if (_id !== undefined) {
       // The server would keep the later document, and say nothing.
       if (rowWithId.has(_id)) throw new UsageError(`Rows ${rowWithId.get(_id)} and ${index + 1} have the same _id.`);
       rowWithId.set(_id, index + 1);
     }
     // In a column of JSON text, NULL is a key that the row does not have.
-    const fields = cells.filter(([name], at) => name !== '_id' && (row[at] !== null || types[at]?.kind !== 'JSON'));
-    return `${JSON.stringify({ index: { _id } })}\n${jsonObject(fields).replace(/[\r\n]/g, ' ')}\n`;
+    const fields = cells.filter(
+      ([name], at) => !METADATA_FIELDS.includes(name) && (row[at] !== null || types[at]?.kind !== 'JSON'),
+    );
+    return `${JSON.stringify({ [action]: { _id, routing } })}\n${jsonObject(fields).replace(/[\r\n]/g, ' ')}\n`;
   });
 }

@@ -6,10 +6,11 @@ import { noSuchTable } from '../lifecycle/missing-table.ts';
 import type { ElasticsearchMembers } from '../service.ts';
 import type { Column, Namespace, StoreTable } from '../store.ts';
 import { inferredType } from '../values/typed-json.ts';
-import { readDocuments, tableOf, writeDocuments } from './documents.ts';
+import { METADATA_FIELDS, readDocuments, tableOf, writeDocuments } from './documents.ts';
 import { type Cause, describeCause, type Http, orMissing } from './http.ts';
-import { type Mapping, mappedFields, mappingFor, refinedBy } from './mapping.ts';
+import { decidesFields, type Mapping, mappedFields, mappingFor, refinedBy } from './mapping.ts';
 import { type IndexRequest, indexNameProblem } from './script.ts';
+import { createIndex, futureMapping, TEMPLATE_APIS, Templates } from './templates.ts';
 
 interface IndexDefinition {
   mappings?: Mapping;
@@ -30,11 +31,17 @@ export class ElasticsearchIndices implements Namespace<ElasticsearchMembers> {
   /** Names that the pipeline was given. If it made no such index, it wrote nothing: that is no misspelling. */
   private readonly handedOut = new Set<string>();
   private readonly statedTypes = new Map<string, Map<string, DataType>>();
+  /** Indices that datatest has made, and for which no template maps anything. */
+  private readonly unmapped = new Set<string>();
+  private readonly dataStreams = new Set<string>();
+  private readonly routed = new Set<string>();
+  private readonly templates: Templates;
 
   constructor(http: Http, url: string, prefix: string, listOwn: () => Promise<string[]>) {
     this.http = http;
     this.url = url;
     this.listOwn = listOwn;
+    this.templates = new Templates(http, prefix);
     this.env = { ELASTICSEARCH_INDEX_PREFIX: prefix };
     const index = (name: string): string => {
       this.handedOut.add(this.pathOf(name));
@@ -46,8 +53,11 @@ export class ElasticsearchIndices implements Namespace<ElasticsearchMembers> {
   async read(name: string): Promise<StoreTable> {
     const index = this.pathOf(name);
     const mapping = await this.mappingOf(index);
-    if (mapping) return tableOf(await readDocuments(this.http, index), mapping, this.statedTypes.get(index));
-    if (this.handedOut.has(index)) return tableOf([], {});
+    if (mapping) {
+      const hits = await readDocuments(this.http, index);
+      return tableOf(hits, mapping, this.statedTypes.get(index), this.routed.has(index));
+    }
+    if (this.handedOut.has(index) || this.dataStreams.has(index)) return tableOf([], {});
     throw noSuchTable(
       'index',
       name,
@@ -55,16 +65,21 @@ export class ElasticsearchIndices implements Namespace<ElasticsearchMembers> {
     );
   }
 
-  /** Only a CSV file is read by these types, as its cells have none of their own. */
+  /**
+   * Only a CSV file is read by these types, as its cells have none of their own. A missing index is made here,
+   * since only then does the server show what its templates map.
+   */
   async columns(name: string): Promise<Column[] | undefined> {
-    const mapping = await this.mappingOf(this.pathOf(name));
-    if (!mapping) return undefined;
+    const index = this.pathOf(name);
+    const mapping = (await this.mappingOf(index)) ?? (await this.create(index));
+    if (this.unmapped.has(index)) return undefined;
+    if (mapping._data_stream_timestamp) this.dataStreams.add(index);
     const typed = mappedFields(mapping).map(([field, part]) => {
       const isAsWritten = part.type?.startsWith('date') || part.properties;
       const type = isAsWritten ? 'VARCHAR' : typeName(refinedBy(part, { kind: 'VARCHAR' }));
       return { name: field, type: part.properties || type === 'DOUBLE' ? 'JSON' : type };
     });
-    return [{ name: '_id', type: 'VARCHAR' }, ...typed];
+    return [...METADATA_FIELDS.map((field) => ({ name: field, type: 'VARCHAR' })), ...typed];
   }
 
   async createTable(name: string, { columns, rows }: StoreTable): Promise<void> {
@@ -74,31 +89,44 @@ export class ElasticsearchIndices implements Namespace<ElasticsearchMembers> {
       const written = type === 'JSON' && !statedType ? values.map((json) => parseJsonValue(json as string)) : undefined;
       const inferred = written && inferredType(written);
       // The server's own mapping will do for a field with no value yet. One of mixed kinds cannot be indexed.
-      if (field === '_id' || written?.every((value) => value === null)) continue;
+      if (METADATA_FIELDS.includes(field) || written?.every((value) => value === null)) continue;
       const isMixed =
         inferred?.kind === 'VARCHAR' && written?.some((value) => value !== null && typeof value !== 'string');
       properties[field] = mappingFor(isMixed ? { kind: 'JSON' } : (inferred ?? parseTypeName(type)));
     }
-    const definition = { settings: { number_of_shards: 1, number_of_replicas: 0 }, mappings: { properties } };
-    await this.http.text('PUT', this.pathOf(name), JSON.stringify(definition));
+    await this.http.text('PUT', `${this.pathOf(name)}/_mapping`, JSON.stringify({ properties }));
+    this.unmapped.delete(this.pathOf(name));
   }
 
   async write(name: string, data: StoreTable): Promise<void> {
     const index = this.pathOf(name);
     const stated = this.statedTypes.get(index) ?? new Map<string, DataType>();
     for (const { name: field, statedType } of data.columns) {
-      if (statedType && field !== '_id') stated.set(field, parseTypeName(statedType));
+      if (statedType && !METADATA_FIELDS.includes(field)) stated.set(field, parseTypeName(statedType));
     }
     this.statedTypes.set(index, stated);
-    await writeDocuments(this.http, index, data);
+    if (data.columns.some((column) => column.name === '_routing')) this.routed.add(index);
+    // A data stream takes no other action, and is made by its first document.
+    await writeDocuments(this.http, index, data, this.dataStreams.has(index) ? 'create' : 'index');
   }
 
   async run({ method, index, rest, text }: IndexRequest): Promise<void> {
+    if (TEMPLATE_APIS.includes(index)) return this.templates.put(index, rest.slice(1), JSON.parse(text));
     const createsIndex = method === 'PUT' && /^\/?(\?|$)/.test(rest) && text !== '';
     const body = createsIndex ? JSON.stringify(this.definitionIn(JSON.parse(text))) : text;
     const answer = await this.http.text(method, this.pathOf(index) + rest, body);
     const [failure]: { cause?: Cause }[] = JSON.parse(answer || '{}').failures ?? [];
     if (failure) throw new Error(describeCause(failure.cause ?? {}));
+  }
+
+  private async create(index: string): Promise<Mapping> {
+    if (!(await createIndex(this.http, index))) {
+      this.dataStreams.add(index);
+      return futureMapping(this.http, index);
+    }
+    const mapping = (await this.mappingOf(index)) ?? {};
+    if (!decidesFields(mapping)) this.unmapped.add(index);
+    return mapping;
   }
 
   /** Takes a whole definition, its mappings alone, or either as `GET` gives it, under the index's old name. */
@@ -125,7 +153,8 @@ export class ElasticsearchIndices implements Namespace<ElasticsearchMembers> {
   /** An alias has the fields of all its indices. */
   private async mappingOf(index: string): Promise<Mapping | undefined> {
     const found = await this.http.json<Record<string, IndexDefinition>>('GET', `${index}/_mapping`).catch(orMissing);
-    const all = Object.values(found ?? {}).map(({ mappings }) => mappings?.properties);
-    return found && { properties: Object.assign({}, ...all) };
+    const all = Object.values(found ?? {}).map(({ mappings = {} }) => mappings);
+    const properties = Object.assign({}, ...all.map((mapping) => mapping.properties));
+    return found && Object.assign({}, ...all, { properties });
   }
 }

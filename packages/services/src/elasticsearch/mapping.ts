@@ -36,6 +36,11 @@ export function mappedFields({ properties = {} }: Mapping): [string, Mapping][] 
   return Object.entries(properties).filter(([name, { type }]) => type !== 'alias' && !copies.has(name));
 }
 
+/** Whether a mapping says anything of fields: by name, by a dynamic template, or by a setting such as `dynamic`. */
+export function decidesFields({ properties = {}, ...settings }: Mapping): boolean {
+  return Object.keys(properties).length > 0 || Object.keys(settings).some((name) => !name.startsWith('_'));
+}
+
 /** A value that cannot be indexed, such as NaN, is still kept in the source. */
 const lenient = (type: string): Mapping => ({ type, ignore_malformed: true });
 const UNINDEXED: Mapping = { type: 'object', enabled: false };

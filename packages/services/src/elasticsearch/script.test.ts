@@ -24,6 +24,9 @@ test.each([
   'PUT a/_alias/shop',
   'DELETE a/_doc/../../shop',
   'DELETE /',
+  'DELETE _index_template/shop',
+  'PUT _index_template/../shop\n{}',
+  'PUT _index_template/shop',
 ])('refuses %s', (request) => {
   expect(split(`GET a\n${request}`).map(({ line, refusal }) => refusal && line)).toEqual([undefined, 2]);
 });

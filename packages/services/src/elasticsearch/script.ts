@@ -2,8 +2,9 @@ import { basename } from 'node:path';
 import { JsonParser, JsonSyntaxError } from '@datatest/core/values/json-parser';
 import { asObject } from '@datatest/core/values/written';
 import type { Script, Statement } from '../store.ts';
+import { TEMPLATE_APIS } from './templates.ts';
 
-/** A request to one of the test's indices. `text` is its body. */
+/** A request to one of the test's indices, or with a template API as its `index`. `text` is its body. */
 export interface IndexRequest extends Statement {
   method: string;
   index: string;
@@ -43,11 +44,13 @@ export function splitRequests({ path, text }: Script): IndexRequest[] {
 }
 
 function checked(request: IndexRequest, bodyLine: number): IndexRequest {
-  const { index, rest, text } = request;
-  if (index === '' || index.startsWith('_') || !WITHIN_INDEX.test(rest)) {
+  const { method, index, rest, text } = request;
+  const isTemplate = TEMPLATE_APIS.includes(index) && /^(PUT|POST)$/.test(method) && /^\/[^\W_][\w.@-]*$/.test(rest);
+  if (isTemplate && text.trim() === '') return { ...request, refusal: 'A template needs a body.' };
+  if (!isTemplate && (index === '' || index.startsWith('_') || !WITHIN_INDEX.test(rest))) {
     return { ...request, refusal: `/${index}${rest} may reach beyond the test's indices.` };
   }
-  const refusal = indexNameProblem(index);
+  const refusal = isTemplate ? undefined : indexNameProblem(index);
   if (refusal || text.trim() === '') return { ...request, text: text.trim(), refusal };
   const parser = new JsonParser(text);
   try {
