@@ -4,6 +4,7 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { plan as kafkaPlan } from '@datatest/services/kafka/server';
 import { newRunId } from '@datatest/services/lifecycle/names';
 import { reach } from '@datatest/services/lifecycle/reach';
 import { ServerPool } from '@datatest/services/servers/server-pool';
@@ -32,6 +33,15 @@ export async function lacksServers(...names: string[]): Promise<boolean> {
     'the database servers',
     'bash .ci/install/services.sh',
   );
+}
+
+/** Where .ci/install/services.sh puts MySQL. */
+export const MYSQL_SERVER = '/opt/datatest-mysql-9.6/bin/mysqld';
+
+/** The command that runs a Java source file with the jars of the Kafka server. */
+export function kafkaJava(): string[] {
+  const { command } = kafkaPlan({ dir: '.', port: 0, secondPort: 0, password: '' });
+  return command.slice(0, command.indexOf('kafka.Kafka'));
 }
 
 export interface UsersServer {

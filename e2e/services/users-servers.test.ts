@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { namespaceName, newRunId } from '@datatest/services/lifecycle/names';
+import { NotReadyError, reach } from '@datatest/services/lifecycle/reach';
 import { withPath } from '@datatest/services/lifecycle/urls';
 import type { Namespace, NamespaceTools } from '@datatest/services/store';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
@@ -23,6 +24,7 @@ describe.skipIf(await lacksServers())("on the user's servers, with passwords and
     return Promise.all(
       servers.all.map(async ({ client }) => {
         const namespace = await client.create(name, {} as NamespaceTools);
+        await namespace.columns?.('orders');
         await namespace.createTable?.('orders', data);
         await namespace.write('orders', data);
         return namespace;
@@ -157,6 +159,13 @@ describe.skipIf(await lacksServers())("on the user's servers, with passwords and
     project.write({ go: '' });
     expect(await live.done).toMatchObject({ exitCode: 0 });
     await expectUntouched();
+  });
+
+  test('a wrong password is not taken for a server that is still starting', async () => {
+    for (const { store, url } of servers.all) {
+      const error = await reach(store, Object.assign(new URL(url), { password: 'not-the-one' }).href).catch((e) => e);
+      expect([error.message, error instanceof NotReadyError]).toEqual([expect.stringContaining(store.name), false]);
+    }
   });
 
   test('a wrong password and an untrusted certificate each get one message', async () => {
