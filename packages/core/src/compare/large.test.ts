@@ -83,6 +83,42 @@ test('a repeated key is named', async () => {
   expect(diff?.causes[0]?.message).toContain('id = 77 is in 2 actual and 1 expected row');
 });
 
+describe.each([
+  ['VARIANT', 'id::VARIANT', 'id::VARIANT', {}],
+  ['JSON that is spelt differently', `('{"a": ' || id || '}')::JSON`, `('{"a":' || id || '.0}')::JSON`, {}],
+  ['text in any case', `'É' || id`, `'é' || id`, { columns: { id: { ignoreCase: true } } }],
+  ['two types of number', 'id::UHUGEINT', 'id::DECIMAL(38, 1)', { checkTypes: false }],
+  ['a deep struct', ...Array(2).fill(`${'{a: '.repeat(12)}id${'}'.repeat(12)}`), {}],
+])('a key of %s', (_, actualKey, expectedKey, options) => {
+  const table = (key: string, value: string, more = '') =>
+    `SELECT ${key} AS id, ${value} AS v FROM (FROM range(30) ${more}) r(id)`;
+  const compare = async (value: string, more?: string) =>
+    (await db.compare(table(actualKey, value, more), table(expectedKey, 'id'), { ...options, key: 'id' }, IN_SQL)).diff;
+
+  test('pairs rows, and is not called repeated', async () => {
+    const diff = await compare('id + 100', 'WHERE range > 0');
+    expect(diff?.rows).toMatchObject({ changed: 29, missing: 1, unexpected: 0 });
+    expect(diff?.causes.map(({ kind }) => kind)).not.toContain('repeated-key');
+  });
+
+  test('is named where it does repeat', async () => {
+    const diff = await compare('id', 'UNION ALL SELECT 7');
+    expect(diff?.causes[0]?.message).toMatch(/^a repeated key: [^;]* is in 2 actual and 1 expected row\.$/);
+  });
+});
+
+test.each([
+  ['structs', '{a: ', '}'],
+  ['lists', '[', ']'],
+  ['maps', 'MAP {1: ', '}'],
+])('%s that are nested too deep for SQL are compared to their last leaf', async (_, open, close) => {
+  const table = (leaf: string) => `SELECT ${open.repeat(10)}${leaf}${close.repeat(10)} AS v FROM range(50)`;
+  const rowsOf = async (leaf: string) =>
+    (await db.compare(table(leaf), table('range / 2'), { atol: 0.1 }, IN_SQL)).rows;
+  expect((await rowsOf('(49 - range) / 2 + 0.05')).matched).toBe(50);
+  expect((await rowsOf('nullif(range, 7) / 2')).matched).toBe(49);
+});
+
 test('the sample has a row for each column that differs', async () => {
   const diff = await diffOf(orders(`* REPLACE (shop + 1 AS shop, if(id = 5999, 'x', item) AS item)`), orders(), {
     maxDiffRows: 2,

@@ -4,7 +4,7 @@
 import { COUNT, fn, op } from '../built-in.ts';
 import { widestTolerance } from '../equality/keys.ts';
 import type { Rule } from '../equality/rule.ts';
-import { type Both, both, SIDES } from '../matching/match-items.ts';
+import { type Both, both, SIDES, type SideName } from '../matching/match-items.ts';
 import type { Piece, Workbench } from './workbench.ts';
 
 /** Blocks of the rows that agree in all exact columns. */
@@ -21,10 +21,11 @@ export async function settleBlocks(bench: Workbench, blocks: Both<Piece>): Promi
   const axes = bench.all.filter(
     (at) => bench.form(at).coordinate && widestTolerance(bench.comparison.rules[at] as Rule).rtol < 0.49,
   );
-  for (const axis of axes.slice(0, 4)) {
+  for (const axis of rest.actual.count > 0 ? axes.slice(0, 4) : []) {
     const crowded = `SELECT coalesce(${fn('sum', 'size')} FILTER (size > 2), 0) FROM (${sharedBlocks(rest)})`;
     if (Number((await bench.values(crowded))[0]) <= bench.batchRows) break;
-    rest = await withoutSortedPairs(bench, await splitAtGaps(bench, rest, axis));
+    const split = await splitAtGaps(bench, rest, axis);
+    if (split) rest = await withoutSortedPairs(bench, split);
   }
   return rest;
 }
@@ -46,34 +47,28 @@ async function withoutSortedPairs(bench: Workbench, blocks: Both<Piece>): Promis
      FROM ${ranked.actual} actual FULL JOIN ${ranked.expected} expected ON actual.block = expected.block AND actual.turn = expected.turn
      WHERE actual.turn IS NULL OR expected.turn IS NULL OR NOT ${bench.close()}`,
   );
-  return bench.storeBoth(
-    (side) => `FROM ${blocks[side].from} SEMI JOIN ${open.from} USING (block) WHERE ${open.count > 0}`,
-  );
+  if (open.count === 0) return both((side) => ({ from: `(FROM ${blocks[side].from} LIMIT 0)`, count: 0 }));
+  return bench.storeBoth((side) => `FROM ${blocks[side].from} SEMI JOIN ${open.from} USING (block)`);
 }
 
-/** Where a column's sorted values leave a gap wider than the tolerance, no pair can reach across. */
-function splitAtGaps(bench: Workbench, stored: Both<Piece>, axis: number): Promise<Both<Piece>> {
+/** Where a column's sorted values leave a gap wider than the tolerance, no pair can reach across. Nothing, without one. */
+async function splitAtGaps(bench: Workbench, stored: Both<Piece>, axis: number): Promise<Both<Piece> | undefined> {
   const { atol, rtol } = widestTolerance(bench.comparison.rules[axis] as Rule);
   const form = bench.form(axis);
-  const points = SIDES.map(
-    (side) =>
-      `SELECT '${side}' AS side, rowid AS id, block, ${form.coordinate?.(form.canon(`c${axis}`, side))} AS x FROM ${stored[side].from}`,
-  );
+  const coordinate = (side: SideName): string | undefined => form.coordinate?.(form.canon(`c${axis}`, side));
+  const points = SIDES.map((side) => `SELECT block, ${coordinate(side)} AS x FROM ${stored[side].from}`);
   const size = fn('greatest', fn('abs', 'x'), fn('abs', 'before'));
   const allowed = fn('greatest', `CAST('${atol}' AS DOUBLE)`, op('*', `CAST('${rtol}' AS DOUBLE)`, size));
   const reach = op('+', op('*', allowed, '1.000001'), op('*', size, '1e-14'), '1e-300');
-  // A running `count(*) FILTER` would take DuckDB quadratic time.
-  const gapsSoFar = fn('sum', `CASE WHEN ${op('-', 'x', 'before')} > ${reach} THEN 1 ELSE 0 END`);
   const window = 'OVER (PARTITION BY block ORDER BY x ASC NULLS LAST)';
-  return bench
-    .store(
-      `SELECT side, id, ${fn('hash', 'block', `${gapsSoFar} ${window}`)} AS part
-       FROM (SELECT *, lag(x) ${window} AS before FROM (${points.join(' UNION ALL ')}))`,
-    )
-    .then((parts) =>
-      bench.storeBoth(
-        (side) => `SELECT ${bench.raw(side)}, part AS block FROM ${stored[side].from} one
-          JOIN ${parts.from} parts ON parts.id = one.rowid AND parts.side = '${side}'`,
-      ),
-    );
+  const starts = await bench.store(
+    `SELECT block, x AS start FROM (SELECT *, lag(x) ${window} AS before FROM (${points.join(' UNION ALL ')}))
+     WHERE ${op('-', 'x', 'before')} > ${reach}`,
+  );
+  if (starts.count === 0) return undefined;
+  return bench.storeBoth(
+    (side) => `SELECT ${bench.raw(side)}, ${fn('hash', 'one.block', 'start')} AS block
+      FROM (SELECT *, ${coordinate(side)} AS x FROM ${stored[side].from}) one
+      ASOF LEFT JOIN ${starts.from} starts ON one.block = starts.block AND x >= start`,
+  );
 }

@@ -1,9 +1,13 @@
+// Large tables are compared in steps, each of which sets aside rows that it can prove to have an equal partner:
+// a join on a key (by-key.ts), then identical rows (cancel.ts) or rows that pair up in sorted order (blocks.ts).
+// What SQL cannot settle is read back and matched as a small table is (in-batches.ts). What is left differs, and
+// is paired up for the diff (pair-leftovers.ts).
 import { fn } from '../built-in.ts';
 import type { Comparison } from '../comparison.ts';
 import type { Row } from '../equality/datum.ts';
 import { rowEquivalence } from '../equality/equal.ts';
 import type { Findings } from '../findings.ts';
-import { addInOrder, type KeyHints, keyHints, keyOf, newFindings } from '../matching/explain-rows.ts';
+import { addInOrder, joinHints, keyHints, keyOf, newFindings } from '../matching/explain-rows.ts';
 import { both, SIDES, type SideName } from '../matching/match-items.ts';
 import { withCommas } from '../report/wording.ts';
 import { compareInAnyOrder } from './in-any-order.ts';
@@ -16,20 +20,19 @@ export async function compareLarge(comparison: Comparison): Promise<Findings> {
   const bench = await Workbench.open(comparison);
   try {
     if (comparison.columns.length === 0) return compareCounts(bench);
-    const hints = keyHints(comparison);
-    if (!comparison.settings.options.checkRowOrder) return await compareInAnyOrder(bench, hints);
-    return await (comparison.contain ? containInOrder : compareInOrder)(bench, hints);
+    if (!comparison.settings.options.checkRowOrder) return await compareInAnyOrder(bench);
+    return await (comparison.contain ? containInOrder : compareInOrder)(bench);
   } finally {
     bench.progress(undefined);
   }
 }
 
-function positionalFindings({ comparison, tables }: Workbench, hints: KeyHints): Findings {
+function positionalFindings({ comparison, tables }: Workbench): Findings {
   const findings = newFindings(
     comparison,
     both((side) => tables[side].count),
   );
-  findings.key = keyOf(comparison, hints);
+  findings.key = keyOf(comparison, joinHints(comparison));
   findings.positional = true;
   return findings;
 }
@@ -45,9 +48,9 @@ function compareCounts({ comparison, tables }: Workbench): Findings {
 }
 
 /** The verdict is row against row. The diff is that, or the one in any order if it is shorter. */
-async function compareInOrder(bench: Workbench, hints: KeyHints): Promise<Findings> {
+async function compareInOrder(bench: Workbench): Promise<Findings> {
   bench.progress('row by row');
-  const findings = positionalFindings(bench, hints);
+  const findings = positionalFindings(bench);
   const pairs = await pairByPosition(bench);
   if (pairs.pairs.count === 0) return findings;
   const [first = 0, last = 0] = (
@@ -60,13 +63,14 @@ async function compareInOrder(bench: Workbench, hints: KeyHints): Promise<Findin
         `FROM ${numbered(bench.tables[side])} WHERE place BETWEEN ${first} AND ${last} ORDER BY place ASC`,
         'place',
       );
-    addInOrder(bench.comparison, findings, { actual: await read('actual'), expected: await read('expected') }, hints);
+    const rows = { actual: await read('actual'), expected: await read('expected') };
+    addInOrder(bench.comparison, findings, rows, keyHints(bench.comparison));
     findings.onlyOrder &&= findings.differing > 0;
     return findings;
   }
   await addLone(bench, await tallyPairs(bench, pairs, findings), findings);
   if (findings.differing === 0) return findings;
-  const anyOrder = await compareInAnyOrder(bench, hints);
+  const anyOrder = await compareInAnyOrder(bench);
   findings.onlyOrder = anyOrder.differing === 0;
   if (findings.onlyOrder || anyOrder.differing >= findings.differing) return findings;
   const sampled = [
@@ -82,8 +86,8 @@ async function compareInOrder(bench: Workbench, hints: KeyHints): Promise<Findin
 }
 
 /** The expected rows must come one after another, with any others in between. */
-async function containInOrder(bench: Workbench, hints: KeyHints): Promise<Findings> {
-  const anyOrder = await compareInAnyOrder(bench, hints);
+async function containInOrder(bench: Workbench): Promise<Findings> {
+  const anyOrder = await compareInAnyOrder(bench);
   if (anyOrder.differing > 0) return anyOrder;
   const tables = await bench.storeBoth((side) => `FROM ${numbered(bench.tables[side])}`);
   async function* rowsOf(side: SideName): AsyncGenerator<Row> {
@@ -97,7 +101,7 @@ async function containInOrder(bench: Workbench, hints: KeyHints): Promise<Findin
     if (wanted.done) break;
     if (equal(row, wanted.value)) wanted = await expected.next();
   }
-  const findings = positionalFindings(bench, hints);
+  const findings = positionalFindings(bench);
   if (wanted.done) return findings;
   const { position } = wanted.value;
   const from = `(SELECT *, place AS marker FROM ${tables.expected.from} WHERE place >= ${position})`;

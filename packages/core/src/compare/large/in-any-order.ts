@@ -2,36 +2,32 @@ import { fn, op } from '../built-in.ts';
 import type { Datum } from '../equality/datum.ts';
 import { rowEquivalence } from '../equality/equal.ts';
 import type { Findings } from '../findings.ts';
-import { addLeftOver, type KeyHints, keyOf, newFindings } from '../matching/explain-rows.ts';
+import { addLeftOver, joinHints, type KeyHints, keyHints, keyOf, newFindings } from '../matching/explain-rows.ts';
 import { type Both, both, matchItems, SIDES } from '../matching/match-items.ts';
 import { inBlocks, settleBlocks } from './blocks.ts';
 import { type Rest, settleByKey, tellsRowsApart } from './by-key.ts';
 import { cancelIdentical } from './cancel.ts';
-import { matchInBatches } from './in-batches.ts';
+import { matchInBatches, withKeys } from './in-batches.ts';
 import { pairLeftovers } from './pair-leftovers.ts';
 import { type Pairs, tallyPairs } from './pairs.ts';
 import type { Piece, Workbench } from './workbench.ts';
 
 /** Each step sets aside rows that it can prove to have an equal partner. What is left at the end differs. */
-export async function compareInAnyOrder(bench: Workbench, hints: KeyHints): Promise<Findings> {
+export async function compareInAnyOrder(bench: Workbench): Promise<Findings> {
   const { comparison, tables } = bench;
   const findings = newFindings(
     comparison,
     both((side) => tables[side].count),
   );
+  const hints = joinHints(comparison);
   findings.key = keyOf(comparison, hints);
   const rest = await joinIfPossible(bench, findings.key, hints);
-  const isSettled = (pieces: Both<Piece>): boolean =>
-    pieces.expected.count === 0 && (comparison.contain || pieces.actual.count === 0);
-
   if ('pairs' in rest) {
-    await pairLeftovers(bench, await tallyPairs(bench, rest, findings), findings, hints, true);
-  } else if (!rest.final && SIDES.every((side) => rest[side].count <= comparison.settings.limits.smallRows)) {
-    const rows = await bench.rowsOfBoth(rest);
-    addLeftOver(comparison, findings, matchItems(rows.actual, rows.expected, rowEquivalence(comparison.rules)), hints);
-  } else {
+    await pairLeftovers(bench, await tallyPairs(bench, rest, findings), findings, keyHints(comparison), true);
+  } else if (rest.final || !(await settleInMemory(bench, rest, findings))) {
     const left = rest.final || rest.expected.count === 0 ? rest : await matchRest(bench, rest);
-    if (!isSettled(left)) await pairLeftovers(bench, left, findings, hints);
+    const isSettled = left.expected.count === 0 && (comparison.contain || left.actual.count === 0);
+    if (!isSettled) await pairLeftovers(bench, left, findings, keyHints(comparison));
   }
   if (findings.differing === 0) return findings;
   if (comparison.key.length > 0 && !(findings.changed === findings.differing && ('pairs' in rest || rest.final)))
@@ -42,7 +38,7 @@ export async function compareInAnyOrder(bench: Workbench, hints: KeyHints): Prom
 
 /** Joins on the key, on a column that looks unique, or on all exact columns, whichever first tells the rows apart. */
 async function joinIfPossible(bench: Workbench, key: readonly number[], { unique }: KeyHints): Promise<Rest | Pairs> {
-  const exact = bench.exactColumns;
+  const exact = bench.provesNothing ? [] : bench.exactColumns;
   const candidates = [key, ...unique.slice(0, 2).map((at) => [at]), exact].filter(
     (columns) => columns.length > 0 && columns.every((at) => exact.includes(at)),
   );
@@ -55,24 +51,37 @@ async function joinIfPossible(bench: Workbench, key: readonly number[], { unique
   return { ...bench.tables, final: false };
 }
 
+/** Matches the rows as a small table's, if they are few or SQL could not help. It says whether that finished the work. */
+async function settleInMemory(bench: Workbench, pieces: Both<Piece>, findings: Findings): Promise<boolean> {
+  const { comparison } = bench;
+  const { smallRows } = comparison.settings.limits;
+  const most = bench.provesNothing ? Math.max(smallRows, bench.batchRows) : smallRows;
+  if (SIDES.some((side) => pieces[side].count > most)) return false;
+  const rows = await bench.rowsOfBoth(pieces);
+  const left = matchItems(rows.actual, rows.expected, rowEquivalence(comparison.rules));
+  if (left.expected.length === 0 && (comparison.contain || left.actual.length === 0)) return true;
+  if (left.actual.length * left.expected.length > smallRows ** 2) return false;
+  addLeftOver(comparison, findings, left, keyHints(comparison));
+  return true;
+}
+
 async function matchRest(bench: Workbench, pieces: Both<Piece>): Promise<Both<Piece>> {
   bench.progress('grouping rows');
   if (bench.comparison.rules.some((rule) => rule.tolerant)) {
     return matchInBatches(bench, await settleBlocks(bench, inBlocks(bench, pieces)));
   }
-  const rest = await cancelIdentical(bench, pieces);
+  const rest = bench.provesNothing ? { ...pieces, final: false } : await cancelIdentical(bench, pieces);
   return rest.final ? rest : matchInBatches(bench, inBlocks(bench, rest));
 }
 
 async function addRepeatedKeys(bench: Workbench, findings: Findings): Promise<void> {
   const { key } = bench.comparison;
-  const keyed = both((side) => bench.withCanons(side, bench.tables[side], `${bench.hashOf(key)} AS id`));
-  const members = SIDES.map(
-    (side) => `SELECT ${key.map((at) => `k${at}`)}, id, ${side === 'actual'} AS side FROM ${keyed[side]}`,
-  );
+  const { names, from } = await withKeys(bench, bench.tables, key);
+  const keyed = both((side) => `(SELECT *, ${fn('hash', ...names)} AS id FROM ${from[side]})`);
+  const members = SIDES.map((side) => `SELECT ${names}, id, ${side === 'actual'} AS side FROM ${keyed[side]}`);
   const repeated = await bench.query(
     `SELECT id, ${fn('count_if', 'side')} AS a, ${fn('count_if', 'NOT side')} AS e FROM (${members.join(' UNION ALL ')})
-     GROUP BY id, ${key.map((at) => `k${at}`)} HAVING a > 1 OR e > 1 ORDER BY ${fn('greatest', 'a', 'e')} DESC, k${key[0]} ASC LIMIT 4`,
+     GROUP BY id, ${names} HAVING a > 1 OR e > 1 ORDER BY ${fn('greatest', 'a', 'e')} DESC, ${names[0]} ASC LIMIT 4`,
   );
   for (const [id, actual, expected] of repeated) {
     const side = Number(actual) > 0 ? 'actual' : 'expected';

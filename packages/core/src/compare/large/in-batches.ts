@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { fn, op } from '../built-in.ts';
 import type { Row } from '../equality/datum.ts';
 import { rowEquivalence } from '../equality/equal.ts';
-import { type Both, matchItems, SIDES, type SideName, tooMuchWork } from '../matching/match-items.ts';
+import { type Both, both, matchItems, SIDES, type SideName, tooMuchWork } from '../matching/match-items.ts';
 import { sharedBlocks } from './blocks.ts';
 import { numbered, type Piece, type Workbench } from './workbench.ts';
 
@@ -14,6 +14,7 @@ const LARGEST_BLOCK = 1_000_000;
 export async function matchInBatches(bench: Workbench, given: Both<Piece>): Promise<Both<Piece>> {
   const { rules, key } = bench.comparison;
   const equivalence = rowEquivalence(rules, [...new Set([...key, ...bench.all])]);
+  if (SIDES.some((side) => given[side].count === 0)) return given;
   let blocks = given;
   if (
     !bench.forms.every((form) => form.exact || form.coordinate) &&
@@ -56,6 +57,24 @@ export async function matchInBatches(bench: Workbench, given: Both<Piece>): Prom
     (side) => `SELECT ${bench.raw(side)} FROM ${blocks[side].from} ANTI JOIN ${plan.from} USING (block) UNION ALL
       SELECT ${bench.raw(side)} FROM ${batched[side].from} SEMI JOIN (FROM ${left} WHERE side = '${side}') USING (place)`,
   );
+}
+
+/**
+ * The pieces with their canons, and the names of columns that agree exactly where rows have the same values in `key`.
+ * Canons serve only where they are decisive: that of a VARIANT, for one, is the same in all rows of a side.
+ */
+export async function withKeys(
+  bench: Workbench,
+  pieces: Both<Piece>,
+  key: readonly number[],
+): Promise<{ names: string[]; from: Both<string> }> {
+  if (key.every((at) => bench.form(at).decisive)) {
+    return { names: key.map((at) => `k${at}`), from: both((side) => bench.withCanons(side, pieces[side])) };
+  }
+  const { exactKey } = rowEquivalence(bench.comparison.rules, key);
+  const keyed = async (side: SideName): Promise<string> =>
+    bench.withCanons(side, { from: await withRowKeys(bench, side, pieces[side], exactKey) });
+  return { names: ['row_key'], from: { actual: await keyed('actual'), expected: await keyed('expected') } };
 }
 
 /** A {@link numbered} piece with `row_key`, which is the same for two rows exactly when `keyOf` is. */

@@ -102,12 +102,12 @@ function floatForm({ floats, nanEqual }: Rule): SqlForm {
     decisive: true,
     coordinate: (value) => `CASE WHEN ${fn('isfinite', value)} THEN ${value} END`,
     close(a, e) {
-      const allowed = fn(
-        'greatest',
-        double(floats.atol),
-        op('*', double(floats.rtol), fn('greatest', fn('abs', a), fn('abs', e))),
-      );
       const beyond = nanEqual ? sameCanon(a, e) : `${sameCanon(a, e)} AND NOT coalesce(${fn('isnan', a)}, false)`;
+      // Planning is most of a wide table's cost, so the SQL has no needless term. In DuckDB, NaN is above all numbers.
+      if (floats.rtol === 0)
+        return `CASE WHEN ${distance(a, e)} <= ${double(floats.atol)} THEN true ELSE ${beyond} END`;
+      const share = op('*', double(floats.rtol), fn('greatest', fn('abs', a), fn('abs', e)));
+      const allowed = floats.atol === 0 ? share : fn('greatest', double(floats.atol), share);
       return `CASE WHEN ${fn('isfinite', a)} AND ${fn('isfinite', e)} THEN ${distance(a, e)} <= ${allowed} ELSE ${beyond} END`;
     },
   };

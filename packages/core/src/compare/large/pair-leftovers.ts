@@ -8,6 +8,7 @@ import type { Findings } from '../findings.ts';
 import { addLeftOver, type KeyHints } from '../matching/explain-rows.ts';
 import { nearlyEqual } from '../matching/likeness.ts';
 import { type Both, both, SIDES, type SideName } from '../matching/match-items.ts';
+import { withKeys } from './in-batches.ts';
 import { storePairs, tallyPairs } from './pairs.ts';
 import type { Piece, Workbench } from './workbench.ts';
 
@@ -64,11 +65,12 @@ async function pairBy(
   findings: Findings,
 ): Promise<Both<Piece>> {
   const others = bench.all.filter((at) => !columns.includes(at)).slice(0, 8);
-  const window = `PARTITION BY ${bench.hashOf(columns)} ${others.length > 0 ? `ORDER BY ${others.map((at) => `k${at}`)}` : ''}`;
-  const ranked = both((side) => bench.withCanons(side, pieces[side], `row_number() OVER (${window}) AS turn`));
+  const { names, from } = await withKeys(bench, pieces, columns);
+  const window = `PARTITION BY ${fn('hash', '0', ...names)} ${others.length > 0 ? `ORDER BY ${others.map((at) => `k${at}`)}` : ''}`;
+  const ranked = both((side) => `(SELECT *, row_number() OVER (${window}) AS turn FROM ${from[side]})`);
   const on = [
     'actual.turn = expected.turn',
-    ...columns.map((at) => `actual.k${at} IS NOT DISTINCT FROM expected.k${at}`),
+    ...names.map((name) => `actual.${name} IS NOT DISTINCT FROM expected.${name}`),
   ];
   const join = `${ranked.actual} actual FULL JOIN ${ranked.expected} expected ON ${on.join(' AND ')}`;
   return tallyPairs(bench, await storePairs(bench, join, 'turn'), findings);

@@ -8,9 +8,23 @@ import { exactForm, leafForm, type SqlForm, UNKNOWN } from './leaf-forms.ts';
 
 type FormOf = (types: Both<DataType>) => SqlForm;
 
-export function sqlForm(types: Both<DataType>, rule: Rule, timeZone: string, depth = 0): SqlForm {
+/** DuckDB's time to compare two structs doubles with each level. From here on, `equal` is the quicker. */
+const DEEPEST_IN_SQL = 8;
+
+export function sqlForm(types: Both<DataType>, rule: Rule, timeZone: string): SqlForm {
+  return depthOf(types.actual) > DEEPEST_IN_SQL ? UNKNOWN : formAt(0, types, rule, timeZone);
+}
+
+/** A map counts twice, as it is a list of structs. */
+function depthOf(type: DataType): number {
+  if (type.kind === 'LIST') return 1 + depthOf(type.element);
+  if (type.kind === 'MAP') return 2 + Math.max(depthOf(type.key), depthOf(type.value));
+  return 'fields' in type ? 1 + Math.max(...type.fields.map((one) => depthOf(one.type))) : 0;
+}
+
+function formAt(depth: number, types: Both<DataType>, rule: Rule, timeZone: string): SqlForm {
   const { actual, expected } = types;
-  const part: FormOf = (parts) => sqlForm(parts, rule, timeZone, depth + 1);
+  const part: FormOf = (parts) => formAt(depth + 1, parts, rule, timeZone);
   if (actual.kind === 'LIST' && expected.kind === 'LIST') {
     return listForm(part({ actual: actual.element, expected: expected.element }), rule.ordered, depth);
   }

@@ -7,7 +7,7 @@ import type { Row } from '../equality/datum.ts';
 import { type Both, both, SIDES, type SideName } from '../matching/match-items.ts';
 import { misfitColumns } from '../open-sides.ts';
 import { stableSql } from '../side.ts';
-import type { SqlForm } from './leaf-forms.ts';
+import { type SqlForm, UNKNOWN } from './leaf-forms.ts';
 import { sqlForm, withMisfits } from './sql-form.ts';
 
 /** Some rows of one side, in the database. Its columns are `c0`, `c1`, ..., `misfits` if the side has any, and maybe more. */
@@ -57,6 +57,11 @@ export class Workbench {
   /** SQL can tell of any two rows whether they are equal. */
   get decisive(): boolean {
     return this.forms.every((form) => form.decisive);
+  }
+
+  /** Some column is beyond SQL, which can then prove no two rows equal. */
+  get provesNothing(): boolean {
+    return this.forms.includes(UNKNOWN);
   }
 
   get exactColumns(): number[] {

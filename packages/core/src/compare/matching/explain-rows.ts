@@ -1,11 +1,11 @@
 // Turns rows in memory that are known to differ into findings. A passing comparison never loads it.
-import { type Comparison, headRows } from '../comparison.ts';
+import { type ComparedColumn, type Comparison, headRows } from '../comparison.ts';
 import type { Datum, Row } from '../equality/datum.ts';
 import { rowEquivalence } from '../equality/equal.ts';
 import { Findings, type RepeatedKey } from '../findings.ts';
 import { withCommas } from '../report/wording.ts';
 import { displacedRows } from './displaced-rows.ts';
-import { likelyKey, uniqueColumns } from './find-key.ts';
+import { byKeyRank, likelyKey, mayBeKey, uniqueColumns } from './find-key.ts';
 import { type PairingHints, pairRows } from './likeness.ts';
 import { type Both, both, groupBy, matchItems, SIDES } from './match-items.ts';
 
@@ -19,6 +19,18 @@ export function newFindings({ rules, settings, contain }: Comparison, totals: Bo
 export function keyHints(comparison: Comparison, rows = both((side) => headRows(comparison, side))): KeyHints {
   const unique = uniqueColumns(comparison.columns, rows);
   return { unique, foundKey: comparison.key.length > 0 ? undefined : likelyKey(comparison.columns, unique, rows) };
+}
+
+/** As {@link keyHints}, but only for the columns that could be a key. Equal tables need no more. */
+export function joinHints(comparison: Comparison): KeyHints {
+  const { columns, key } = comparison;
+  const flat = columns.filter(mayBeKey);
+  const rows = both((side) => headRows({ ...comparison, columns: flat }, side));
+  const unique = byKeyRank(
+    columns,
+    uniqueColumns(flat, rows).map((at) => columns.indexOf(flat[at] as ComparedColumn)),
+  );
+  return { unique, foundKey: key.length > 0 ? undefined : likelyKey(columns, unique, rows) };
 }
 
 /** The findings for two whole tables. `left` is what matching them in any order left over. */

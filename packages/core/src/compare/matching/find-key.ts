@@ -16,8 +16,13 @@ export function uniqueColumns(columns: readonly ComparedColumn[], rows: Both<Row
       const seen = new Set<string>();
       return rows[side].every((row) => seen.size < seen.add(exactKey(row.values[at] as Datum, rule)).size);
     });
+  return byKeyRank(columns, [...columns.keys()].filter(isUnique));
+}
+
+/** These places among `columns`, with those that look most like a key first. */
+export function byKeyRank(columns: readonly ComparedColumn[], places: readonly number[]): number[] {
   const rank = (at: number): number => keyRank(columns[at] as ComparedColumn, at);
-  return [...columns.keys()].filter(isUnique).sort((a, b) => rank(a) - rank(b));
+  return places.toSorted((a, b) => rank(a) - rank(b) || a - b);
 }
 
 /** The first of the unique columns, if there is reason to think that it names the rows. */
@@ -33,9 +38,17 @@ export function likelyKey(
   return rank === 0 || (rank === 1 && size > 1) || (rank < 4 && size >= ENOUGH_ROWS) ? best : undefined;
 }
 
-function keyRank({ name, type: { actual: type }, rule }: ComparedColumn, place: number): number {
+export function mayBeKey({ type, rule }: ComparedColumn): boolean {
+  return !rule.tolerant && !/^(LIST|MAP|STRUCT|UNION|JSON|VARIANT)$/.test(type.actual.kind);
+}
+
+function keyRank(column: ComparedColumn, place: number): number {
+  const {
+    name,
+    type: { actual: type },
+  } = column;
   const measures = isFloatKind(type.kind) || type.kind === 'BOOLEAN' || (type.kind === 'DECIMAL' && type.scale > 0);
-  if (measures || rule.tolerant || /^(LIST|MAP|STRUCT|UNION|JSON|VARIANT)$/.test(type.kind)) return 4;
+  if (measures || !mayBeKey(column)) return 4;
   if (NAMED_AS_KEY.test(name)) return 0;
   return place === 0 ? 1 : isIntegerKind(type.kind) ? 2 : 3;
 }
