@@ -9,6 +9,7 @@ beforeAll(async () => {
   project = new Project({
     'a.csv': 'id,name,price\n1,Ana,1\n2,Li,2\n',
     'b.ndjson': '{"id": 2, "name": "Li", "price": 2.001}\n{"id": 1, "name": "ANA", "price": 1}\n',
+    'ids.csv': 'id\n1\n2\n',
     'broken.ndjson': '{"id": 1}\n{"id": \n',
   });
   const rows = `FROM (VALUES (2, 'Li', 2.00), (1, 'Ana', 1.00)) t(id, name, price)`;
@@ -22,6 +23,8 @@ test.each<[string, number, string]>([
   ['a.csv a.parquet --check-row-order', 1, 'only the order'],
   ['a.csv b.ndjson --atol 0.01 --columns {"name":{"ignoreCase":true}}', 0, 'equal'],
   ['a.csv b.ndjson --ignore-columns name,price --key id', 0, 'equal'],
+  ['a.csv b.ndjson --key id', 1, `--columns '{"name":{"ignoreCase":true}}'`],
+  ['a.csv ids.csv', 1, 'pass --partial.'],
   ['a.csv a.csv --separator , --actual-version 1', 2, 'version'],
   ['a.csv broken.ndjson', 2, 'broken.ndjson:'],
   ['a.csv nowhere.csv', 2, 'nowhere.csv'],

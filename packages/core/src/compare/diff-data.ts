@@ -187,7 +187,9 @@ export interface Cause {
     | 'factor'
     | 'rounding'
     | 'null-rows'
-    | 'misfit';
+    | 'misfit'
+    | 'empty-table'
+    | 'unused-tolerance';
   /** A whole sentence or two, with the remedy if there is one. It may hold data, so escape it. */
   message: string;
   /** The columns that show it. Absent if it is about whole rows. */

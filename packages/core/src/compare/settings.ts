@@ -2,6 +2,7 @@ import { unknownName } from '../errors/spelling.ts';
 import type { DataType } from '../schema/data-type.ts';
 import { type Rule, ruleFor } from './equality/rule.ts';
 import { type CheckOptions, type CompareOptions, namesOf, type TableDefaults } from './options.ts';
+import type { OptionStyle } from './report/option-hints.ts';
 import { MatcherMisuse } from './verdict.ts';
 
 /** Where one way of working gives way to another. None of them changes a verdict. */
@@ -24,6 +25,8 @@ export interface Settings<Options = CompareOptions & CheckOptions> {
   /** In lower case. */
   redact: ReadonlySet<string>;
   limits: Limits;
+  /** How hints spell options. By default as code. */
+  optionStyle?: OptionStyle;
 }
 
 /** Both sets of options must have been validated. `redact` adds up, and `columns` are merged column by column. */

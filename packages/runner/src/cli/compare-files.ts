@@ -53,7 +53,7 @@ async function compareSources(request: FileComparison, screen: Screen, cluster?:
     actual: await source(paths.actual, request.actualVersion),
     expected: await source(paths.expected, request.expectedVersion),
   };
-  const settings = settingsOf(options);
+  const settings = { ...settingsOf(options), optionStyle: 'flags' as const };
   const deadline = performance.now() + (options.timeout ?? 0);
   const observer = observerOn(screen);
   return withOwnSession({ timeZone: reading.timeZone, observer }, async (session) => {

@@ -45,7 +45,7 @@ export async function checkEqualColumns(subject: Subject, names: Both<string>): 
   const diff = buildDiff(findings, {
     columns: comparison.columns,
     schema,
-    maxRows: settings.options.maxDiffRows,
+    settings,
     dialect,
   });
   const how = [...(schema ? ['type'] : []), ...(findings.changed > 0 ? [withCommas(findings.changed)] : [])].join(

@@ -15,6 +15,7 @@ import { EXACT } from '../equality/rule.ts';
 import { type ChangedRow, type Findings, REPORT_ROWS } from '../findings.ts';
 import { type Both, both, SIDES } from '../matching/match-items.ts';
 import { type Dialect, typeText } from '../schema-diff.ts';
+import type { Settings } from '../settings.ts';
 import type { NamedColumn } from './causes/evidence.ts';
 import { likelyCauses } from './causes/likely-causes.ts';
 import { cellOf, REDACTED } from './cells.ts';
@@ -25,7 +26,7 @@ import { counted, withCommas } from './wording.ts';
 export interface DiffContext {
   columns: readonly NamedColumn[];
   schema?: SchemaNode[];
-  maxRows?: number;
+  settings: Settings;
   dialect?: Dialect;
 }
 
@@ -33,7 +34,8 @@ const MAX_LEAVES = 20;
 const MAX_COMMON_CHANGES = 5;
 
 /** Diff data from counts and a sample, wherever they were worked out. Redacted values go no further than this. */
-export function buildDiff(findings: Findings, { columns, schema, maxRows, dialect }: DiffContext): TableDiff {
+export function buildDiff(findings: Findings, { columns, schema, settings, dialect }: DiffContext): TableDiff {
+  const maxRows = settings.options.maxDiffRows;
   const rows = findings.counts;
   return {
     kind: 'rows',
@@ -43,7 +45,7 @@ export function buildDiff(findings: Findings, { columns, schema, maxRows, dialec
     sample: sampleOf(findings, columns, maxRows ?? REPORT_ROWS),
     ...(maxRows !== undefined && { maxRows }),
     ...(schema && { schema }),
-    causes: likelyCauses(columns, findings, schema),
+    causes: likelyCauses(columns, findings, settings, schema),
     notes: [...findings.notes],
   };
 }

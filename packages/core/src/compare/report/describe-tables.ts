@@ -11,10 +11,12 @@ import { type Findings, REPORT_ROWS } from '../findings.ts';
 import type { SideName } from '../matching/match-items.ts';
 import { namesOf } from '../options.ts';
 import { typeText } from '../schema-diff.ts';
-import { isRedacted } from '../settings.ts';
+import { isRedacted, type Settings } from '../settings.ts';
 import { buildDiff } from './build-diff.ts';
+import { hintsLast } from './causes/likely-causes.ts';
 import { nullRows } from './causes/rows.ts';
 import { cellOf, REDACTED } from './cells.ts';
+import { spellOptions } from './option-hints.ts';
 import { rowsToCopy } from './sample.ts';
 
 /** The whole diff of a comparison of two tables. */
@@ -27,13 +29,13 @@ export async function describeTables(
   const diff = buildDiff(findings, {
     columns,
     schema,
-    maxRows: settings.options.maxDiffRows,
+    settings,
     dialect: sides.actual.source.dialect,
   });
   const renames = schema ? await renamedColumns(comparison, schema) : [];
-  diff.causes.unshift(...renames);
-  if (!comparison.contain) diff.causes.push(...nullRows(columns, findings, (side) => headRows(comparison, side)));
-  if (schema && renames.length === 0 && findings.differing === 0) diff.notes.push(...schemaRemedies(schema));
+  const nulls = comparison.contain ? [] : nullRows(columns, findings, (side) => headRows(comparison, side));
+  diff.causes = hintsLast([...renames, ...diff.causes, ...nulls]);
+  if (schema && renames.length === 0 && findings.differing === 0) diff.notes.push(...schemaRemedies(schema, settings));
   // A column that was renamed from a redacted one holds the same secrets.
   const aliases = renames.flatMap(({ columns = [] }) =>
     columns.some((name) => isRedacted(settings, name)) ? columns : [],
@@ -41,12 +43,12 @@ export async function describeTables(
   return { ...diff, actualRows: actualRows(comparison, findings.totals.actual, schema, aliases) };
 }
 
-function schemaRemedies(schema: SchemaNode[]): string[] {
+function schemaRemedies(schema: SchemaNode[], { optionStyle }: Settings): string[] {
   const differing = schema.filter((node) => node.status !== 'same');
   if (differing.every((node) => node.status === 'unexpected'))
-    return ['To compare only the expected columns, pass { partial: true }.'];
+    return [`To compare only the expected columns, pass ${spellOptions({ partial: true }, optionStyle)}.`];
   const onlyTypes = differing.every((node) => node.differs?.join() === 'type');
-  return onlyTypes ? ['To let the values decide, pass { checkTypes: false }.'] : [];
+  return onlyTypes ? [`To let the values decide, pass ${spellOptions({ checkTypes: false }, optionStyle)}.`] : [];
 }
 
 /** A comparison of one side's own columns with themselves, for reading those that the other side lacks. */

@@ -18,7 +18,7 @@ export interface Evidence {
   isRetyped: boolean;
 }
 
-/** One cause for all of these columns, if there are any. `first` is the first one's name as an object's key. */
+/** One cause for all of these columns, if there are any. `first` is the first one's name. */
 export function about(
   kind: Cause['kind'],
   evidence: Evidence[],
@@ -26,10 +26,7 @@ export function about(
 ): Cause[] {
   const columns = evidence.map(({ column }) => column.name);
   const [first] = columns;
-  if (first === undefined) return [];
-  return [
-    { kind, message: message(listed(columns), /^[A-Za-z_]\w*$/.test(first) ? first : JSON.stringify(first)), columns },
-  ];
+  return first === undefined ? [] : [{ kind, message: message(listed(columns), first), columns }];
 }
 
 /** The columns for which `explain` finds something, by what it finds. */

@@ -4,16 +4,35 @@ import { type Datum, is } from '../../equality/datum.ts';
 import { equal } from '../../equality/equal.ts';
 import type { Findings } from '../../findings.ts';
 import { both, otherSide, SIDES } from '../../matching/match-items.ts';
+import type { Settings } from '../../settings.ts';
 import { cellInWords, cellOf } from '../cells.ts';
 import { differingLeaves, type Leaf } from '../leaves.ts';
+import { spellOptions } from '../option-hints.ts';
 import { about, type Evidence, type NamedColumn } from './evidence.ts';
 import { numberCauses } from './numbers.ts';
 import { repeatedKey, wholeTableCauses } from './rows.ts';
 import { textCauses } from './text.ts';
 import { timeOffsets } from './times.ts';
+import { unusedTolerance } from './unused-tolerance.ts';
 
-/** The likely reasons for what was found. Each one holds for every sampled change in the columns that it names. */
-export function likelyCauses(columns: readonly NamedColumn[], findings: Findings, schema: SchemaNode[] = []): Cause[] {
+/** The causes whose remedy is a looser test. */
+const LOOSENING: Cause['kind'][] = ['array-order', 'float-noise', 'unused-tolerance', 'nan', 'case', 'whitespace'];
+
+/** Puts what is wrong with the data before the hints at a looser test, and keeps the order within each. */
+export function hintsLast(causes: Cause[]): Cause[] {
+  return causes.toSorted((a, b) => Number(LOOSENING.includes(a.kind)) - Number(LOOSENING.includes(b.kind)));
+}
+
+/**
+ * The likely reasons for what was found, those of more rows first. Each one holds for every sampled change in the
+ * columns that it names.
+ */
+export function likelyCauses(
+  columns: readonly NamedColumn[],
+  findings: Findings,
+  { options, optionStyle = 'code' }: Settings,
+  schema: SchemaNode[] = [],
+): Cause[] {
   const evidence = columns.flatMap((column, at): Evidence[] => {
     const rows = column.redacted ? [] : findings.changedSample.filter((row) => row.columns.includes(at));
     const cells = rows.map((row) => both((side) => row[side].values[at] as Datum));
@@ -23,27 +42,35 @@ export function likelyCauses(columns: readonly NamedColumn[], findings: Findings
     return cells.length > 0 ? [{ column, cells, leaves, isSample, isRetyped }] : [];
   });
   const order = evidence.filter(onlyArrayOrder);
-  const rest = evidence.filter((one) => !order.includes(one));
+  const tolerances = unusedTolerance(evidence, options, optionStyle);
+  const rest = evidence.filter((one) => !order.includes(one) && !tolerances[0]?.columns?.includes(one.column.name));
   const pairs = findings.counts.matched + findings.changed;
-  return [
-    ...wholeTableCauses(findings),
-    ...repeatedKey(columns, findings),
+  const ofColumns = [
     ...about(
       'array-order',
       order,
       (names) =>
-        `the lists in ${names} have the same elements in another order. Allow that with checkArrayOrder: false.`,
+        `the lists in ${names} have the same elements in another order. Allow that with ${spellOptions({ checkArrayOrder: false }, optionStyle)}.`,
     ),
-    ...numberCauses(rest, pairs),
+    ...tolerances,
+    ...numberCauses(rest, pairs, optionStyle),
     ...about(
       'nan',
       rest.filter(({ leaves }) => leaves.every(isNanPair)),
-      (names) => `${names} is NaN on both sides, and nanEqual is false.`,
+      (names) =>
+        `${names} is NaN on both sides, and ${optionStyle === 'code' ? 'nanEqual is false' : '--no-nan-equal is given'}.`,
     ),
-    ...textCauses(rest),
-    ...timeOffsets(rest, pairs),
-    ...misfits(columns, findings),
+    ...textCauses(rest, optionStyle),
+    ...timeOffsets(rest),
   ];
+  const rowsOf = (cause: Cause): number =>
+    Math.max(0, ...columns.map(({ name }, at) => (cause.columns?.includes(name) ? (findings.mismatches[at] ?? 0) : 0)));
+  return hintsLast([
+    ...wholeTableCauses(findings, optionStyle),
+    ...repeatedKey(columns, findings),
+    ...ofColumns.sort((a, b) => rowsOf(b) - rowsOf(a)),
+    ...misfits(columns, findings),
+  ]);
 }
 
 function differsInType({ differs = [], children = [] }: SchemaNode): boolean {

@@ -3,6 +3,7 @@ import type { Cause } from '../../diff-data.ts';
 import { type Datum, is, isNumeric } from '../../equality/datum.ts';
 import { toNumber } from '../../equality/decimal.ts';
 import { type Both, both, otherSide, SIDES, type SideName } from '../../matching/match-items.ts';
+import { type OptionStyle, spellOptions } from '../option-hints.ts';
 import { counted } from '../wording.ts';
 import { about, type Evidence, explainedBy } from './evidence.ts';
 
@@ -13,16 +14,16 @@ const NEAR_ZERO = 1e-12;
 const MOST_PLACES = 8;
 
 /** Each column gets the first of these causes that fits it. `pairs` is how many rows have a partner. */
-export function numberCauses(evidence: Evidence[], pairs: number): Cause[] {
+export function numberCauses(evidence: Evidence[], pairs: number, style: OptionStyle): Cause[] {
   const causes: Cause[] = [];
-  for (const find of [floatNoise, roundings, factors]) {
+  for (const find of [(open: Evidence[]) => floatNoise(open, style), roundings, factors]) {
     const open = evidence.filter(({ column }) => !causes.some(({ columns }) => columns?.includes(column.name)));
     causes.push(...find(open, pairs));
   }
   return causes;
 }
 
-function floatNoise(evidence: Evidence[]): Cause[] {
+function floatNoise(evidence: Evidence[], style: OptionStyle): Cause[] {
   let [rtol, atol] = [0, 0];
   const noisy = evidence.filter(({ leaves, column }) => {
     const limit = SIDES.some((side) => /\bFLOAT\b/.test(typeName(column.type[side]))) ? NOISE.single : NOISE.double;
@@ -42,17 +43,20 @@ function floatNoise(evidence: Evidence[]): Cause[] {
     for (const gap of gaps) [rtol, atol] = [Math.max(rtol, gap?.share ?? 0), Math.max(atol, gap?.amount ?? 0)];
     return true;
   });
-  const roundUp = (value: number): string => `1e${Math.floor(Math.log10(value * 1.001)) + 1}`;
-  const remedy = [...(rtol > 0 ? [`rtol: ${roundUp(rtol)}`] : []), ...(atol > 0 ? [`atol: ${roundUp(atol)}`] : [])];
+  const roundUp = (value: number): number => Number(`1e${Math.floor(Math.log10(value * 1.001)) + 1}`);
   const isRetyped = noisy.some((one) => one.isRetyped);
-  if (isRetyped) remedy.unshift('checkTypes: false');
+  const remedy = {
+    ...(isRetyped && { checkTypes: false }),
+    ...(rtol > 0 && { rtol: roundUp(rtol) }),
+    ...(atol > 0 && { atol: roundUp(atol) }),
+  };
   // A sample holds the widest gap of a float column, but not that of floats inside nested values.
   const scope = noisy.some(({ isSample, leaves }) => isSample && leaves[0]?.path) ? 'in the sampled rows ' : '';
   return about(
     'float-noise',
     noisy,
     (names) =>
-      `float noise ${isRetyped ? 'from the change of type ' : ''}in ${names}, which ${scope}would pass with { ${remedy.join(', ')} }.`,
+      `float noise ${isRetyped ? 'from the change of type ' : ''}in ${names}, which ${scope}would pass with ${spellOptions(remedy, style)}.`,
   );
 }
 

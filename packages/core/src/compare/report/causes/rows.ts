@@ -3,17 +3,20 @@ import type { Datum, Row } from '../../equality/datum.ts';
 import type { Findings } from '../../findings.ts';
 import type { SideName } from '../../matching/match-items.ts';
 import { cellInWords, cellOf, REDACTED } from '../cells.ts';
+import type { OptionStyle } from '../option-hints.ts';
 import { counted, listed } from '../wording.ts';
 import type { NamedColumn } from './evidence.ts';
 
-export function wholeTableCauses({ onlyOrder, copies }: Findings): Cause[] {
+export function wholeTableCauses({ onlyOrder, copies, totals }: Findings, style: OptionStyle): Cause[] {
+  if (totals.actual === 0 && totals.expected > 0) {
+    const message =
+      'the actual table is empty. Look for a step that did not run, or a filter or a join that drops every row.';
+    return [{ kind: 'empty-table', message }];
+  }
   if (onlyOrder) {
-    return [
-      {
-        kind: 'row-order',
-        message: 'only the order of the rows differs. Add an ORDER BY, or leave out checkRowOrder.',
-      },
-    ];
+    const remedy =
+      style === 'code' ? 'Add an ORDER BY, or leave out checkRowOrder' : 'Leave out --check-row-order to allow that';
+    return [{ kind: 'row-order', message: `only the order of the rows differs. ${remedy}.` }];
   }
   if (copies === undefined) return [];
   const times = copies === 2 ? 'twice' : `${copies} times`;

@@ -1,14 +1,16 @@
 import type { Cause } from '../../diff-data.ts';
+import type { ColumnOptions } from '../../options.ts';
+import { type OptionStyle, spellOptions } from '../option-hints.ts';
 import { about, type Evidence, explainedBy } from './evidence.ts';
 
-const TEXT_CAUSES: { kind: Cause['kind']; fold(text: string): string; what: string; option?: string }[] = [
-  { kind: 'case', fold: (text) => text.toLowerCase(), what: 'case', option: 'ignoreCase: true' },
-  { kind: 'whitespace', fold: (text) => text.trim(), what: 'whitespace at the ends', option: 'trim: true' },
+const TEXT_CAUSES: { kind: Cause['kind']; fold(text: string): string; what: string; option?: ColumnOptions }[] = [
+  { kind: 'case', fold: (text) => text.toLowerCase(), what: 'case', option: { ignoreCase: true } },
+  { kind: 'whitespace', fold: (text) => text.trim(), what: 'whitespace at the ends', option: { trim: true } },
   {
     kind: 'case',
     fold: (text) => text.trim().toLowerCase(),
     what: 'case and whitespace',
-    option: 'ignoreCase: true, trim: true',
+    option: { ignoreCase: true, trim: true },
   },
   { kind: 'whitespace', fold: (text) => text.replace(/\s+/g, ''), what: 'whitespace' },
   {
@@ -18,7 +20,7 @@ const TEXT_CAUSES: { kind: Cause['kind']; fold(text: string): string; what: stri
   },
 ];
 
-export function textCauses(evidence: Evidence[]): Cause[] {
+export function textCauses(evidence: Evidence[], style: OptionStyle): Cause[] {
   const causeOf = ({ leaves }: Evidence): (typeof TEXT_CAUSES)[number] | undefined =>
     TEXT_CAUSES.find(({ fold }) =>
       leaves.every(
@@ -28,7 +30,7 @@ export function textCauses(evidence: Evidence[]): Cause[] {
     );
   return explainedBy(evidence, causeOf).flatMap(([{ kind, what, option }, columns]) =>
     about(kind, columns, (names, first) => {
-      const remedy = option ? ` Allow that with { columns: { ${first}: { ${option} } } }.` : '';
+      const remedy = option ? ` Allow that with ${spellOptions({ columns: { [first]: option } }, style)}.` : '';
       return `the text in ${names} differs only in ${what}.${remedy}`;
     }),
   );

@@ -3,8 +3,7 @@ import { is } from '../../equality/datum.ts';
 import { durationText } from '../wording.ts';
 import { about, type Evidence, explainedBy } from './evidence.ts';
 
-/** `pairs` is how many rows have a partner. */
-export function timeOffsets(evidence: Evidence[], pairs: number): Cause[] {
+export function timeOffsets(evidence: Evidence[]): Cause[] {
   const offsetOf = ({ leaves }: Evidence): bigint | undefined => {
     const apart = leaves.map(({ actual, expected }) =>
       is(actual, 'moment') && is(expected, 'moment') && actual.family === expected.family
@@ -12,16 +11,18 @@ export function timeOffsets(evidence: Evidence[], pairs: number): Cause[] {
         : 0n,
     );
     const [first = 0n] = apart;
-    // One wrong value among right ones is no pattern, unless it is off by what a time zone would give.
-    const isPattern = apart.length > 1 || isZoneOffset(first) || pairs === 1;
-    return first !== 0n && isPattern && apart.every((offset) => offset === first) ? first : undefined;
+    return first !== 0n && apart.every((offset) => offset === first) ? first : undefined;
   };
-  return explainedBy(evidence, offsetOf).flatMap(([offset, columns]) =>
-    about('time-offset', columns, (names) => {
-      const advice = isZoneOffset(offset) ? ' Check the time zone.' : '';
-      return `a constant time offset: ${names} is ${durationText(offset)} ${offset > 0n ? 'later' : 'earlier'} than expected.${advice}`;
-    }),
-  );
+  return explainedBy(evidence, offsetOf).flatMap(([offset, columns]) => {
+    const isPattern = columns.some(({ leaves }) => leaves.length > 1);
+    // One wrong value is no pattern. It is worth a word only if it is off by what a time zone would give.
+    if (!isPattern && !isZoneOffset(offset)) return [];
+    const apart = `${durationText(offset)} ${offset > 0n ? 'later' : 'earlier'} than expected.`;
+    const advice = isZoneOffset(offset) ? ' Check the time zone.' : '';
+    return about('time-offset', columns, (names) =>
+      isPattern ? `a constant time offset: ${names} is ${apart}${advice}` : `in one row, ${names} is ${apart}${advice}`,
+    );
+  });
 }
 
 function isZoneOffset(nanos: bigint): boolean {
