@@ -1,8 +1,9 @@
 // Builds the code in dist/: one bundle, the module that boots it, and a small ES module for each entry.
 import { chmodSync, writeFileSync } from 'node:fs';
+import { createRequire, isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
-import { keepDefaultExports } from '../packages/runner/src/loader/compile.ts';
+import { isEsModuleFile } from '../packages/runner/src/loader/module-format.ts';
 
 const onlyOurCode: Plugin = {
   name: 'only-our-code',
@@ -28,17 +29,26 @@ export async function buildCode(root: string, dist: string, libraries: Record<st
     build({ ...options, entryPoints: ['packages/runner/src/boot/boot.ts'], format: 'esm', outdir: dist }),
   ]);
   const importBoot = `import { enter } from './boot.js';`;
+  // Only a process's first module may await: test files reach the others by `require`.
+  const startProcess = `import { enter, importUnderPnp } from './boot.js';\nawait importUnderPnp(${JSON.stringify(requiredEsModules(root, code))});`;
   writeFileSync(join(dist, 'bundle.js'), code);
   for (const [entry, exported] of names) {
     const bindings = exported.map((name) => `${name}: _${name}`).join(', ');
     const exports = exported.map((name) => `_${name} as ${name}`).join(', ');
     writeFileSync(
       join(dist, `${entry}.js`),
-      `${importBoot}\nconst { ${bindings} } = enter('${entry}');\nexport { ${exports} };\n`,
+      `${entry === 'worker' ? startProcess : importBoot}\nconst { ${bindings} } = enter('${entry}');\nexport { ${exports} };\n`,
     );
   }
-  writeFileSync(join(dist, 'cli.js'), `#!/usr/bin/env node\n${importBoot}\nenter('cli');\n`);
+  writeFileSync(join(dist, 'cli.js'), `#!/usr/bin/env node\n${startProcess}\nenter('cli');\n`);
   chmodSync(join(dist, 'cli.js'), 0o755);
+}
+
+/** The dependencies that the bundle requires, and that exist only as ES modules. */
+function requiredEsModules(root: string, code: string): string[] {
+  const { resolve } = createRequire(join(root, 'package.json'));
+  const names = new Set([...code.matchAll(/\brequire\("([@\w][\w./-]*)"\)/g)].flatMap(([, name]) => name ?? []));
+  return [...names].filter((name) => !isBuiltin(name) && isEsModuleFile(resolve(name)));
 }
 
 /** One script, as only a script's bytecode can be cached on Node 20. Its value is a function that boot.ts calls. */
@@ -75,4 +85,9 @@ async function exportedNames(entries: Record<string, string>, options: BuildOpti
     metafile: true,
   });
   return new Map(Object.keys(entries).map((entry) => [entry, metafile.outputs[`${entry}.js`]?.exports ?? []]));
+}
+
+/** esbuild takes each dependency for CommonJS, which would hide the default exports of those that are ES modules. */
+function keepDefaultExports(code: string): string {
+  return code.replace('isNodeMode || !mod || !mod.__esModule', '!mod || !mod.__esModule');
 }

@@ -19,9 +19,9 @@ export function copyCompiler(root: string, dist: string): void {
   }
   cpSync(join(from, 'esbuild/lib/main.js'), join(to, 'lib/main.js'));
   cpSync(join(from, 'esbuild/LICENSE.md'), join(to, 'LICENSE.md'));
-  cpSync(join(from, 'esbuild-register/dist/node.js'), join(to, 'register/node.js'));
   cpSync(join(from, 'esbuild-register/LICENSE'), join(to, 'register/LICENSE'));
-  // With a name and `exports`, `require('esbuild')` inside this folder finds the folder itself, so no file is changed.
-  const manifest = { name: 'esbuild', version, type: 'commonjs', exports: './lib/main.js' };
+  const register = readFileSync(join(from, 'esbuild-register/dist/node.js'), 'utf8');
+  writeFileSync(join(to, 'register/node.js'), register.replace(`require('esbuild')`, `require('../lib/main.js')`));
+  const manifest = { version, type: 'commonjs' };
   writeFileSync(join(to, 'package.json'), `${JSON.stringify(manifest, null, 2)}\n`);
 }

@@ -21,10 +21,21 @@ const require = createRequire(import.meta.url);
 const dependencies = new Map<string, unknown>([['datatest:boot', { hasUnsavedBytecode, saveBytecode }]]);
 let entries: Entries | undefined;
 
+if (!process.features.require_module) {
+  const needed = 'datatest needs Node 20.19 or a later 20, or 22.12 or later, where require() can load an ES module';
+  process.stderr.write(`Error: ${needed}. This Node, ${process.versions.node}, cannot.\n`);
+  process.exit(1);
+}
+
 /** Gives the exports of one of the bundle's entries. A process's first entry names its bytecode file. */
 export function enter(entry: string): unknown {
   entries ??= loadBundle(entry);
   return entries[entry]?.();
+}
+
+/** Under Yarn's Plug'n'Play, `require` finds nothing that an ES module imports, unless `import()` has run that module. */
+export async function importUnderPnp(esModules: readonly string[]): Promise<void> {
+  if (process.versions.pnp) await Promise.all(esModules.map((name) => import(name)));
 }
 
 function loadBundle(firstEntry: string): Entries {

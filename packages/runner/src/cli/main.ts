@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { type Command, program } from 'commander';
+import { installResolver } from '../loader/resolve.ts';
 import { loadPlugin } from '../parent/plugins.ts';
 
 interface CommandModule {
@@ -24,6 +25,7 @@ const COMMANDS: Record<string, { summary: string; load: () => Promise<CommandMod
 };
 
 async function main(args: string[]): Promise<void> {
+  installResolver();
   const { version } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8'));
   program.name('datatest').description('A Playwright-style test runner for data pipelines').version(version);
   program.enablePositionalOptions();

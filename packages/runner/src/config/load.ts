@@ -1,8 +1,10 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
+import { chooseDriver } from '../loader/duckdb-driver.ts';
 import { findUp } from '../loader/find-up.ts';
 import { loadDefault } from '../loader/load.ts';
+import { installResolver } from '../loader/resolve.ts';
 import { checkConfig } from './check.ts';
 import { type ConfigSource, type Overrides, type ResolvedConfig, resolveConfig } from './resolve.ts';
 
@@ -22,6 +24,8 @@ export function findConfig(given: string | undefined, overrides: Overrides): Con
 }
 
 export async function loadConfig(source: ConfigSource): Promise<ResolvedConfig> {
+  installResolver();
+  chooseDriver(source.rootDir);
   if (!source.file) return resolveConfig({}, source);
   const written = await loadDefault(source.file);
   try {

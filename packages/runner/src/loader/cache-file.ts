@@ -1,10 +1,12 @@
 import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { findUp } from './find-up.ts';
 
 /** Where compiled code is kept for the files in `dir`. Outside an installed project there is no such place. */
 export function cacheFileFor(dir: string, name: string): string | undefined {
-  const modules = findUp(dir, ['node_modules']);
+  // Under Yarn's Plug'n'Play, the only such folder on disk is the one that datatest is unpacked in.
+  const modules = findUp(process.versions.pnp ? fileURLToPath(new URL('.', import.meta.url)) : dir, ['node_modules']);
   return modules && join(modules, '.cache/datatest', name);
 }
 

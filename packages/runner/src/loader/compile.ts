@@ -1,7 +1,10 @@
 import { createHash } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { dirname, extname } from 'node:path';
+import type { Loader } from 'esbuild';
 import { cacheFileFor, readCached, writeCached } from './cache-file.ts';
+import { isEsModuleFile } from './module-format.ts';
+import { type NamedImport, namedImportsOf } from './named-imports.ts';
 import { tsconfigOf } from './tsconfig.ts';
 
 // From dist/, where scripts/copy-compiler.ts puts esbuild.
@@ -10,14 +13,17 @@ const require = createRequire(import.meta.url);
 /** What esbuild turns `import()` into, and a name of the same length to put there, so that source maps hold. */
 const DYNAMIC_IMPORT = 'Promise.resolve().then';
 export const IMPORT_HOOK = '__datatestImportModule';
-
-/** `import.meta` for code that runs as CommonJS. */
-const IMPORT_META =
-  '{ url: require("node:url").pathToFileURL(__filename).href, filename: __filename, dirname: __dirname, ' +
-  'resolve: (id) => require("node:url").pathToFileURL(require.resolve(id)).href }';
+/** The name by which compiled code knows its `Linker`. */
+export const LINKER = '__datatestLinker';
 
 // The block lets a module declare its own `__dirname`, as ES modules often do.
-const BANNER = `"use strict"; const __importMeta = ${IMPORT_META}, ${IMPORT_HOOK} = module.${IMPORT_HOOK}; {`;
+const BANNER = `"use strict"; const { ${IMPORT_HOOK}, ${LINKER} } = module, __importMeta = ${LINKER}.importMeta; {`;
+
+export interface Compiled {
+  /** CommonJS, with an inline source map. */
+  code: string;
+  namedImports: NamedImport[];
+}
 
 /** The part of a file's tsconfig that changes the code that esbuild writes, with `extends` followed. */
 export function compilerOptionsOf(file: string): object {
@@ -25,21 +31,41 @@ export function compilerOptionsOf(file: string): object {
   return { compilerOptions };
 }
 
-/** A source file as CommonJS, with an inline source map. The result is cached, as starting esbuild is slow. */
-export function compile(file: string, source: string): string {
+/** The result is cached, as starting esbuild is slow. */
+export function compile(file: string, source: string): Compiled {
   const tsconfigRaw = compilerOptionsOf(file);
-  const stamp = hash(JSON.stringify([compilerVersion(), BANNER, tsconfigRaw, source]));
-  const cacheFile = cacheFileFor(dirname(file), `${hash(file)}.js`);
+  const stamp = hash(JSON.stringify([compilerVersion(), BANNER, tsconfigRaw, isEsModuleFile(file), source]));
+  const cacheFile = cacheFileFor(dirname(file), `${hash(file)}.json`);
   const cached = readCached(cacheFile, stamp);
-  if (cached) return cached.toString();
+  if (cached) return JSON.parse(cached.toString());
 
   const requireCall = '(() => __toESM(require(';
-  const code = keepDefaultExports(transform(file, source, tsconfigRaw)).replaceAll(
+  const code = withLinker(transform(file, source, tsconfigRaw)).replaceAll(
     DYNAMIC_IMPORT + requireCall,
     IMPORT_HOOK + requireCall,
   );
-  writeCached(cacheFile, stamp, code);
-  return code;
+  const compiled = { code, namedImports: namedImportsIn(file, source) };
+  writeCached(cacheFile, stamp, JSON.stringify(compiled));
+  return compiled;
+}
+
+/** The imports that Node would insist on: those of an ES module, once its types are gone. */
+export function namedImportsIn(file: string, source: string): NamedImport[] {
+  if (!isEsModuleFile(file)) return [];
+  const { code } = esbuild().transformSync(source, {
+    loader: extname(file).replace(/^\.m?/, '') as Loader,
+    format: 'esm',
+    target: `node${process.versions.node}`,
+    supported: { 'template-literal': false },
+    legalComments: 'none',
+    logLevel: 'silent',
+    tsconfigRaw: compilerOptionsOf(file),
+  });
+  return namedImportsOf(code);
+}
+
+export function esbuild(): typeof import('esbuild') {
+  return require('./esbuild/lib/main.js');
 }
 
 /** Lets esbuild-register compile this one file. Its options are fixed per registration, and ours differ per file. */
@@ -82,9 +108,11 @@ function transform(file: string, source: string, tsconfigRaw: object): string {
   }
 }
 
-/** In an ES module, esbuild takes each import for hand-written CommonJS, which would hide the default exports of ours. */
-export function keepDefaultExports(code: string): string {
-  return code.replace('isNodeMode || !mod || !mod.__esModule', '!mod || !mod.__esModule');
+/** Makes esbuild's helpers ask the linker what a default import gives, and tell it which exports are an ES module's. */
+export function withLinker(code: string): string {
+  return code
+    .replace('isNodeMode || !mod || !mod.__esModule', `${LINKER}.defaultIsWholeModule(mod)`)
+    .replace('__defProp({}, "__esModule", { value: true })', `${LINKER}.markEsModule($&)`);
 }
 
 let version: string | undefined;

@@ -3,27 +3,19 @@ import Module, { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { errorCode } from '@datatest/core/errors/usage-error';
 import type { BuildFailure } from 'esbuild';
-import { compile, IMPORT_HOOK } from './compile.ts';
+import { type Compiled, compile, IMPORT_HOOK, LINKER } from './compile.ts';
+import { replaceableNamespace } from './interop.ts';
+import { checkCircularImportsOf, importedNatively, link, NeedsAwait } from './link.ts';
+import { forgetModuleFormats } from './module-format.ts';
 import { relinkableCommonJs, relinkableCompiled } from './relink.ts';
-import { isProjectFile, resolveImport } from './resolve.ts';
+import { installResolver, isProjectFile } from './resolve.ts';
 import { tsconfigOf } from './tsconfig.ts';
 
 type LoadingModule = NodeJS.Module & { _compile(code: string, file: string, format?: string): void };
-type Resolver = (request: string, parent: NodeJS.Module | undefined, ...rest: unknown[]) => string;
 
 const require = createRequire(import.meta.url);
 const TYPESCRIPT = /\.([cm]?ts|[jt]sx)$/;
 const MODULE_SYNTAX = /^\s*(import\s*[\w{*"']|export\s+[\w{*]|export[{*])|\bimport\.meta\b|\bimport\(/m;
-
-/** Thrown through `require` by a module with top-level await, so that {@link loadModule} can run it first. */
-class NeedsAwait extends Error {
-  constructor(
-    readonly file: string,
-    readonly native: boolean,
-  ) {
-    super(`${file} uses top-level await, so it can be imported but not required.`);
-  }
-}
 
 let installed = false;
 /** The modules whose bodies are running, each imported by the one before it. */
@@ -39,16 +31,7 @@ function installLoader(): void {
   if (installed) return;
   installed = true;
   process.setSourceMapsEnabled(true);
-
-  const internals = Module as unknown as { _resolveFilename: Resolver };
-  const byNode = internals._resolveFilename;
-  internals._resolveFilename = function (request, parent, ...rest) {
-    const resolveByNode = (specifier: string): string => byNode.call(this, specifier, parent, ...rest);
-    const importer = parent?.filename;
-    return importer && isProjectFile(importer)
-      ? resolveImport(request, importer, resolveByNode)
-      : resolveByNode(request);
-  };
+  installResolver();
 
   const loadByNode = require.extensions['.js'];
   const run = (module: NodeJS.Module, file: string): void => {
@@ -66,6 +49,7 @@ function installLoader(): void {
     evaluating.push(file);
     try {
       run(module, file);
+      checkCircularImportsOf(module);
     } finally {
       evaluating.pop();
     }
@@ -74,9 +58,9 @@ function installLoader(): void {
 }
 
 function runCompiled(module: LoadingModule, file: string, source: string): void {
-  let code: string;
+  let compiled: Compiled;
   try {
-    code = compile(file, source);
+    compiled = compile(file, source);
   } catch (error) {
     const [first] = (error as Partial<BuildFailure>).errors ?? [];
     if (!first) throw error;
@@ -85,11 +69,8 @@ function runCompiled(module: LoadingModule, file: string, source: string): void 
     syntaxError.stack = `SyntaxError: ${first.text}\n    at ${file}:${first.location?.line ?? 1}:${(first.location?.column ?? 0) + 1}`;
     throw syntaxError;
   }
-  Object.assign(module, { [IMPORT_HOOK]: awaitingModules })._compile(
-    relinkableCompiled(module, code),
-    file,
-    'commonjs',
-  );
+  Object.assign(module, { [IMPORT_HOOK]: awaitingModules, [LINKER]: link(module, compiled.namedImports) });
+  module._compile(relinkableCompiled(module, compiled.code), file, 'commonjs');
 }
 
 function withRelinkableRequires(module: LoadingModule): LoadingModule {
@@ -119,15 +100,10 @@ async function preload({ file, native }: NeedsAwait): Promise<void> {
   const namespace = native
     ? await import(pathToFileURL(file).href)
     : await (await import('./top-level-await.ts')).evaluateAsync(module, requireAwaiting);
-  module.exports = Object.create(namespace, { __esModule: { value: true }, ...liveBindings(namespace) });
+  module.exports = replaceableNamespace(namespace);
   module.loaded = true;
-  require.cache[file] = module;
-}
-
-function liveBindings(namespace: Record<string, unknown>): PropertyDescriptorMap {
-  return Object.fromEntries(
-    Object.keys(namespace).map((name) => [name, { get: () => namespace[name], enumerable: true, configurable: true }]),
-  );
+  if (native && !isProjectFile(file)) importedNatively.set(file, module.exports);
+  require.cache[file] ??= module;
 }
 
 /** Loads a test file, a config or any other module of the user's, and gives its exports. */
@@ -179,5 +155,6 @@ export function importsOf(file: string): string[] {
 
 /** Makes the next load read the project's files anew. */
 export function forgetProjectModules(): void {
+  forgetModuleFormats();
   for (const file of Object.keys(require.cache)) if (isProjectFile(file)) delete require.cache[file];
 }

@@ -1,9 +1,14 @@
 import { realpathSync, statSync } from 'node:fs';
-import { createRequire, isBuiltin } from 'node:module';
+import Module, { createRequire, isBuiltin } from 'node:module';
 import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { fileURLToPath } from 'node:url';
 import { errorCode } from '@datatest/core/errors/usage-error';
+import { DRIVER_MANIFEST, driverPath, driverPathFor, isDriver } from './duckdb-driver.ts';
+import { resolveWithImportConditions } from './import-conditions.ts';
+import { isEsModuleFile } from './module-format.ts';
 import { tsconfigOf } from './tsconfig.ts';
+
+type Resolver = (request: string, parent: NodeJS.Module | undefined, ...rest: unknown[]) => string;
 
 const EXTENSIONS = ['.ts', '.tsx', '.mts', '.cts', '.js', '.jsx', '.mjs', '.cjs', '.json'];
 const SOURCES: Record<string, string[]> = {
@@ -21,20 +26,58 @@ const OWN_ENTRIES = new Map([
   ['datatest/services', 'services.js'],
 ]);
 
-/** Whether a file is the user's own, and so is compiled, watched and shown in stack traces. */
-export function isProjectFile(file: string): boolean {
-  return isAbsolute(file) && !/[\\/]node_modules[\\/]/.test(file) && !file.startsWith(OWN_DIR + sep);
+/** Installed packages, and the runtime of Yarn's Plug'n'Play. */
+const INSTALLED = /[\\/](node_modules[\\/]|\.pnp\.(cjs|loader\.mjs)$)/;
+
+let installed = false;
+
+export function isOwnFile(file: string): boolean {
+  return file.startsWith(OWN_DIR + sep);
 }
 
-/** Resolves an import in a project file as TypeScript would. `byNode` is Node's own `require.resolve`. */
-export function resolveImport(request: string, importer: string, byNode: (request: string) => string): string {
-  if (isBuiltin(request)) return byNode(request);
+/** Whether a file is the user's own, and so is compiled, watched and shown in stack traces. */
+export function isProjectFile(file: string): boolean {
+  return isAbsolute(file) && !INSTALLED.test(file) && !isOwnFile(file);
+}
+
+/** Makes `require` resolve as TypeScript would in the project's files, and gives them and datatest one DuckDB driver. */
+export function installResolver(): void {
+  if (installed) return;
+  installed = true;
+  const internals = Module as unknown as { _resolveFilename: Resolver };
+  const original = internals._resolveFilename;
+  internals._resolveFilename = function (request, parent, ...rest) {
+    const byNode = (specifier: string): string => original.call(this, specifier, parent, ...rest);
+    const importer = parent?.filename;
+    if (!importer || request === DRIVER_MANIFEST) return byNode(request);
+    if (isDriver(request) && isOwnFile(importer)) return byNode(driverPath(request));
+    return isProjectFile(importer) ? resolveInProject(request, importer, byNode) : byNode(request);
+  };
+}
+
+/** The file that an `import` in `importer` gives. In an ES module, that is a package's file for `import`, as in Node. */
+export function resolveImport(specifier: string, importer: string): string {
+  const byRequire = createRequire(importer).resolve;
+  if (isBuiltin(specifier) || isPath(specifier) || isDriver(specifier)) return byRequire(specifier);
+  const byImport = (request: string): string => resolveWithImportConditions(request, importer) ?? byRequire(request);
+  // A package of the workspace may have its source beside the file that it names.
+  return byRequire(isEsModuleFile(importer) ? resolveInProject(specifier, importer, byImport) : byRequire(specifier));
+}
+
+function isPath(specifier: string): boolean {
+  return /^\.\.?($|[\\/])/.test(specifier) || isAbsolute(specifier);
+}
+
+function resolveInProject(request: string, importer: string, byNode: (request: string) => string): string {
+  if (isBuiltin(request) || (isAbsolute(request) && !isProjectFile(request))) return byNode(request);
+  if (isDriver(request)) return byNode(driverPathFor(importer, request) ?? request);
   const own = OWN_ENTRIES.get(request);
   if (own) return join(OWN_DIR, own);
 
   const specifier = request.startsWith('file:') ? fileURLToPath(request) : request;
-  const isPath = /^\.\.?($|[\\/])/.test(specifier) || isAbsolute(specifier);
-  const paths = isPath ? [resolve(dirname(importer), specifier)] : (tsconfigOf(importer)?.candidates(specifier) ?? []);
+  const paths = isPath(specifier)
+    ? [resolve(dirname(importer), specifier)]
+    : (tsconfigOf(importer)?.candidates(specifier) ?? []);
   for (const path of paths) {
     const found = findSource(path, /\.[cm]?tsx?$/.test(importer));
     if (found) return realpathSync(found);
@@ -50,8 +93,9 @@ export function resolveImport(request: string, importer: string, byNode: (reques
       throw error;
     }
     // The package can be imported but not required.
-    const esm = createRequire(import.meta.url)('import-meta-resolve') as typeof import('import-meta-resolve');
-    return fileURLToPath(esm.resolve(specifier, pathToFileURL(importer).href));
+    const imported = resolveWithImportConditions(specifier, importer);
+    if (imported === undefined) throw error;
+    return imported;
   }
 }
 

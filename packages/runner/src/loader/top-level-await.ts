@@ -1,9 +1,10 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { compilerOptionsOf, keepDefaultExports } from './compile.ts';
+import { compilerOptionsOf, esbuild, LINKER, namedImportsIn, withLinker } from './compile.ts';
+import { link } from './link.ts';
 
 /**
  * Runs one module that has top-level await, which CommonJS cannot express. It stays an ES module, but each
@@ -13,15 +14,15 @@ export async function evaluateAsync(
   module: NodeJS.Module,
   requireAwaiting: (request: string) => Promise<unknown>,
 ): Promise<Record<string, unknown>> {
-  const { build } = createRequire(import.meta.url)('./esbuild/lib/main.js') as typeof import('esbuild');
   const file = module.filename;
+  const linker = link(module, namedImportsIn(file, readFileSync(file, 'utf8')));
   const imports: string[] = [];
   const dir = mkdtempSync(join(tmpdir(), 'datatest-module-'));
   const outfile = join(dir, 'module.mjs');
   const key = `datatest require ${dir}`;
   const handover = `globalThis[Symbol.for(${JSON.stringify(key)})]`;
   try {
-    const { outputFiles } = await build({
+    const { outputFiles } = await esbuild().build({
       entryPoints: [file],
       outfile,
       write: false,
@@ -32,13 +33,11 @@ export async function evaluateAsync(
       logLevel: 'silent',
       tsconfigRaw: compilerOptionsOf(file),
       define: {
-        'import.meta.url': JSON.stringify(pathToFileURL(file).href),
-        'import.meta.filename': JSON.stringify(file),
-        'import.meta.dirname': JSON.stringify(dirname(file)),
+        'import.meta': `${LINKER}.importMeta`,
         __filename: JSON.stringify(file),
         __dirname: JSON.stringify(dirname(file)),
       },
-      banner: { js: `const require = ${handover};` },
+      banner: { js: `const require = ${handover}, ${LINKER} = require.linker;` },
       plugins: [
         {
           name: 'imports-by-require',
@@ -56,9 +55,9 @@ export async function evaluateAsync(
       ],
     });
     for (const request of imports) await requireAwaiting(request);
-    const require = Object.assign((request: string) => module.require(request), createRequire(file));
+    const require = Object.assign((request: string) => module.require(request), createRequire(file), { linker });
     Object.assign(globalThis, { [Symbol.for(key)]: require });
-    writeFileSync(outfile, keepDefaultExports(outputFiles[0]?.text ?? ''));
+    writeFileSync(outfile, withLinker(outputFiles[0]?.text ?? ''));
     return await import(pathToFileURL(outfile).href);
   } finally {
     rmSync(dir, { recursive: true, force: true });

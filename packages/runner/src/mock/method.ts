@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { inspect } from 'node:util';
 import { unknownName } from '@datatest/core/errors/spelling';
 import { UsageError } from '@datatest/core/errors/usage-error';
+import { isEsModule } from '../loader/interop.ts';
 import { replaceProperty, type Undo } from './replace.ts';
 import { noteModuleMock } from './usage.ts';
 
@@ -19,7 +20,7 @@ export function realMethod(object: unknown, name: PropertyKey): Method {
 
 /** Puts `spy` in the place of `object[name]`. */
 export function replaceMethod(object: object, name: PropertyKey, spy: unknown): Undo {
-  const owners = isImported(object, name) ? exportersOf(object, name) : [object];
+  const owners = isImported(object, name) ? exportersOf(object, name) : [object, ...wrappersOf(object, name)];
   if (isImported(object, name) || loadedExports().includes(object)) noteModuleMock();
   const undos = owners.flatMap((owner) => replaceProperty(owner, name, spy) ?? []);
   const undo = (): void => {
@@ -43,6 +44,15 @@ function exportersOf(namespace: object, name: PropertyKey): object[] {
   // Node's own modules are not in the cache, but are their namespace's default export.
   const candidates = new Set([...loadedExports(), Reflect.get(namespace, 'default')]);
   return [...candidates].filter((exports) => Object.hasOwn(exports ?? {}, name) && exports[name] === real);
+}
+
+/** The ES modules that export `object` by default, and its method by name, as the wrapper of a dual package does. */
+function wrappersOf(object: object, name: PropertyKey): object[] {
+  const real = Reflect.get(object, name);
+  return loadedExports().filter(
+    (exports) =>
+      isEsModule(exports) && Object.hasOwn(exports, name) && exports.default === object && exports[name] === real,
+  );
 }
 
 function loadedExports(): NodeJS.Module['exports'][] {

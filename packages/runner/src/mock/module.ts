@@ -1,13 +1,16 @@
 import Module, { createRequire, isBuiltin } from 'node:module';
 import { unknownName } from '@datatest/core/errors/spelling';
 import { errorCode, UsageError } from '@datatest/core/errors/usage-error';
+import { type Exports, isEsModule, markEsModule } from '../loader/interop.ts';
+import { asImported } from '../loader/link.ts';
 import { relinkImports } from '../loader/relink.ts';
-import { isProjectFile } from '../loader/resolve.ts';
+import { isProjectFile, resolveImport } from '../loader/resolve.ts';
 import { replaceProperty, type Undo } from './replace.ts';
 import { noteModuleMock } from './usage.ts';
 
-type Exports = Record<string, unknown>;
+type Resolve = (request: string, importer: string) => string;
 
+const resolveRequire: Resolve = (request, importer) => createRequire(importer).resolve(request);
 const { cache } = createRequire(import.meta.url);
 
 /**
@@ -15,34 +18,52 @@ const { cache } = createRequire(import.meta.url);
  * allows it. Either way the project's modules import it again, and get a stand-in where it does not.
  */
 export function mockModule(testFile: string, path: string, mocked: Exports): Undo {
-  const id = resolveFrom(testFile, path);
-  if (id === undefined) throw new UsageError(`mock.module() cannot find "${path}" from the test file.`);
+  const [imported, required] = [idOf(path, testFile, resolveImport), idOf(path, testFile, resolveRequire)];
+  if (imported === undefined) throw new UsageError(`mock.module() cannot find "${path}" from the test file.`);
   noteModuleMock();
+  const undos = [mockFile(testFile, path, imported, mocked)];
+  try {
+    // A dual package has another file for `require`, which its file for `import` often only wraps.
+    if (required !== undefined && required !== imported) undos.unshift(mockFile(testFile, path, required, mocked));
+  } catch (error) {
+    // That file need not have all the same exports.
+    if (!(error instanceof UsageError)) throw error;
+  }
+  return () => {
+    for (const undo of undos) undo();
+  };
+}
+
+function mockFile(testFile: string, path: string, id: string, mocked: Exports): Undo {
   const { standIn, undos } = standInFor(testFile, path, id, mocked);
-  const isMocked = (request: string, { filename }: NodeJS.Module): boolean =>
-    typeof filename === 'string' && isProjectFile(filename) && resolveFrom(filename, request) === id;
+  const isMocked = (request: string, { filename }: NodeJS.Module, resolve: Resolve): boolean =>
+    typeof filename === 'string' && isProjectFile(filename) && idOf(request, filename, resolve) === id;
+  const relink = (): void =>
+    relinkImports((request, importer) =>
+      [resolveImport, resolveRequire].some((resolve) => isMocked(request, importer, resolve)),
+    );
   const loadedBefore = new Set(Object.keys(cache));
   const { require: realRequire } = Module.prototype;
   Module.prototype.require = function (this: NodeJS.Module, request: string) {
-    if (!isMocked(request, this)) return realRequire.call(this, request);
+    if (!isMocked(request, this, resolveRequire)) return realRequire.call(this, request);
     // Node notes who imports what, and `--watch` follows that.
     if (id in cache) realRequire.call(this, request);
     return standIn;
   } as typeof realRequire;
-  relinkImports(isMocked);
+  relink();
   return () => {
     Module.prototype.require = realRequire;
     for (const undo of undos) undo();
-    relinkImports(isMocked);
+    relink();
     // What was first loaded under the mock may have kept a part of it.
     for (const file of Object.keys(cache)) if (!loadedBefore.has(file) && isProjectFile(file)) delete cache[file];
   };
 }
 
-function resolveFrom(importer: string, request: string): string | undefined {
+function idOf(request: string, importer: string, resolve: Resolve): string | undefined {
   if (isBuiltin(request)) return request.replace(/^(node:)?/, 'node:');
   try {
-    return createRequire(importer).resolve(request);
+    return resolve(request, importer);
   } catch (error) {
     if (/MODULE_NOT_FOUND$/.test(errorCode(error) ?? '')) return undefined;
     throw error;
@@ -52,13 +73,13 @@ function resolveFrom(importer: string, request: string): string | undefined {
 function standInFor(testFile: string, path: string, id: string, mocked: Exports): { standIn: unknown; undos: Undo[] } {
   let real: Exports;
   try {
-    real = createRequire(testFile)(path);
+    real = asImported(id, createRequire(testFile)(id)) as Exports;
   } catch (error) {
     return { standIn: withoutRealModule(mocked, error), undos: [] };
   }
   const { __esModule: _, ...exports } = mocked;
   // To an ES module, the default export of CommonJS or JSON is all that it exports.
-  if ('default' in exports && !real?.__esModule) {
+  if ('default' in exports && !isEsModule(real) && !(real?.__esModule && 'default' in real)) {
     const { default: whole, ...named } = exports;
     return { standIn: Object.keys(named).length > 0 ? copyOf(Object(whole), named) : whole, undos: [] };
   }
@@ -75,12 +96,13 @@ function withoutRealModule(mocked: Exports, error: unknown): Exports {
   const rest = new Proxy(
     {},
     {
+      has: () => true,
       get(_, name) {
         if (typeof name === 'string' && name !== 'then') throw error;
       },
     },
   );
-  return Object.setPrototypeOf({ ...mocked, __esModule: true }, rest);
+  return markEsModule(Object.setPrototypeOf({ ...mocked, __esModule: true }, rest));
 }
 
 /** Like `real`, callable if it is, but for `replaced`. */
@@ -92,5 +114,5 @@ function copyOf(real: Exports, replaced: Exports): object {
     const get = (): unknown => (Object.hasOwn(replaced, name) ? replaced : real)[name];
     Reflect.defineProperty(copy, name, { get, enumerable, configurable: true });
   }
-  return copy;
+  return isEsModule(real) ? markEsModule(copy) : copy;
 }

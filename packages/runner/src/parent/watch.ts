@@ -14,7 +14,7 @@ import type { Selection } from './selection.ts';
 /** An editor may save a file in several steps. */
 const SETTLE_MS = 40;
 const NEVER_INPUTS =
-  /^(node_modules|\.git|\.venv|venv|site-packages|__pycache__|datatest-report|blob-report|\.\w+_cache|\.idea|\.vscode|\.DS_Store)$|~$|\.sw[px]$/;
+  /^(node_modules|\.git|\.yarn|\.venv|venv|site-packages|__pycache__|datatest-report|blob-report|\.\w+_cache|\.idea|\.vscode|\.DS_Store)$|~$|\.sw[px]$/;
 
 export interface Watching {
   config: ResolvedConfig;
