@@ -93,6 +93,8 @@ const MISUSED: [body: string, message: string][] = [
     'cannot hold',
   ],
   [`expect(people).toHaveSchema(db.table('people'))`, 'could never fail'],
+  [`expect(teams).not.toEqualTable([{ id: 1 }, { id: teams.count() }])`, 'expected row 2 holds a promise'],
+  [`expect(people).not.toContainRows([{ name: /Ana/ }], { partial: true })`, 'expect.stringMatching'],
   [`expect(people).toHaveNoNulls([])`, 'one or more names'],
   [`expect(people).toBeUniqueOn('id', { atol: 1 })`, 'does not apply here'],
   [`expect(people).toHaveEqualColumns('age', 'age')`, 'could never fail'],

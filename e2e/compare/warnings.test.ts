@@ -10,9 +10,9 @@ const CASES: [body: string, warning: string | undefined][] = [
   [`expect(t).not.toEqualTable([{ id: 1 }])`, 'differs-only-by-columns'],
   [`expect(t).not.toEqualTable([{ id: 1, n: 3 }])`, undefined],
   [`expect(t).not.toEqualTable([])`, undefined],
-  [`afterWrite(db, db.sql('SELECT * FROM t'), 'UPDATE t SET n = 3')`, 'expected-table-changed'],
+  [`afterWrite(db, db.sql('SELECT id, n FROM t'), 'UPDATE t SET n = 3')`, 'expected-table-changed'],
   [`afterWrite(db, await t.freeze(), 'UPDATE t SET n = 2')`, undefined],
-  [`afterWrite(db, db.sql('SELECT * FROM t'), 'CREATE TABLE other AS FROM t')`, undefined],
+  [`afterWrite(db, db.sql('SELECT id, n FROM t'), 'CREATE TABLE other AS FROM t')`, undefined],
   [`expect(t.where('false')).toMatchTableSnapshot()`, 'empty-snapshot'],
   [`expect(t).toMatchTableSnapshot()`, undefined],
 ];

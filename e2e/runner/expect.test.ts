@@ -78,6 +78,19 @@ const FAILING: Record<string, [body: string, message: RegExp]> = {
     `test.fail(); await expect(db.sql('SELECT 1 a')).toEqualTable([{ a: 1 }], { chekTypes: false });`,
     /Did you mean "checkTypes"/,
   ],
+  'test.fail and a misspelt option of a file': [
+    `test.fail(); await expect(db.read('a.csv', { separater: ';' })).toBeEmpty();`,
+    /Did you mean "separator"/,
+  ],
+  'test.fail and a misspelt option of a step': [
+    `test.fail(); await test.step('s', () => {}, { timout: 1 });`,
+    /"timeout"/,
+  ],
+  'test.fail and a misspelt type': [
+    `test.fail(); await expect(db.sql('SELECT 1 a')).toHaveSchema('a INTEGR');`,
+    /INTEGR/,
+  ],
+  'toPass on a function that reads no row': [`await expect(() => db.table('nope')).toPass();`, /only makes a Table/],
   'test.fail and a misspelt column, softly': [
     `test.fail(); await expect.soft(db.sql('SELECT 1 AS id')).toBeUniqueOn('idd');`,
     /Did you mean "id"/,

@@ -112,6 +112,10 @@ test('what cannot be exact is refused by name, also under .not', async ({ spark 
     [spark.sql(`SELECT ${actual} AS v`), spark.sql(`SELECT  ${expected} v`)] as const;
   const [one, other] = pair('1');
   await expect(expect(one).not.toEqualTable(other, { checkRowOrder: true })).rejects.toThrow('checkRowOrder cannot');
+  await expect(expect(() => expect(one).toBeSortedBy('v')).not.toPass()).rejects.toThrow('toBeSortedBy cannot');
+  await expect(expect(() => expect(one).toSatisfy('w > 0')).not.toPass()).rejects.toThrow(/^toSatisfy: .*`w`/s);
+  const [number, text] = pair('1', "'1'");
+  await expect(expect(number).not.toContainRows(text, { checkTypes: false })).rejects.toThrow('could never fail');
   await expect(expect(one).toBeSortedBy('v')).rejects.toThrow('toBeSortedBy cannot');
   await expect(equal()(...pair("parse_json('1')"))).rejects.toThrow('The type in the column "v" (variant) cannot');
   await expect(equal({ atol: 1, checkArrayOrder: false })(...pair('array(1D)'))).rejects.toThrow('checkArrayOrder');

@@ -1,10 +1,10 @@
-import { UsageError } from '../errors/usage-error.ts';
+import { Misuse } from '../errors/usage-error.ts';
 import type { Comparison } from './comparison.ts';
 import type { RowCounts, TableDiff } from './diff-data.ts';
 import type { Both } from './matching/match-items.ts';
 
-/** The assertion itself is wrong, as with a misspelt option. Neither `.not.toPass` nor `test.fail` takes it for a failure. */
-export class MatcherMisuse extends UsageError {}
+/** The assertion itself is wrong, so a matcher that waits for its table does not try again. */
+export class MatcherMisuse extends Misuse {}
 
 /** What a check of one table comes to. */
 export type Verdict =

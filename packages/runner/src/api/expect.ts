@@ -10,7 +10,6 @@ import type { CustomMatcher, Expect, RetryOptions } from './expect-type.ts';
 import { type Chain, callJestMatcher, jestMember } from './jest-matchers.ts';
 import { poll, RETRY_RULES, toPass } from './polling.ts';
 import { assertOnTable, TABLE_MATCHER_NAMES } from './table-assertion.ts';
-import { checkArgument } from './undecided.ts';
 
 interface Settings {
   message?: string;
@@ -31,24 +30,24 @@ function createExpect(defaults: Settings, own: CustomMatchers): Expect {
     },
     not: new Proxy({}, { get: (_, name) => (typeof name === 'symbol' ? undefined : jestMember(name, true, own)) }),
     poll(actual: unknown, options: string | RetryOptions = {}) {
-      checkArgument(checkFunction, actual, 'The argument of expect.poll()');
+      checkFunction(actual, 'The argument of expect.poll()');
       const poll = typeof options === 'string' ? {} : options;
-      checkArgument(object({ ...RETRY_RULES, message: text }), poll, 'expect.poll()');
+      object({ ...RETRY_RULES, message: text })(poll, 'expect.poll()');
       return matchersOf({ actual, isNot: false, own }, { ...withMessage(options as string), poll });
     },
     extend(matchers: Record<string, CustomMatcher>) {
-      checkArgument(object({}, true), matchers, 'The argument of expect.extend()');
+      object({}, true)(matchers, 'The argument of expect.extend()');
       const added = new Map(Object.entries(matchers));
-      for (const [name, matcher] of added) checkArgument(checkFunction, matcher, `expect.extend(): ${name}`);
+      for (const [name, matcher] of added) checkFunction(matcher, `expect.extend(): ${name}`);
       addMatchers(added);
       return createExpect(defaults, new Map([...own, ...added]));
     },
     addEqualityTesters(testers: Tester[]) {
-      checkArgument(listOf(checkFunction), testers, 'The argument of expect.addEqualityTesters()');
+      listOf(checkFunction)(testers, 'The argument of expect.addEqualityTesters()');
       addTesters(testers);
     },
     configure(more: Settings) {
-      checkArgument(object({ message: text, soft: flag, timeout: milliseconds }), more, 'expect.configure()');
+      object({ message: text, soft: flag, timeout: milliseconds })(more, 'expect.configure()');
       return createExpect({ ...defaults, ...more }, own);
     },
   };

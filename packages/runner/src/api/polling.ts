@@ -1,6 +1,7 @@
 // `expect.poll` and `toPass`.
 import { MatcherMisuse } from '@datatest/core/compare/verdict';
-import { messageOf } from '@datatest/core/errors/usage-error';
+import { Misuse, messageOf } from '@datatest/core/errors/usage-error';
+import { isTable } from '@datatest/core/table/brand';
 import { checkFunction, listOf, milliseconds, object } from '../config/rules.ts';
 import { AssertionFailure } from '../report-error.ts';
 import { maybeRunningTest } from '../worker/context.ts';
@@ -8,7 +9,7 @@ import type { RetryOptions } from './expect-type.ts';
 import type { Chain } from './jest-matchers.ts';
 import { retryUntilPassing } from './retry.ts';
 import { currentTry, type RetryLoop, type Try } from './tries.ts';
-import { checkArgument, isUndecided } from './undecided.ts';
+import { isUndecided } from './undecided.ts';
 
 export const RETRY_RULES = { timeout: milliseconds, intervals: listOf(milliseconds) };
 
@@ -31,16 +32,23 @@ export function poll(chain: Chain, match: (polled: Chain) => unknown, options: R
 
 /** Calls the chain's function until it returns or, under `.not`, until it throws. */
 export async function toPass({ actual, isNot }: Chain, given: RetryOptions = {}): Promise<void> {
-  checkArgument(checkFunction, actual, 'The value before toPass()');
-  checkArgument(object(RETRY_RULES), given, 'toPass()');
+  checkFunction(actual, 'The value before toPass()');
+  object(RETRY_RULES)(given, 'toPass()');
   const attempt = async (): Promise<TryResult> => {
+    let result: unknown;
     try {
-      await (actual as () => unknown)();
-      return isNot ? { failure: new AssertionFailure('The function passed, and was expected to throw.') } : undefined;
+      result = (actual as () => unknown)();
+      await result;
     } catch (failure) {
-      if (isNot && failure instanceof MatcherMisuse) throw failure;
+      if (isNot && failure instanceof Misuse) throw failure;
       return isNot && !isUndecided(failure) ? undefined : { failure };
     }
+    if (isTable(result)) {
+      throw new MatcherMisuse(
+        'The function before toPass() only makes a Table, which is lazy. Read it, or give it to a table matcher.',
+      );
+    }
+    return isNot ? { failure: new AssertionFailure('The function passed, and was expected to throw.') } : undefined;
   };
   const options = { ...maybeRunningTest()?.expectConfig.toPass, ...given };
   await retry(attempt, { ...options, timeout: options.timeout ?? 0 }, isNot);

@@ -1,7 +1,6 @@
 import { clearTimeout, setTimeout } from 'node:timers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { MatcherMisuse } from '@datatest/core/compare/verdict';
-import { messageOf } from '@datatest/core/errors/usage-error';
+import { Misuse, messageOf } from '@datatest/core/errors/usage-error';
 import { AssertionFailure } from '../report-error.ts';
 import type { RetryOptions } from './expect-type.ts';
 import { isUndecided, markUndecided } from './undecided.ts';
@@ -52,7 +51,7 @@ export async function retryUntilPassing(
     if (!last) return markUndecided(new AssertionFailure(`${gaveUp} The first try had not finished.`));
     const { failure } = last;
     const message = `${messageOf(failure)}\n\n${gaveUp}`;
-    if (failure instanceof MatcherMisuse) return new MatcherMisuse(message);
+    if (failure instanceof Misuse) return new Misuse(message);
     const error = new AssertionFailure(message, failure instanceof AssertionFailure ? failure.table : undefined);
     return isUndecided(failure) ? markUndecided(error) : error;
   };

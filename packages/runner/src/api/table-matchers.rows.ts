@@ -5,6 +5,7 @@ import type { Outcome, Verdict } from '@datatest/core/compare/verdict';
 import type { Scratch } from '@datatest/core/table/scratch';
 import type { TableSource } from '@datatest/core/table/source';
 import type { RowsInput } from '@datatest/core/table/types';
+import { refuseStrayValues } from './stray-values.ts';
 import type { MatcherCall } from './table-matchers.call.ts';
 
 type Expected = TableSource | RowsInput;
@@ -64,7 +65,11 @@ async function warnIfExpectedChanged({ name, context }: MatcherCall, expected: E
 
 async function compare(scratch: Scratch, call: MatcherCall, expected: Expected, contain: boolean): Promise<Outcome> {
   const { table, settings } = call;
-  if (!('open' in expected)) return compareWithRows(scratch, table.source, expected, settings, contain);
+  if (!('open' in expected)) {
+    const outcome = await compareWithRows(scratch, table.source, expected, settings, contain);
+    if (outcome.diff) refuseStrayValues(call.name, expected);
+    return outcome;
+  }
   const { compareTables } = await import('@datatest/core/compare/compare-tables');
   return compareTables(scratch, { actual: table.source, expected }, settings, contain);
 }

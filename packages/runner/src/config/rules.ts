@@ -1,13 +1,13 @@
 import { inspect } from 'node:util';
 import { nearest, unknownName } from '@datatest/core/errors/spelling';
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { Misuse } from '@datatest/core/errors/usage-error';
 
 /** Throws if `value` is not right for the option at `path`. */
 export type Rule = (value: unknown, path: string) => void;
 
 export function rule(expected: string, holds: (value: unknown) => boolean): Rule {
   return (value, path) => {
-    if (!holds(value)) throw new UsageError(`${path} must be ${expected}, not ${inspect(value, { depth: 1 })}.`);
+    if (!holds(value)) throw new Misuse(`${path} must be ${expected}, not ${inspect(value, { depth: 1 })}.`);
   };
 }
 
@@ -35,7 +35,7 @@ export function oneOf(...choices: string[]): Rule {
     if (choices.includes(value as string)) return;
     const guess = typeof value === 'string' ? nearest(value, choices) : undefined;
     const hint = guess ? ` Did you mean '${guess}'?` : '';
-    throw new UsageError(`${path} must be one of '${choices.join("', '")}', not ${inspect(value)}.${hint}`);
+    throw new Misuse(`${path} must be one of '${choices.join("', '")}', not ${inspect(value)}.${hint}`);
   };
 }
 
@@ -46,7 +46,7 @@ export function object(rules: Record<string, Rule>, open = false): Rule {
     for (const [key, item] of Object.entries(value as object)) {
       if (Object.hasOwn(rules, key)) {
         if (item !== undefined) rules[key]?.(item, path ? `${path}.${key}` : key);
-      } else if (!open) throw new UsageError(`${path && `${path}: `}${unknownName('key', key, Object.keys(rules))}`);
+      } else if (!open) throw new Misuse(`${path && `${path}: `}${unknownName('key', key, Object.keys(rules))}`);
     }
   };
 }

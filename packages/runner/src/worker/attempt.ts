@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import type { TablePreview } from '@datatest/core/compare/diff-data';
-import { MatcherMisuse } from '@datatest/core/compare/verdict';
+import { Misuse } from '@datatest/core/errors/usage-error';
 import type { WarningName } from '@datatest/core/errors/warnings';
 import type { Observer } from '@datatest/core/table/session';
 import type { AttemptRef, Location } from '@datatest/reporters/events';
@@ -106,8 +106,8 @@ export class Attempt implements RunningTest {
       return;
     }
     if (this.info.status === 'passed' || this.info.status === 'skipped') this.info.status = 'failed';
-    // A wrong assertion says nothing of the pipeline, so it is not the failure that `test.fail` expects.
-    if (thrown instanceof MatcherMisuse) this.info.expectedStatus = 'passed';
+    // A mistake in the test says nothing of the pipeline, so it is not the failure that `test.fail` expects.
+    if (thrown instanceof Misuse) this.info.expectedStatus = 'passed';
     this.steps.markFailed(thrown);
     this.info.errors.push(toTestError(thrown, this.config.rootDir, location));
   }

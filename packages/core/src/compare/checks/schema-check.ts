@@ -1,3 +1,4 @@
+import { UsageError } from '../../errors/usage-error.ts';
 import type { Schema } from '../../schema/data-type.ts';
 import { resolveSchema } from '../../schema/resolve.ts';
 import type { SchemaInput } from '../../schema/struct-type.ts';
@@ -61,5 +62,9 @@ async function expectedSchema(
     }
     return schemaOfRelation(scratch, await headOf(wanted, 0).open(scratch));
   }
-  return source.resolveSchema ? source.resolveSchema(scratch, wanted) : resolveSchema(scratch, wanted);
+  try {
+    return await (source.resolveSchema ? source.resolveSchema(scratch, wanted) : resolveSchema(scratch, wanted));
+  } catch (error) {
+    throw error instanceof UsageError ? new MatcherMisuse(error.message) : error;
+  }
 }

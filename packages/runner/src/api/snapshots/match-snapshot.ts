@@ -21,7 +21,7 @@ import { snapshotPath } from './snapshot-path.ts';
 
 const UPDATE_ADVICE = 'If the change is meant, update it with -u.';
 
-/** Another assertion settled the snapshot while this one was at work. */
+/** Another assertion claimed the snapshot first. */
 class ClaimLost extends UsageError {}
 
 /** Compares a table with its snapshot, or writes it, as the run's mode says. */
@@ -33,14 +33,18 @@ export async function matchSnapshot(call: MatcherCall, name: unknown): Promise<V
     test.observer.fileUsed(file);
   }
   refuseNewer(path);
+  const wasClaimed = findClaim(path) !== undefined;
   return matchFile(call, path).catch((error: unknown) => {
-    if (!(error instanceof ClaimLost)) throw error;
+    // Another assertion may have settled the snapshot, and replaced its files, while this one was at work.
+    const late = wasClaimed ? undefined : findClaim(path);
+    if (!late || (late.claimant === titleOf(call) && !(error instanceof ClaimLost))) throw error;
     return matchFile(call, path);
   });
 }
 
 async function matchFile(call: MatcherCall, path: string): Promise<Verdict> {
   const mode = call.context.test.updateSnapshots;
+  // A claim is made before its files, so it is looked for after them.
   const [exists, claim] = [existsSync(path), findClaim(path)];
   const refusal = whyNeverWritten(call);
   if (refusal !== undefined) {
@@ -95,7 +99,7 @@ async function update(call: MatcherCall, path: string): Promise<Verdict> {
   });
   if (verdict?.pass && call.context.test.updateSnapshots === 'changed') {
     const content = readSnapshot(path);
-    await whenTryPasses(() => claim(call, path, content), thisTry);
+    await whenTryPasses(() => settle(call, path, content), thisTry);
     return verdict;
   }
   if (verdict?.pass !== false || !isWaiting) return write(call, path, false);
@@ -107,7 +111,7 @@ async function write(call: MatcherCall, path: string, isFirst: boolean): Promise
   const { test } = call.context;
   const content = await call.read((scratch) => draftSnapshot(scratch, call.table.source, path, call.settings));
   await whenTryPasses(async () => {
-    claim(call, path, content);
+    settle(call, path, content);
     await storeSnapshot(path, content);
     // The test goes on after this failure, so that one run writes all of its snapshots.
     if (test.updateSnapshots === 'missing') failAsMissing(call, path);
@@ -118,7 +122,7 @@ async function write(call: MatcherCall, path: string, isFirst: boolean): Promise
   return { pass: true, found: `Wrote the snapshot ${shown(path)}.` };
 }
 
-function claim(call: MatcherCall, path: string, content: SnapshotContent): void {
+function settle(call: MatcherCall, path: string, content: SnapshotContent): void {
   if (claimSnapshot(path, content, titleOf(call))) return;
   throw new ClaimLost(`Another assertion used the snapshot ${shown(path)} at the same time.`);
 }
