@@ -10,9 +10,12 @@ export interface ParquetElement {
   annotation: (string | null)[];
 }
 
+/** What an integer counts, if it is a duration. */
+export type DurationUnit = 'months' | 'seconds' | 'milliseconds' | 'microseconds' | 'nanoseconds';
+
 /** A type as DuckDB reads it from a file, with what only the file's own schema tells. */
 export type StoredType =
-  | { shape: 'leaf'; type: DataType; int96: boolean; allNull: boolean }
+  | { shape: 'leaf'; type: DataType; int96: boolean; allNull: boolean; unit?: DurationUnit }
   | { shape: 'list'; type: DataType; element: StoredType }
   | { shape: 'map'; type: DataType; key: StoredType; value: StoredType }
   /** When `unwrapped`, DuckDB gives the one field in place of the struct. */

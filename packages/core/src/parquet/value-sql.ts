@@ -2,6 +2,7 @@ import { UsageError } from '../errors/usage-error.ts';
 import type { DataType } from '../schema/data-type.ts';
 import { typeSql } from '../schema/type-names.ts';
 import { quoteName } from '../sql/quote.ts';
+import type { DurationUnit } from './stored-type.ts';
 
 /** Each one doubles the time that DuckDB takes to bind a query. */
 const MOST_NESTED_LAMBDAS = 16;
@@ -41,6 +42,18 @@ export function fieldAt(struct: string, index: number): string {
 export function structUnlessNull(source: string, fields: readonly (readonly [name: string, value: string])[]): string {
   const members = fields.map(([name, value]) => `${quoteName(name)} := ${value}`);
   return `CASE WHEN ${source} IS NOT NULL THEN struct_pack(${members.join(', ')}) END`;
+}
+
+/** An INTERVAL from a count of units. Nanoseconds are cut off. */
+export function intervalOfCount(count: string, unit: DurationUnit): string {
+  if (unit === 'months') return `to_months(CAST(${count} AS INTEGER))`;
+  const micros = {
+    seconds: `(${count} * 1000000)`,
+    milliseconds: `(${count} * 1000)`,
+    microseconds: count,
+    nanoseconds: `(${count} // 1000)`,
+  }[unit];
+  return `(to_days(CAST(${micros} // 86400000000 AS INTEGER)) + to_microseconds(${micros} % 86400000000))`;
 }
 
 export function unless(isWrong: string, failure: string, value: string): string {

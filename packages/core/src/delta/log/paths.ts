@@ -3,6 +3,7 @@ import { isAbsolute, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { engineReason } from '../../errors/engine-reason.ts';
 import { shortPath } from '../../errors/short-path.ts';
+import { unsupportedParquet } from '../../parquet/damage.ts';
 import { Refusal } from '../refusal.ts';
 
 const REMOTE = /^(?!file:)[a-z][a-z0-9+.-]+:\//i;
@@ -30,6 +31,6 @@ export function unreadableParquet(root: string, path: string, what: string, erro
     stats.isFile() && stats.size < 1024 && readFileSync(path, 'utf8').startsWith('version https://git-lfs');
   const reason = isPointer
     ? 'is a Git LFS pointer. Run git lfs pull.'
-    : `is damaged, cut off or not Parquet. ${engineReason(error)}`;
+    : (unsupportedParquet(engineReason(error)) ?? `is damaged, cut off or not Parquet. ${engineReason(error)}`);
   return new Refusal(`the ${what} ${shortPath(root, path)} ${reason}`);
 }

@@ -1,6 +1,13 @@
 import { fromJulianDate, fromJulianMicros } from '../../parquet/old-calendar.ts';
 import type { StoredField, StoredType } from '../../parquet/stored-type.ts';
-import { castExactly, changeElements, changeEntries, fieldAt, structUnlessNull } from '../../parquet/value-sql.ts';
+import {
+  castExactly,
+  changeElements,
+  changeEntries,
+  fieldAt,
+  intervalOfCount,
+  structUnlessNull,
+} from '../../parquet/value-sql.ts';
 import type { DataType, Field, StructOrUnionType } from '../../schema/data-type.ts';
 import { sparkTypeName, toSparkType } from '../../schema/to-spark.ts';
 import { typeName, typeSql } from '../../schema/type-names.ts';
@@ -141,8 +148,7 @@ function variant(sql: string, stored: StoredType): string | undefined {
 
 /** One of Spark's intervals, from its count of months or microseconds. */
 export function fromCount(count: string, type: DataType): string {
-  if (intervalUnit(type) === 'months') return `to_months(CAST(${count} AS INTEGER))`;
-  return `(to_days(CAST(${count} // 86400000000 AS INTEGER)) + to_microseconds(${count} % 86400000000))`;
+  return intervalOfCount(count, intervalUnit(type) ?? 'microseconds');
 }
 
 function cast(sql: string, type: DataType): string {
