@@ -6,8 +6,10 @@ export const LIMITS = {
   depth: 100,
   /** Of a table, and of a struct. */
   columns: 10_000,
-  /** Of a text file or a workbook's sheet, once unpacked. */
+  /** Of a text file, once unpacked. */
   fileBytes: 2 ** 31 - 1,
+  /** Of the XML of a workbook's sheet, which must fit in a string. */
+  sheetBytes: 500 * 2 ** 20,
   /** Of one number. */
   digits: 10_000,
 } as const;
