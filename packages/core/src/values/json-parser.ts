@@ -1,6 +1,6 @@
 // `JSON.parse` will not do: it rounds numbers, hides a repeated key, and refuses the NaN that Python writes.
 import { LIMITS } from './limits.ts';
-import { WrittenNumber, WrittenObject } from './written.ts';
+import { misfit, WrittenNumber, WrittenObject } from './written.ts';
 
 /** Its message shows nothing of the values. */
 export class JsonSyntaxError extends Error {
@@ -121,6 +121,24 @@ export function parseJsonValue(text: string): unknown {
     if (error instanceof JsonSyntaxError) return undefined;
     throw error;
   }
+}
+
+/** Whether JSON text has more levels than the limit. It does not recurse, so it can go before what does. */
+export function nestsTooDeep(text: string): boolean {
+  if (text.length <= LIMITS.depth) return false;
+  for (let at = 0, depth = 0, inText = false; at < text.length; at++) {
+    const character = text[at];
+    if (character === '"') inText = !inText;
+    else if (inText) at += character === '\\' ? 1 : 0;
+    else if (character === ']' || character === '}') depth--;
+    else if ((character === '[' || character === '{') && ++depth > LIMITS.depth) return true;
+  }
+  return false;
+}
+
+/** Text that is to be read as JSON, unless it is past the limit on nesting. */
+export function withinDepth(text: string): string {
+  return nestsTooDeep(text) ? misfit(`is nested more than ${LIMITS.depth} deep`) : text;
 }
 
 /** Whether DuckDB takes this as JSON, which it does with NaN and the infinities too. */

@@ -1,7 +1,7 @@
 import type { DecimalType, EnumType, ScalarType } from '../schema/data-type.ts';
 import type { Value } from '../table/types.ts';
 import { intervalText, parseInterval } from './intervals.ts';
-import { isJson, parseJsonValue } from './json-parser.ts';
+import { isJson, parseJsonValue, withinDepth } from './json-parser.ts';
 import { fitsDouble, plainInteger } from './numbers.ts';
 import { objectOf } from './plain-value.ts';
 import { readDecimal, readDouble, readFloat, readInteger } from './read-number.ts';
@@ -58,7 +58,7 @@ export function readScalar(written: unknown, type: ScalarType | DecimalType | En
       return readBlob(written, notation);
     case 'JSON':
       if (typeof written !== 'string') return jsonOfWritten(written);
-      return isJson(written) ? wellFormed(written) : misfit('is not JSON text');
+      return isJson(withinDepth(written)) ? wellFormed(written) : misfit('is not JSON text');
     case 'VARIANT':
       return variantOf(parseJsonValue(variantJson(written, notation)));
     default:
@@ -104,7 +104,9 @@ function readBlob(written: unknown, { syntax }: Notation): Uint8Array {
 }
 
 function variantJson(written: unknown, { syntax }: Notation): string {
-  return syntax === 'csv' && typeof written === 'string' && isJson(written) ? written : jsonOfWritten(written);
+  return syntax === 'csv' && typeof written === 'string' && isJson(written)
+    ? withinDepth(written)
+    : jsonOfWritten(written);
 }
 
 /** A VARIANT is filled from JSON, whose numbers it keeps as 64-bit integers or as doubles. */

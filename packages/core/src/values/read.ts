@@ -5,7 +5,7 @@ import { typeName } from '../schema/type-names.ts';
 import type { Value } from '../table/types.ts';
 import { dateText, splitTicks, timestampText } from './calendar.ts';
 import { castableText } from './castable.ts';
-import { parseJsonValue } from './json-parser.ts';
+import { parseJsonValue, withinDepth } from './json-parser.ts';
 import { objectOf } from './plain-value.ts';
 import { readScalar } from './read-scalar.ts';
 import { asObject, Misfit, misfit, type Notation, NullWord, unwrapped } from './written.ts';
@@ -44,7 +44,7 @@ function presentReader(type: DataType, notation: Notation): Reader {
   if (!('element' in type || 'key' in type || 'fields' in type)) return (cell) => readScalar(cell, type, notation);
   if (notation.syntax === 'csv') {
     const read = presentReader(type, { ...notation, syntax: 'json' });
-    return (cell) => read((typeof cell === 'string' && parseJsonValue(cell)) || misfit('is not JSON'));
+    return (cell) => read((typeof cell === 'string' && parseJsonValue(withinDepth(cell))) || misfit('is not JSON'));
   }
   if (type.kind === 'LIST') return listReader(type, notation);
   return type.kind === 'MAP' ? mapReader(type, notation) : fieldsReader(type, notation);

@@ -1,3 +1,6 @@
+import { UsageError } from '../../errors/usage-error.ts';
+import { nestsTooDeep } from '../../values/json-parser.ts';
+import { LIMITS } from '../../values/limits.ts';
 import type { Datum } from './datum.ts';
 import { parseDecimal } from './decimal.ts';
 
@@ -7,6 +10,9 @@ const TOKEN =
 
 /** A JSON text's value, with every digit and every repeated key. */
 export function jsonDatum(text: string): Datum {
+  if (nestsTooDeep(text)) {
+    throw new UsageError(`A JSON value is nested more than ${LIMITS.depth} deep. To compare it, cast it to VARCHAR.`);
+  }
   // Numbers go through `JSON.parse` as marked strings, and each key is numbered.
   let keys = 0;
   const marked = text.replace(TOKEN, (_, string?: string, colon?: string, number?: string) => {
