@@ -3,7 +3,7 @@ import { unknownName } from '../errors/spelling.ts';
 import { UsageError } from '../errors/usage-error.ts';
 import type { Field, Schema } from '../schema/data-type.ts';
 import type { Session } from '../table/session.ts';
-import type { ColumnHabits } from './column-habits.ts';
+import { type ColumnHabits, mayBeGuessed, type NumberGuess } from './column-habits.ts';
 import { TypeSurvey } from './infer.ts';
 import { LIMITS } from './limits.ts';
 import { looksLikeCode, possibleMarks } from './number-spelling.ts';
@@ -20,6 +20,11 @@ export interface SurveyedColumn {
   count: number;
   /** In a file: the value that made it text, and the survey of all others. */
   firstText?: { written: unknown; position: number; others: TypeSurvey };
+  /** In CSV: the value that is a number only by a guess. */
+  guess?: () => NumberGuess | undefined;
+  /** Where a file tells text from other values: whether the column has text, and its first value that is not. */
+  hasText?: boolean;
+  firstTyped?: { written: unknown; position: number };
 }
 
 /** With fewer values than this beside it, an odd one says nothing. */
@@ -49,6 +54,7 @@ export function surveyColumns(
       return wanted(name) ? column : undefined;
     }),
   );
+  const tellsText = table.syntax === 'json' || table.typedCells === true;
   if (table.header) columnsOf(table.header);
   for (const row of table.rows()) {
     columnsOf(row).forEach((column, index) => {
@@ -62,6 +68,18 @@ export function surveyColumns(
       if (written === null || (written === '' && table.allQuoted)) return;
       const { survey, firstText } = column;
       column.count++;
+      if (tellsText) {
+        if (typeof written === 'string') column.hasText = true;
+        else column.firstTyped ??= { written, position };
+      } else if (
+        table.syntax === 'csv' &&
+        !column.guess &&
+        !survey.isText &&
+        typeof written === 'string' &&
+        mayBeGuessed(written)
+      ) {
+        column.guess = () => habits.guessIn(column.name);
+      }
       if (!survey.isText) {
         survey.add(written);
         if (survey.doubt) column.doubtAt ??= position;
@@ -77,18 +95,37 @@ export function surveyColumns(
   }
 }
 
-/** The column with its inferred type. If it stays text only for want of a setting, or for a typo, the user is told. */
+/** The column with its inferred type. If that is a guess, or is text for want of a setting or for a typo, the user is told. */
 export function inferredField(column: SurveyedColumn, table: WrittenTable, session: Session): Field {
-  const { name, survey, doubtAt } = column;
-  const inDoubt = survey.doubt && !survey.isText && doubtAt !== undefined;
-  const [reason, position] = inDoubt ? [survey.doubt, doubtAt] : likelyTypo(column, table);
-  if (reason && position !== undefined) {
-    const sentence = describeMisfit(reason, { table, position, column: name }, session);
-    session.observer.warn(
-      `${sentence} The column is read as text${inDoubt ? '' : '; a schema would settle its type'}.`,
-    );
+  const { name, survey, doubtAt, firstTyped } = column;
+  const type = survey.type();
+  const warn = (reason: Misfit, position: number, outcome: string): void =>
+    session.observer.warn(`${describeMisfit(reason, { table, position, column: name }, session)} ${outcome}`);
+  const guess =
+    type.kind === 'BIGINT' || type.kind === 'HUGEINT' || type.kind === 'DOUBLE' ? column.guess?.() : undefined;
+  if (guess) {
+    const fix = `To have numbers with no warning, give a schema or set "decimal" to "${guess.mark}"`;
+    const outcome = guess.isContradicted
+      ? 'The column is read as text.'
+      : 'The column is read as numbers; a schema can make it text.';
+    warn(blamed(guess.written, `${guess.doubt}. ${fix}`, true), guess.position, outcome);
+    return { name, type: guess.isContradicted ? { kind: 'VARCHAR' } : type };
   }
-  return { name, type: survey.type() };
+  const [typo, typoAt] = likelyTypo(column, table);
+  const bySchema = 'The column is read as text; a schema would settle its type.';
+  if (survey.doubt && !survey.isText && doubtAt !== undefined)
+    warn(survey.doubt, doubtAt, 'The column is read as text.');
+  else if (typo && typoAt !== undefined) warn(typo, typoAt, bySchema);
+  else if (type.kind === 'VARCHAR' && column.hasText && firstTyped) {
+    warn(blamed(firstTyped.written, 'is not text, but other values in the column are'), firstTyped.position, bySchema);
+  }
+  return { name, type };
+}
+
+function blamed(written: unknown, reason: string, ambiguous = false): Misfit {
+  const misfit = new Misfit(reason, ambiguous);
+  misfit.blame(written);
+  return misfit;
 }
 
 /** One value such as `19g9` or `2018-02-30` among numbers or dates. Codes and words such as `NA` are ordinary text. */
@@ -101,11 +138,10 @@ function likelyTypo({ firstText, count }: SurveyedColumn, table: WrittenTable): 
   // Where all cells are text, a number is text on purpose: it has more digits than its type would keep.
   const isUntyped = table.syntax === 'csv' && !table.typedCells;
   if (isNumber && (looksLikeCode(written.trim()) || (isUntyped && possibleMarks(written.trim()).length > 0))) return [];
-  const reason = new Misfit(
-    `is the only value in the column that is not a ${isNumber ? 'number' : kind.toLowerCase()}`,
-  );
-  reason.blame(written);
-  return [reason, position];
+  return [
+    blamed(written, `is the only value in the column that is not a ${isNumber ? 'number' : kind.toLowerCase()}`),
+    position,
+  ];
 }
 
 /** For each of the schema's columns, where a row has its cell, or -1. A key that is no column is an error. */
