@@ -177,4 +177,25 @@ describe('the output folder', () => {
     for (const _ of [1, 2]) expect((await project.run()).exitCode).toBe(0);
     expect([project.has('test-results/a-a'), project.has('test-results/notes.txt')]).toEqual([false, true]);
   });
+
+  test('keeps what is saved during a run and after a killed one, and gives each test an empty folder', async () => {
+    const project = createProject({
+      'a.test.ts': `${head}import { existsSync, writeFileSync } from 'node:fs';
+        test('a', async ({}, info) => {
+          expect(existsSync(info.outputDir)).toBe(false);
+          writeFileSync(info.outputPath('out.txt'), 'ours');
+          if (process.env.HANG) await new Promise(() => console.log('written'));
+        });`,
+    });
+    const cli = project.start([], { env: { HANG: '1' } });
+    await cli.waitFor('written');
+    project.write({ 'test-results/during.txt': 'mine' });
+    cli.child.kill('SIGKILL');
+    await cli.done;
+    project.write({ 'test-results/after/notes.txt': 'mine', 'test-results/a-a/notes.txt': 'mine' });
+    for (const _ of [1, 2])
+      expect(await project.run()).toMatchObject({ exitCode: 0, output: expect.stringContaining('wrote to a-a_2') });
+    const paths = ['during.txt', 'after/notes.txt', 'a-a/notes.txt', 'a-a/out.txt', 'a-a_2/out.txt', 'a-a_3'];
+    expect(paths.map((path) => project.has(`test-results/${path}`))).toEqual([true, true, true, false, true, false]);
+  });
 });

@@ -21,8 +21,10 @@ export interface ReporterContext {
   env: Record<string, string | undefined>;
   /** Gives the exports of the user's module, which may be TypeScript. */
   loadModule(path: string): Promise<unknown>;
-  /** Empties and marks a folder. It refuses one that holds what datatest did not make. */
-  claimFolder(dir: string, what: string): void;
+  /** Removes what earlier runs wrote in a folder, and gives the names that are left. It refuses a folder of the user's. */
+  claimFolder(dir: string, what: string): string[];
+  /** Announces a file. If it lies in a claimed folder, the next run removes it. */
+  willWrite(file: string): void;
   /** Core's function of this name. */
   unknownName(what: string, word: string, known: Iterable<string>): string;
   /** Makes an error that the command prints without a stack. */

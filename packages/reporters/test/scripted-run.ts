@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { unknownName } from '@datatest/core/errors/spelling';
 import { UsageError } from '@datatest/core/errors/usage-error';
-import { claimFolder, releaseFolder } from '@datatest/core/processes/owned-folder';
+import { claimFolder, releaseFolder, reserveIfClaimed } from '@datatest/core/processes/owned-folder';
 import { onTestFinished } from 'vitest';
 import type { ReporterContext, ReporterSpec } from '../src/context.ts';
 import { createReporters } from '../src/create.ts';
@@ -76,9 +76,10 @@ export function testContext(overrides: Partial<ReporterContext> = {}): TestConte
     env: {},
     loadModule: (path) => import(path),
     claimFolder(dir, what) {
-      claimFolder(dir, { rootDir, what });
       onTestFinished(() => releaseFolder(dir));
+      return claimFolder(dir, { rootDir, what });
     },
+    willWrite: reserveIfClaimed,
     unknownName,
     usageError: (message) => new UsageError(message),
     ...overrides,
@@ -148,6 +149,7 @@ export const MIXED_RUN: Script = {
         failed(TABLE_ERROR, {
           keptMetastore: 'test-results/orders-totals',
           suggestedQuery: 'from totals',
+          failedStepId: 2,
           attachments: [{ name: 'plan', contentType: 'text/plain', body: Buffer.from('HASH_JOIN').toString('base64') }],
           during: [
             step(1, 'beforeEach', { category: 'hook' }),

@@ -73,7 +73,7 @@ export interface CollectedFile {
 
 export interface JobTest extends AttemptRef {
   titlePath: string[];
-  /** A folder name that no other test of the run has. */
+  /** A folder name that no other attempt of the run has. */
   outputName: string;
   /** If it fails, the parent has other plans for the rest of the job. */
   stopOnFailure: boolean;

@@ -20,6 +20,8 @@ export interface BlobHeader {
   shard?: Shard;
   /** What CI had checked out, where it says so. */
   commit?: string;
+  /** The file name that it was written under. A blob with another name is a copy that the user keeps. */
+  name?: string;
 }
 
 /** The next bytes, in base64, of the file that attachments know by `path`. */

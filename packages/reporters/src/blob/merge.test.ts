@@ -187,4 +187,8 @@ test("a run removes earlier runs' blobs, and neither its sibling shards' nor the
   for (const file of blobsOf(context)) utimesSync(file, 1, 1);
   await blobOf(shard(1, 2), context);
   expect(names()).toEqual(['report-1-of-2-plan.blob.gz', 'z.blob.gz']);
+  const inFolder = (name: string): string => join(context.rootDir, 'blob-report', name);
+  writeFileSync(inFolder('saved.blob.gz'), readFileSync(inFolder('report-1-of-2-plan.blob.gz')));
+  await blobOf(shard(1, 2, {}, 'new'), context);
+  expect(names()).toEqual(['report-1-of-2-new.blob.gz', 'saved.blob.gz', 'z.blob.gz']);
 });

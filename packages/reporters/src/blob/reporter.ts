@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { appendFileSync, createReadStream, existsSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join, resolve, sep } from 'node:path';
+import { basename, dirname, join, resolve, sep } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import type { ReporterContext } from '../context.ts';
 import type { RunEvent, RunStartEvent } from '../events.ts';
@@ -68,7 +68,7 @@ export class BlobReporter implements RunReporter {
     this.file = outputFile ? resolve(this.context.rootDir, outputFile) : join(this.folder, fileName ?? nameOf(header));
     writeReportFile(this.file, this.context, (file) => {
       if (outputFile === undefined) removeEarlierBlobs(file, header);
-      writeFileSync(file, gzipSync(`${JSON.stringify(header)}\n`));
+      writeFileSync(file, gzipSync(`${JSON.stringify({ ...header, name: basename(file) })}\n`));
     });
   }
 
@@ -115,7 +115,8 @@ function nameOf({ planHash, shard }: BlobHeader): string {
 }
 
 /**
- * Removes blobs and nothing else. Those of this run's other shards stay, so that shards can share a folder. But a
+ * Removes blobs that have the name they were written under, and nothing else.
+ * Those of this run's other shards stay, so that shards can share a folder. But a
  * shard that has been here before starts a new run, and an old green blob must not stand in for a shard of that.
  */
 function removeEarlierBlobs(ownFile: string, own: BlobHeader): void {
@@ -123,7 +124,7 @@ function removeEarlierBlobs(ownFile: string, own: BlobHeader): void {
   for (const entry of readdirSync(dirname(ownFile), { withFileTypes: true })) {
     const file = join(dirname(ownFile), entry.name);
     const header = entry.isFile() ? readBlobHeader(file) : undefined;
-    if (!header) continue;
+    if (!header || entry.name !== (header.name ?? nameOf(header))) continue;
     const isSibling = header.planHash === own.planHash && header.commit === own.commit;
     const isOlder = (statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0) < performance.timeOrigin;
     if (!isSibling || (isNewRun && isOlder)) rmSync(file, { force: true });

@@ -56,13 +56,17 @@ function filesUnder(dir: string): string[] {
 /** Each file gets a numbered folder and keeps only its own name, so no path in a blob decides where it goes. */
 function unpacker(folder: string, context: ReporterContext): (piece: FilePiece, blob: ScannedBlob) => void {
   let count = 0;
+  let taken: string[] | undefined;
   return ({ path, data }, { unpacked }) => {
     let file = unpacked.get(path);
     if (file === undefined) {
-      if (count === 0) context.claimFolder(folder, 'The folder for attachments');
-      const own = join(folder, String(++count));
+      taken ??= context.claimFolder(folder, 'The folder for attachments');
+      do count++;
+      while (taken.includes(String(count)));
+      const own = join(folder, String(count));
       mkdirSync(own, { recursive: true });
       file = join(own, posix.basename(path).replace(/[\\:*?"<>|\p{Cc}]|^\.*$/gu, '_'));
+      context.willWrite(file);
       unpacked.set(path, file);
     }
     appendFileSync(file, Buffer.from(data, 'base64'));

@@ -29,6 +29,7 @@ export class ReportTarget {
 export function writeReportFile<T>(file: string, context: ReporterContext, write: (file: string) => T): T {
   try {
     mkdirSync(dirname(file), { recursive: true });
+    context.willWrite(file);
     return write(file);
   } catch (fault) {
     throw context.usageError(`Cannot write the report ${file}: ${(fault as Error).message}`);

@@ -1,6 +1,6 @@
 import { unknownName } from '@datatest/core/errors/spelling';
 import { UsageError } from '@datatest/core/errors/usage-error';
-import { claimFolder } from '@datatest/core/processes/owned-folder';
+import { claimFolder, reserveIfClaimed } from '@datatest/core/processes/owned-folder';
 import type { ReporterContext, ReporterSpec } from '@datatest/reporters/context';
 import { resolveReporter } from '../config/resolve.ts';
 import { loadModule } from '../loader/load.ts';
@@ -15,6 +15,7 @@ export function reporterContext({ rootDir }: { rootDir: string }): ReporterConte
     env: process.env,
     loadModule,
     claimFolder: (dir, what) => claimFolder(dir, { rootDir, what }),
+    willWrite: reserveIfClaimed,
     unknownName,
     usageError: (message) => new UsageError(message),
   };

@@ -1,6 +1,6 @@
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { isInside } from '@datatest/core/processes/owned-folder';
+import { isInside, reservePath } from '@datatest/core/processes/owned-folder';
 import type { PlannedTest } from './plan.ts';
 
 const FILE = '.last-run.json';
@@ -70,6 +70,7 @@ export class History {
       failedTests,
       inputs: [...byInputs].map(([files, tests]) => ({ files, tests })),
     };
+    reservePath(this.outputDir, join(this.outputDir, FILE));
     writeFileSync(join(this.outputDir, FILE), JSON.stringify(stored));
   }
 

@@ -1,11 +1,13 @@
 import type { RunEvent, TestEndEvent } from '@datatest/reporters/events';
 import { isUnexpected } from '@datatest/reporters/outcome';
 import type { Job, TestInputs } from '../protocol.ts';
-import { chainOf, outputNameOf, type PlannedTest, retriesOf, sharesMetastore } from './plan.ts';
+import type { OutputFolder } from './output-folder.ts';
+import { chainOf, type PlannedTest, retriesOf, sharesMetastore } from './plan.ts';
 import type { TestMessage, WorkerDied, WorkerProcess } from './worker-process.ts';
 
 export interface JobHost {
   emit(event: RunEvent): void;
+  readonly outputFolder: OutputFolder;
   readonly activeWorkers: number;
   /** A failure may end the run. */
   readonly countsFailures: boolean;
@@ -64,7 +66,7 @@ export class JobRun {
       testId: test.entry.id,
       retry: test.attempts.length,
       titlePath: test.entry.titlePath,
-      outputName: outputNameOf(test),
+      outputName: this.host.outputFolder.nameOf(test, test.attempts.length),
       stopOnFailure:
         hasRetries(test) || test.traits.serial !== undefined || (this.host.countsFailures && !sharesMetastore(test)),
     }));

@@ -2,12 +2,22 @@ import { createHash } from 'node:crypto';
 import { lstatSync, mkdtempSync, readdirSync, readlinkSync, realpathSync } from 'node:fs';
 import { hostname, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
 import { removeTree } from '@datatest/core/processes/remove-tree';
 import { isAlive } from '@datatest/core/processes/tether';
 
 /** Makes this run's private folder, and removes those that killed runs left behind. */
 export function createRunDir(): string {
-  const parent = realpathSync(tmpdir());
+  try {
+    return createIn(realpathSync(tmpdir()));
+  } catch (error) {
+    throw new UsageError(
+      `The temporary folder ${tmpdir()} cannot be written (${messageOf(error)}). Set TMPDIR to one that can.`,
+    );
+  }
+}
+
+function createIn(parent: string): string {
   const prefix = `datatest-run-${machineId()}-`;
   for (const name of readdirSync(parent).filter((entry) => entry.startsWith(prefix))) {
     const pid = Number(/^(\d+)-\w{6}$/.exec(name.slice(prefix.length))?.[1]);

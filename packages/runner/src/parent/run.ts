@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { claimFolder, isInside, releaseFolder } from '@datatest/core/processes/owned-folder';
+import { isInside, releaseFolder } from '@datatest/core/processes/owned-folder';
 import { removeTree } from '@datatest/core/processes/remove-tree';
 import type { EventSink, RunEvent, RunStatus, TestEndEvent } from '@datatest/reporters/events';
 import { isUnexpected, outcomeOf, skipReasonOf } from '@datatest/reporters/outcome';
@@ -15,6 +15,7 @@ import { History } from './history.ts';
 import type { Invocation } from './invocation.ts';
 import type { JobHost } from './job-run.ts';
 import { describeObsoleteSnapshots } from './obsolete-snapshots.ts';
+import { OutputFolder } from './output-folder.ts';
 import { groupTests, type PlannedTest, toJobs } from './plan.ts';
 import { RunEvents } from './run-events.ts';
 import type { Selection } from './selection.ts';
@@ -24,6 +25,7 @@ import { Workers } from './workers.ts';
 /** One run, from finding the tests to its last event. */
 export class Run implements JobHost {
   readonly history: History;
+  readonly outputFolder: OutputFolder;
   activeWorkers = 0;
   choice: Choice | undefined;
   private readonly events: RunEvents;
@@ -48,6 +50,7 @@ export class Run implements JobHost {
     const { runDir, debug, watch, plugins } = invocation;
     this.events = new RunEvents(sink, config);
     this.history = new History(config.outputDir);
+    this.outputFolder = new OutputFolder(config, (message) => this.emit({ type: 'warning', message }));
     this.cacheDir = join(runDir, `cache-${++invocation.runsStarted}`);
     const setup = { config: config.source, runDir, cacheDir: this.cacheDir, debug, watch, warmUp: !selection.listOnly };
     this.workers = new Workers(
@@ -88,6 +91,7 @@ export class Run implements JobHost {
   }
 
   testEnded(test: PlannedTest, end: TestEndEvent, inputs: TestInputs | undefined): void {
+    this.outputFolder.attemptEnded(test, end.retry);
     for (const snapshot of inputs?.snapshots ?? []) this.snapshotsUsed.add(snapshot);
     const key = JSON.stringify([test.file, inputs?.files]);
     if (!this.byInputs.has(key)) this.byInputs.set(key, []);
@@ -104,7 +108,7 @@ export class Run implements JobHost {
   private async prepareAndRun(): Promise<void> {
     const { config, selection, workers, invocation } = this;
     if (!selection.listOnly) {
-      claimFolder(config.outputDir, { rootDir: config.rootDir, what: 'The output folder' });
+      this.outputFolder.claim();
       this.undo.push(() => this.saveHistory());
       if (!(await this.setUpGlobally())) return;
     }

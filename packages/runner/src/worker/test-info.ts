@@ -1,7 +1,7 @@
 import { copyFileSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { extname, join, resolve } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
-import { isInside } from '@datatest/core/processes/owned-folder';
+import { isInside, reservePath } from '@datatest/core/processes/owned-folder';
 import type { Annotation, Attachment, AttemptStatus, TestError } from '@datatest/reporters/events';
 import { type ModifierKind, suitesOf, type TestCase } from '../api/suite.ts';
 import type { AttachOptions, TestInfo, WorkerInfo } from '../api/test-info.ts';
@@ -69,10 +69,7 @@ export class AttemptInfo implements TestInfo {
     this.file = job.file;
     this.tags = test ? [...new Set([...suitesOf(test), test].flatMap((entry) => entry.tags))] : [];
     this.repeatEachIndex = job.repeatIndex;
-    this.outputDir = join(
-      worker.project.outputDir,
-      planned.outputName + (planned.retry ? `-retry${planned.retry}` : ''),
-    );
+    this.outputDir = join(worker.project.outputDir, planned.outputName);
   }
 
   get timeout(): number {
@@ -92,6 +89,7 @@ export class AttemptInfo implements TestInfo {
     if (!isInside(path, this.outputDir))
       throw new UsageError(`outputPath() must stay inside the test's own folder, and ${segments.join('/')} does not.`);
     mkdirSync(path === this.outputDir ? path : join(path, '..'), { recursive: true });
+    reservePath(this.project.outputDir, path);
     return path;
   }
 
