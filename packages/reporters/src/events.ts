@@ -164,6 +164,8 @@ export interface TestEndEvent extends AttemptRef {
   attachments: Attachment[];
   /** Those of its `TestEntry`, and those added while it ran. */
   annotations: Annotation[];
+  /** The innermost `test.step` in which it failed. Other steps may have thrown errors that the test caught. */
+  failedStepId?: number;
   /** Another attempt is planned. */
   willRetry: boolean;
   /** The folder that `datatest query` opens. */

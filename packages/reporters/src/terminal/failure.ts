@@ -17,7 +17,7 @@ const ATTACHMENT_PREVIEW_LENGTH = 300;
 export function failureLines(test: TestRecord, number: number, look: Look): string[] {
   const { colors } = look;
   const failed = test.attempts.find((attempt) => faultsOf(attempt).length > 0);
-  const steps = stepPath(failed?.steps ?? [], ({ error }) => error !== undefined);
+  const steps = stepPath(failed?.steps ?? [], ({ stepId }) => stepId === failed?.failedStepId);
   const paint = test.outcome === 'failed' ? colors.red : colors.yellow;
   const title = paint(`  ${number}) ${testTitle(test, look, steps)}${test.outcome === 'flaky' ? ' (flaky)' : ''}`);
   return [title, '', ...indent(attemptsLines(test, indented(look))), ''];

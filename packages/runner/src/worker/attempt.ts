@@ -188,6 +188,7 @@ export class Attempt implements RunningTest {
       expectedStatus: info.expectedStatus,
       durationMs: Math.round(info.duration),
       errors: info.errors,
+      failedStepId: this.steps.failedStepId,
       attachments: info.reportedAttachments(),
       annotations: info.annotations.map(({ type, description }) => ({
         type: String(type),

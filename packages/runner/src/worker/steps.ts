@@ -15,7 +15,12 @@ const LONGEST_SQL = 5000;
 /** One attempt's steps. */
 export class Steps {
   readonly open = new Set<StepDetails>();
+  /** The innermost `test.step` of the first error that failed the attempt inside one. */
+  failedStepId: number | undefined;
   private count = 0;
+  private readonly userStepIds = new WeakMap<StepDetails, number>();
+  /** The innermost `test.step` that each error came out of. */
+  private readonly origins = new Map<unknown, number>();
   /** The first error of each open step that a soft failure has marked. */
   private readonly softErrors = new Map<StepDetails, string>();
 
@@ -31,12 +36,14 @@ export class Steps {
     if (reported)
       queue({ type: 'stepStart', ...attempt.ref, ...this.shown(step), stepId, parentId: outer?.stepId, startedAt });
     this.open.add(step);
+    if (step.category === 'test.step') this.userStepIds.set(step, stepId);
     const steps = [...(outer?.steps ?? []), step];
     let error: string | undefined;
     try {
       return await owner.run({ ...outer, attempt, stepId: reported ? stepId : outer?.stepId, steps }, body);
     } catch (thrown) {
       error = this.firstLine(thrown);
+      if (step.category === 'test.step' && !this.origins.has(thrown)) this.origins.set(thrown, stepId);
       throw thrown;
     } finally {
       this.open.delete(step);
@@ -46,11 +53,11 @@ export class Steps {
     }
   }
 
-  /** Marks the steps around an error that does not end them. */
+  /** Notes an error that fails the attempt, and marks the steps around one that does not end them. */
   markFailed(thrown: unknown): void {
-    for (const step of owner.getStore()?.steps ?? []) {
-      if (this.open.has(step) && !this.softErrors.has(step)) this.softErrors.set(step, this.firstLine(thrown));
-    }
+    const around = (owner.getStore()?.steps ?? []).filter((step) => this.open.has(step));
+    for (const step of around) if (!this.softErrors.has(step)) this.softErrors.set(step, this.firstLine(thrown));
+    this.failedStepId ??= this.origins.get(thrown) ?? around.flatMap((step) => this.userStepIds.get(step) ?? []).at(-1);
   }
 
   /** What was under way, for a timeout's message. */
