@@ -1,5 +1,8 @@
 import { inspect } from 'node:util';
 
+/** A Unicode noncharacter, which no text holds. */
+const BIGINT_MARK = '\ufdd1';
+
 /** The title of one case of `test.each`, with Vitest's placeholders filled in. */
 export function caseTitle(template: string, testCase: unknown, index: number): string {
   const values: unknown[] = Array.isArray(testCase) ? [...testCase] : [testCase];
@@ -13,9 +16,19 @@ export function caseTitle(template: string, testCase: unknown, index: number): s
     if (placeholder === '%#' || placeholder === '%$') return String(placeholder === '%#' ? index : index + 1);
     if (values.length === 0) return placeholder;
     const value = values.shift();
-    if (placeholder === '%j') return JSON.stringify(value);
+    if (placeholder === '%j') return asJson(value);
     return placeholder === '%i' && typeof value === 'number' ? String(Math.trunc(value)) : show(value);
   });
+}
+
+/** JSON with a bigint as a bare number. What has no JSON, such as a cycle, is shown as under `%o`. */
+function asJson(value: unknown): string {
+  try {
+    const marked = JSON.stringify(value, (_, item) => (typeof item === 'bigint' ? `${BIGINT_MARK}${item}` : item));
+    return marked?.replace(new RegExp(`"${BIGINT_MARK}(-?\\d+)"`, 'g'), '$1') ?? show(value);
+  } catch {
+    return show(value);
+  }
 }
 
 function show(value: unknown): string {
