@@ -7,6 +7,7 @@ import { AssertionFailure } from '../report-error.ts';
 import { maybeRunningTest, runningTest } from '../worker/context.ts';
 import { addMatchers, addTesters, type CustomMatchers, findCustomMatcher } from './custom-matchers.ts';
 import type { CustomMatcher, Expect, RetryOptions } from './expect-type.ts';
+import { refuseGenerator } from './generators.ts';
 import { type Chain, callJestMatcher, jestMember } from './jest-matchers.ts';
 import { poll, RETRY_RULES, toPass } from './polling.ts';
 import { assertOnTable, TABLE_MATCHER_NAMES } from './table-assertion.ts';
@@ -31,6 +32,7 @@ function createExpect(defaults: Settings, own: CustomMatchers): Expect {
     not: new Proxy({}, { get: (_, name) => (typeof name === 'symbol' ? undefined : jestMember(name, true, own)) }),
     poll(actual: unknown, options: string | RetryOptions = {}) {
       checkFunction(actual, 'The argument of expect.poll()');
+      refuseGenerator(actual, 'The argument of expect.poll()');
       const poll = typeof options === 'string' ? {} : options;
       object({ ...RETRY_RULES, message: text })(poll, 'expect.poll()');
       return matchersOf({ actual, isNot: false, own }, { ...withMessage(options as string), poll });

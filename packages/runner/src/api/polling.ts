@@ -6,6 +6,7 @@ import { checkFunction, listOf, milliseconds, object } from '../config/rules.ts'
 import { AssertionFailure } from '../report-error.ts';
 import { maybeRunningTest } from '../worker/context.ts';
 import type { RetryOptions } from './expect-type.ts';
+import { refuseGenerator } from './generators.ts';
 import type { Chain } from './jest-matchers.ts';
 import { retryUntilPassing } from './retry.ts';
 import { currentTry, type RetryLoop, type Try } from './tries.ts';
@@ -33,6 +34,7 @@ export function poll(chain: Chain, match: (polled: Chain) => unknown, options: R
 /** Calls the chain's function until it returns or, under `.not`, until it throws. */
 export async function toPass({ actual, isNot }: Chain, given: RetryOptions = {}): Promise<void> {
   checkFunction(actual, 'The value before toPass()');
+  refuseGenerator(actual, 'The value before toPass()');
   object(RETRY_RULES)(given, 'toPass()');
   const attempt = async (): Promise<TryResult> => {
     let result: unknown;
@@ -43,6 +45,7 @@ export async function toPass({ actual, isNot }: Chain, given: RetryOptions = {})
       if (isNot && failure instanceof Misuse) throw failure;
       return isNot && !isUndecided(failure) ? undefined : { failure };
     }
+    refuseGenerator(result, 'The value before toPass()');
     if (isTable(result)) {
       throw new MatcherMisuse(
         'The function before toPass() only makes a Table, which is lazy. Read it, or give it to a table matcher.',

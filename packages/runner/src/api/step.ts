@@ -2,6 +2,7 @@ import { checkFunction, checkTitle, flag, milliseconds, object } from '../config
 import { runningTest } from '../worker/context.ts';
 import { owner } from '../worker/owner.ts';
 import { callSite, errorAt } from './call-site.ts';
+import { refuseGenerator } from './generators.ts';
 import { withDeadline } from './retry.ts';
 import type { TestInfo, TestStepInfo } from './test-info.ts';
 import type { StepBody, StepOptions } from './test-type.ts';
@@ -22,6 +23,7 @@ function runStep<Result>(
 ): Promise<Result | undefined> {
   checkTitle(title, 'The title of test.step()');
   checkFunction(body, 'The body of test.step()');
+  refuseGenerator(body, 'The body of test.step()');
   checkOptions(options, 'The options of test.step()');
   const test = runningTest('test.step()');
   const location = callSite();

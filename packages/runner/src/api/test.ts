@@ -15,6 +15,7 @@ import { runningTest } from '../worker/context.ts';
 import { callSite } from './call-site.ts';
 import { caseTitle } from './case-title.ts';
 import { expect } from './expect.ts';
+import { refuseGenerator } from './generators.ts';
 import { destructuredNames } from './parameters.ts';
 import { step } from './step.ts';
 import {
@@ -133,7 +134,14 @@ function layer(definitions: unknown, what: string): FixtureLayer {
 function runnable(fn: unknown, what: string, location: Location): Runnable {
   checkFunction(fn, `The last argument of ${what}`);
   const call = fn as UserFunction;
-  return { call: (fixtures, info) => call(fixtures, info), needs: destructuredNames(call, location), location };
+  return {
+    call(fixtures, info) {
+      refuseGenerator(call, `The function of ${what}`);
+      return call(fixtures, info);
+    },
+    needs: destructuredNames(call, location),
+    location,
+  };
 }
 
 /** What `(title, details?, function)` and the marks say of a test or a group. */
@@ -188,6 +196,7 @@ function declareGroup(marks: Marks, args: unknown[]): void {
     parent,
   );
   checkFunction(args.at(-1), 'The last argument of test.describe()');
+  refuseGenerator(args.at(-1), 'The function of test.describe()');
   configure(suite, { mode: marks.mode });
   parent.entries.push(suite);
   declareIn(suite, args.at(-1) as UserFunction);

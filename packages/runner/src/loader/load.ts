@@ -3,6 +3,7 @@ import Module, { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { errorCode } from '@datatest/core/errors/usage-error';
 import type { BuildFailure } from 'esbuild';
+import { inScope, LASTING } from '../worker/process-state.ts';
 import { type Compiled, compile, IMPORT_HOOK, LINKER } from './compile.ts';
 import { replaceableNamespace } from './interop.ts';
 import { checkCircularImportsOf, importedNatively, link, NeedsAwait } from './link.ts';
@@ -87,7 +88,7 @@ async function awaitingModules<T>(requireIt: () => T): Promise<T> {
       return requireIt();
     } catch (error) {
       if (!(error instanceof NeedsAwait)) throw error;
-      await preload(error);
+      await inScope(LASTING, () => preload(error));
     }
   }
 }

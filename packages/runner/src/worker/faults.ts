@@ -3,6 +3,7 @@ import { toTestError } from '../report-error.ts';
 import type { Attempt } from './attempt.ts';
 import { send } from './channel.ts';
 import { Stopped } from './clock.ts';
+import { beforeCalls, sharedBuiltin } from './intercept.ts';
 import { owner } from './owner.ts';
 
 /** The test that the running code belongs to: the one that started it, even if that has ended, or else the current one. */
@@ -42,6 +43,10 @@ export function catchFaults(rootDir: string, current: () => Attempt | undefined)
     void send({ type: 'exiting', error: toTestError(new Error(`process.exit(${code ?? ''}) was called.`), rootDir) });
     return exit(code);
   };
+
+  const disconnect = process.disconnect.bind(process);
+  // Node calls it too, from no test, once the parent has gone.
+  process.disconnect = () => (owner.getStore() ? refuse('process.disconnect()') : disconnect());
 }
 
 /** Sends what is written to `process.stdout` and `process.stderr` as events, credited to its test. */
@@ -56,5 +61,15 @@ export function captureOutput(current: () => Attempt | undefined): void {
       if (callback) process.nextTick(callback);
       return true;
     };
+    // The stream also carries the marks that tell the parent where each test's output ends, so it must stay open.
+    process[stream].end = () => refuse(`process.${stream}.end()`);
+    process[stream].cork = () => {};
   }
+  beforeCalls(sharedBuiltin('node:fs'), ['close', 'closeSync'], (descriptor) => {
+    if (descriptor === 1 || descriptor === 2) refuse(`fs.close(${descriptor})`);
+  });
+}
+
+function refuse(call: string): never {
+  throw new Error(`${call} was called, which would cut the worker process off from datatest. Leave it open in a test.`);
 }

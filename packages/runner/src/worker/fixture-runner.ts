@@ -1,8 +1,10 @@
 import { errorAt } from '../api/call-site.ts';
+import { generatorMessage, isGeneratorFunction } from '../api/generators.ts';
 import type { Runnable } from '../api/suite.ts';
 import type { WorkerInfo } from '../api/test-info.ts';
 import type { FixtureFunction } from '../api/test-type.ts';
 import type { Fixture, FixturePool, Scope } from './fixture-pool.ts';
+import { endScope, inScope } from './process-state.ts';
 
 interface Instance {
   fixture: Fixture;
@@ -34,7 +36,11 @@ export class FixtureRunner {
   }
 
   /** Sets up what a test or a hook names, and gives its first argument. */
-  async argumentFor({ needs, location }: Runnable, pool: FixturePool, host: FixtureHost): Promise<object> {
+  async argumentFor(
+    { needs, location }: Pick<Runnable, 'needs' | 'location'>,
+    pool: FixturePool,
+    host: FixtureHost,
+  ): Promise<object> {
     const instances: Instance[] = [];
     for (const name of needs) instances.push(await this.instanceOf(pool.resolve(name, location), pool, host));
     return argumentOf(instances, pool, location);
@@ -48,7 +54,11 @@ export class FixtureRunner {
   private async tearDownWhere(matches: (instance: Instance) => boolean, host: FixtureHost): Promise<void> {
     const ending = this.instances.filter(matches);
     this.instances = this.instances.filter((instance) => !ending.includes(instance));
-    for (const { fixture, tearDown } of ending.reverse()) if (tearDown) await host.tearDown(fixture, tearDown);
+    for (const instance of ending.reverse()) {
+      const { fixture, tearDown } = instance;
+      if (tearDown) await inOwnScope(instance, () => host.tearDown(fixture, tearDown));
+      endScope(instance);
+    }
   }
 
   private async instanceOf(fixture: Fixture, pool: FixturePool, host: FixtureHost): Promise<Instance> {
@@ -69,13 +79,21 @@ export class FixtureRunner {
       await this.tearDownWhere((instance) => namesakes.includes(instance) || dependsOnAny(instance, namesakes), host);
     const instance: Instance = { fixture, needs, value: fixture.source };
     if (typeof fixture.source === 'function') {
-      await host.setUp(fixture, () =>
-        start(instance, argumentOf(needs, pool, fixture.location), host.infoFor(fixture.scope)),
-      );
+      const setUp = (): Promise<void> =>
+        start(instance, argumentOf(needs, pool, fixture.location), host.infoFor(fixture.scope));
+      await inOwnScope(instance, () => host.setUp(fixture, setUp)).catch((error) => {
+        endScope(instance);
+        throw error;
+      });
     }
     this.instances.push(instance);
     return instance;
   }
+}
+
+/** A file or worker fixture owns its changes to the process. Those of a test fixture are its test's. */
+function inOwnScope(instance: Instance, work: () => Promise<void>): Promise<void> {
+  return instance.fixture.scope === 'test' ? work() : inScope(instance, work);
 }
 
 function dependsOnAny({ needs }: Pick<Instance, 'needs'>, others: readonly Instance[]): boolean {
@@ -86,6 +104,11 @@ function dependsOnAny({ needs }: Pick<Instance, 'needs'>, others: readonly Insta
 function start(instance: Instance, argument: object, info: WorkerInfo): Promise<void> {
   const { name, source, location } = instance.fixture;
   return new Promise((started, failed) => {
+    if (isGeneratorFunction(source))
+      throw errorAt(
+        location,
+        `${generatorMessage(`The fixture "${name}"`)} In place of yield, write: await use(value)`,
+      );
     const use = (value: unknown): Promise<void> => {
       if (instance.tearDown) throw errorAt(location, `The fixture "${name}" called use() twice.`);
       instance.value = value;

@@ -1,4 +1,5 @@
 import { UsageError } from '@datatest/core/errors/usage-error';
+import { refuseGenerator } from '../api/generators.ts';
 import type { WorkerInfo } from '../api/test-info.ts';
 import { loadDefault } from '../loader/load.ts';
 
@@ -46,6 +47,7 @@ export class GlobalHooks {
   private async call(file: string): Promise<unknown> {
     const hook = await loadDefault(file);
     if (typeof hook !== 'function') throw new UsageError(`${file} must have a function as its default export.`);
+    refuseGenerator(hook, `The default export of ${file}`);
     return hook(this.config);
   }
 }

@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Annotation } from '@datatest/reporters/events';
+import { refuseGenerator } from '../api/generators.ts';
 import { type HookKind, type Runnable, type Suite, suitesOf, type TestCase } from '../api/suite.ts';
 import type { WorkerInfo } from '../api/test-info.ts';
 import type { Attempt, JobContext } from './attempt.ts';
@@ -7,7 +8,12 @@ import { type Budget, budget, Stopped } from './clock.ts';
 import { type Fixture, type FixturePool, poolOf, type Scope } from './fixture-pool.ts';
 import type { FixtureHost, FixtureRunner } from './fixture-runner.ts';
 import { owner } from './owner.ts';
+import { endScope, inScope } from './process-state.ts';
 import { Skipped } from './test-info.ts';
+import { applyTimeZone, TIME_ZONE_SCOPE } from './time-zone.ts';
+
+/** Owns the running test's changes to the process. A suite owns those of its `beforeAll` hooks and serial tests. */
+export const TEST_SCOPE = {};
 
 /** A suite whose `beforeAll` hooks have run in this job. */
 export interface OpenSuite {
@@ -50,7 +56,14 @@ export class Lifecycle implements FixtureHost {
       return;
     }
     for (const suite of suites) if (!this.openSuites.has(suite) && !(await this.open(suite))) return;
+    await inScope(suites.find(({ mode }) => mode === 'serial') ?? TEST_SCOPE, () => this.runWithEachHooks());
+    endScope(TEST_SCOPE);
+    endScope(TIME_ZONE_SCOPE);
+  }
 
+  private async runWithEachHooks(): Promise<void> {
+    const { attempt, suites } = this;
+    const { info } = attempt;
     await this.stage(attempt.budget, 'running the test', () => this.runBody());
     for (const hook of suites.toReversed().flatMap((suite) => hooksOf(suite, 'afterEach'))) {
       await this.stage(this.budgetAfterBody(), 'running an afterEach hook', () => this.runHook(hook));
@@ -70,6 +83,7 @@ export class Lifecycle implements FixtureHost {
       if (open.closed || (staying.includes(suite) && !open.broken)) continue;
       open.closed = true;
       for (const hook of hooksOf(suite, 'afterAll')) await this.runAllHook(hook, suite, open.pool);
+      endScope(suite);
     }
     if (next) return;
     await this.fixtures.tearDown('file', this);
@@ -128,6 +142,7 @@ export class Lifecycle implements FixtureHost {
 
   private async runBody(): Promise<void> {
     const { attempt, test, suites, pool } = this;
+    await this.applyTimeZone(pool);
     await this.applyModifiers(
       suites.flatMap((suite) => suite.modifiers).filter((modifier) => this.needsTestFixture(modifier)),
     );
@@ -145,7 +160,8 @@ export class Lifecycle implements FixtureHost {
     if (hookFailed) return;
     const argument = await this.fixtures.argumentFor(test.body, pool, this);
     if (attempt.spoiled) throw new Stopped();
-    await test.body.call(argument, attempt.info);
+    // A wrapper, such as that of `test.each`, hides a generator until it is called.
+    refuseGenerator(await test.body.call(argument, attempt.info), 'The function of test()');
     // Until then, an assertion in a stream's handler is rightly still running.
     await attempt.settle();
     this.complainOfStrays();
@@ -177,18 +193,27 @@ export class Lifecycle implements FixtureHost {
     const timeout = [...suitesOf(suite), suite].findLast((outer) => outer.timeout !== undefined)?.timeout;
     this.attempt.allHook = hook.kind as 'beforeAll' | 'afterAll';
     const run = async (): Promise<void> => {
+      await this.applyTimeZone(pool);
       await this.fixtures.setUpAutomatic(pool, ['worker', 'file'], this);
       await this.shared(() => this.runHook(hook, pool));
     };
-    await this.stage(
-      budget('Hook', timeout ?? this.context.project.timeout),
-      `running the ${hook.kind} hook`,
-      run,
-      hook,
-    );
-    await this.finishStrays();
-    await this.fixtures.tearDown('test', this);
+    await inScope(suite, async () => {
+      const limit = budget('Hook', timeout ?? this.context.project.timeout);
+      await this.stage(limit, `running the ${hook.kind} hook`, run, hook);
+      await this.finishStrays();
+      await this.fixtures.tearDown('test', this);
+    });
+    endScope(TIME_ZONE_SCOPE);
     this.attempt.allHook = undefined;
+  }
+
+  /** JavaScript keeps the machine's zone unless the config or the test sets the option. */
+  private async applyTimeZone(pool: FixturePool): Promise<void> {
+    const option = pool.fixtures.get('timeZone');
+    if (!option?.overridden) return;
+    const given = await this.fixtures.argumentFor({ needs: ['timeZone'], location: option.location }, pool, this);
+    const { timeZone } = given as { timeZone?: string };
+    if (timeZone !== undefined) applyTimeZone(timeZone);
   }
 
   private complainOfStrays(): void {

@@ -7,9 +7,10 @@ import { Attempt, type JobContext } from './attempt.ts';
 import { queue } from './channel.ts';
 import { setRunningTest } from './context.ts';
 import type { FixtureRunner } from './fixture-runner.ts';
-import { Lifecycle, type OpenSuite } from './lifecycle.ts';
+import { Lifecycle, type OpenSuite, TEST_SCOPE } from './lifecycle.ts';
 import { type LoadedFile, titleKey } from './load-file.ts';
 import { owner } from './owner.ts';
+import { endScope, inScope } from './process-state.ts';
 
 /** Runs a job's tests in order, until one of them makes the rest unsafe or unwanted. */
 export class JobRunner {
@@ -27,9 +28,12 @@ export class JobRunner {
   async run(file: LoadedFile): Promise<JobResult> {
     const { tests: planned, file: path } = this.context.job;
     const tests = planned.map(({ titlePath }) => file.tests.get(titleKey(titlePath)));
-    for (const [index, test] of planned.entries()) {
-      if (this.interrupted || !(await this.runTest(test, tests[index], tests[index + 1]))) break;
-    }
+    await inScope(TEST_SCOPE, async () => {
+      for (const [index, test] of planned.entries()) {
+        if (this.interrupted || !(await this.runTest(test, tests[index], tests[index + 1]))) break;
+      }
+    });
+    endScope(TEST_SCOPE);
     const imports = importsOf(path);
     const grown = imports.length > file.importCount;
     file.importCount = imports.length;

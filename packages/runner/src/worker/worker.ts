@@ -14,6 +14,7 @@ import { captureOutput, catchFaults } from './faults.ts';
 import { FixtureRunner } from './fixture-runner.ts';
 import { GlobalHooks } from './global-hooks.ts';
 import { collectFile, dropFile, isLoaded, loadFile } from './load-file.ts';
+import { keepChangesOfModules } from './module-loads.ts';
 import { JobRunner } from './run-job.ts';
 
 /** Imports can be slow on a cold machine, however short the tests' own timeout is. */
@@ -35,6 +36,7 @@ export class Worker implements WorkerCalls {
     const current = () => this.running?.current;
     captureOutput(current);
     catchFaults(setup.config.rootDir, current);
+    keepChangesOfModules();
     listenToParent(() => this.running?.interrupt());
     this.config = await loadConfig(setup.config);
     // A failure to load the engine is reported by the first test that needs it.
