@@ -23,7 +23,11 @@ test('Temporal.Now tells the frozen time, until that is undone', () => {
     const told = [Now.instant(), Now.zonedDateTimeISO('UTC'), Now.plainDateTimeISO('UTC'), Now.plainDateISO('Asia/Tokyo'), Now.plainTimeISO()];
     for (const undo of undos) undo();
     console.log([...told, Now.plainDateISO().year > 2001].join(' '));`;
-  const { outputFiles } = buildSync({ stdin: { contents, resolveDir: import.meta.dirname }, bundle: true, write: false });
+  const { outputFiles } = buildSync({
+    stdin: { contents, resolveDir: import.meta.dirname },
+    bundle: true,
+    write: false,
+  });
   // Before Node 26, V8 has Temporal behind a flag.
   const flags = 'Temporal' in globalThis ? [] : ['--harmony-temporal'];
   const printed = execFileSync(process.execPath, flags, { input: outputFiles[0]?.text, env: { TZ: 'UTC' } });
