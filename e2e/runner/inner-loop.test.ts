@@ -35,7 +35,11 @@ test('--only-changed follows imports and the files that each test used', async (
   const chosen = async (): Promise<string[]> =>
     Object.keys((await project.runJson(['--only-changed'])).statuses).sort();
   expect(await chosen(), 'nothing is known yet').toHaveLength(5);
-  expect(await project.runJson(['--only-changed'])).toMatchObject({ exitCode: 0, statuses: {} });
+  expect(await project.runJson(['--only-changed'])).toMatchObject({
+    exitCode: 0,
+    statuses: {},
+    stderr: expect.stringContaining('Chose 0 of 5 tests'),
+  });
 
   for (const [change, expected] of [
     [{ 'src/inner.ts': 'export const inner = 1; // edited' }, ['imports']],
@@ -52,6 +56,48 @@ test('--only-changed follows imports and the files that each test used', async (
     exitCode: 1,
     output: expect.stringContaining('no-such-ref'),
   });
+});
+
+test('--only-changed follows what SQL and fs read, chooses a test whose inputs are unknown, and says how many', async () => {
+  const withSql = (title: string, sql: string, params = '[]'): string =>
+    `test('${title}', ({ db }) => db.sql(\`${sql}\`, ${params}).rows());`;
+  const project = createProject({
+    '.gitignore': files['.gitignore'],
+    'data/a.csv': 'n\n1\n',
+    'parts/1.csv': 'n\n1\n',
+    'loaded.txt': 'x',
+    'cached.txt': 'x',
+    'seed.txt': 'x',
+    'datatest.config.ts': `export default { globalSetup: './setup.ts' };`,
+    'setup.ts': `import { readFile } from 'node:fs/promises'; export default () => readFile('seed.txt');`,
+    'sql.test.ts': `${head}${withSql('read_csv', `FROM read_csv('data/a.csv')`)}${withSql('glob', `FROM 'parts/*.csv'`)}
+      ${withSql('parameter', 'FROM read_csv($1)', `['data/a.csv']`)}${withSql('no file', 'SELECT 1')}`,
+    'loading.ts': `import { readFileSync } from 'node:fs'; export const text = readFileSync('loaded.txt');`,
+    'caching.ts': `import fs from 'node:fs'; let text; export const read = () => (text ??= fs.promises.readFile('cached.txt'));`,
+    'first.test.ts': `${head}import './loading'; import { read } from './caching'; test('first', () => read());`,
+    'second.test.ts': `${head}import { read } from './caching'; test('second', () => read());`,
+    'third.test.ts': `${head}import './loading'; test('third', () => {});`,
+    'program.test.ts': `${head}import { execFile } from 'node:child_process';
+      test('program', () => new Promise((done) => execFile(process.execPath, ['-v'], done)));`,
+    'instance.test.ts': `${head}import { DuckDBInstance } from '@duckdb/node-api';
+      test('instance', async () => (await DuckDBInstance.create()).closeSync());`,
+  });
+  commit(project);
+  expect((await project.run(['-j', '1'])).exitCode).toBe(0);
+  const unknown = ['instance', 'parameter', 'program'];
+  const known = ['first', 'glob', 'no file', 'read_csv', 'second', 'third'];
+  for (const [change, expected] of [
+    [{ 'data/a.csv': 'n\n2\n', 'loaded.txt': 'y' }, ['first', 'read_csv', 'third']],
+    [{ 'parts/2.csv': 'n\n2\n', 'cached.txt': 'y' }, ['first', 'glob', 'second']],
+    [{ 'seed.txt': 'y' }, known],
+    [{ 'package-lock.json': '{}' }, known],
+  ] as const) {
+    project.write(change);
+    const { statuses, stderr } = await project.runJson(['--only-changed', '-j', '1']);
+    expect(Object.keys(statuses).sort()).toEqual([...expected, ...unknown].sort());
+    expect(stderr).toContain(`Chose ${expected.length + unknown.length} of 9 tests`);
+    commit(project);
+  }
 });
 
 test('--last-failed runs what failed', async () => {

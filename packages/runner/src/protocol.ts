@@ -100,13 +100,20 @@ export interface JobResult {
   imports?: string[];
 }
 
+export interface GlobalSetupResult {
+  /** The changes to the environment. */
+  env: Record<string, string | null>;
+  /** The files that it imported or read, if they are known. Any test may depend on them. */
+  inputs?: string[];
+}
+
 /** What the parent can ask of a worker. */
 export interface WorkerCalls {
   start(setup: WorkerSetup): Promise<void>;
   collect(file: string): Promise<CollectedFile>;
   run(job: Job): Promise<JobResult>;
-  /** Gives the changes to the environment, or nothing if it failed. */
-  globalSetup(): Promise<Record<string, string | null> | undefined>;
+  /** Gives nothing if it failed. */
+  globalSetup(): Promise<GlobalSetupResult | undefined>;
   /** Tears down worker fixtures, or undoes the global set-up. */
   stop(): Promise<void>;
 }
@@ -115,7 +122,10 @@ export type WorkerCall = {
   [Name in keyof WorkerCalls]: { method: Name; argument: Parameters<WorkerCalls[Name]>[0] };
 }[keyof WorkerCalls];
 
-/** What a test read through datatest. */
+/** Among a test's inputs, this stands for every file that is not source code. */
+export const ANY_DATA_FILE = '*';
+
+/** What a test read. */
 export interface TestInputs {
   /** Absent where another program may have read anything. */
   files?: string[];

@@ -6,13 +6,7 @@ import { OWN_DIR } from '../loader/resolve.ts';
 
 /** Where the user's code called us, with an absolute path. It is far cheaper than formatting a stack. */
 export function callSite(): Location {
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  Error.prepareStackTrace = (_, frames) => frames;
-  Error.stackTraceLimit = 8;
-  const frames = new Error().stack as unknown as NodeJS.CallSite[];
-  Object.assign(Error, { prepareStackTrace, stackTraceLimit });
-
-  const frame = frames.find((candidate) => {
+  const frame = framesAbove(callSite, 8).find((candidate) => {
     const name = candidate.getFileName();
     return name && !name.startsWith('node:') && dirname(toPath(name)) !== OWN_DIR;
   });
@@ -24,6 +18,25 @@ export function callSite(): Location {
     line: (original.originalLine ?? 0) + 1,
     column: (original.originalColumn ?? 0) + 1,
   };
+}
+
+/** The files of the code that led to the running call of `callee`, the nearest first and without Node's own. */
+export function callingFiles(callee: Callee): string[] {
+  const names = framesAbove(callee, 50).flatMap((frame) => frame.getFileName() ?? []);
+  return names.filter((name) => !name.startsWith('node:')).map(toPath);
+}
+
+type Callee = (...args: never[]) => unknown;
+
+function framesAbove(callee: Callee, most: number): NodeJS.CallSite[] {
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  Error.prepareStackTrace = (_, frames) => frames;
+  Error.stackTraceLimit = most;
+  const trace = { stack: [] as NodeJS.CallSite[] };
+  Error.captureStackTrace(trace, callee);
+  const frames = trace.stack;
+  Object.assign(Error, { prepareStackTrace, stackTraceLimit });
+  return frames;
 }
 
 function toPath(name: string): string {

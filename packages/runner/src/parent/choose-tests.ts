@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { unknownName } from '@datatest/core/errors/spelling';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import type { RunEvent, RunStartEvent } from '@datatest/reporters/events';
@@ -15,9 +16,15 @@ import { type PlannedTest, planTests } from './plan.ts';
 import { matchesFilters, matchesGrep, parseFilter, type Selection, selectProjects } from './selection.ts';
 import { readTimings, type Timings } from './timings.ts';
 
+/** Installed packages are not followed file by file, so a change to a list of them may affect any test. */
+const PACKAGE_LIST =
+  /^(package(-lock)?\.json|npm-shrinkwrap\.json|pnpm-lock\.yaml|(yarn|bun|uv|poetry|Pipfile)\.lock|pyproject\.toml|requirements.*\.txt)$/;
+
 export interface Choice {
   /** In the order of their files. */
   tests: readonly PlannedTest[];
+  /** Where the tests were chosen by what has changed, how many there were to choose from. */
+  chosenFrom?: number;
   shard?: RunStartEvent['shard'];
   /** The modules that each loaded file imports, the config's included. */
   imports: Map<string, string[]>;
@@ -70,7 +77,8 @@ export async function chooseTests(config: ResolvedConfig, selection: Selection, 
   if (selection.lastFailed && lastFailed) narrowing.toChainsWith((test) => lastFailed.has(test.entry.id));
   if (!config.shard) refuseNone();
   const { changedFiles } = selection;
-  if (changedFiles)
+  const chosenFrom = changedFiles && narrowing.withSupport().length;
+  if (changedFiles && !changedFiles.some((file) => PACKAGE_LIST.test(basename(file))))
     narrowing.toGroupsWith((test) => history.mayAffect(changedFiles, test, imports.get(test.file) ?? []));
 
   const tests = narrowing.withSupport();
@@ -78,7 +86,7 @@ export async function chooseTests(config: ResolvedConfig, selection: Selection, 
   const loadedAll =
     paths.length === discovery.files.size && projects.length === config.projects.length && loadErrors.length === 0;
   const isEverything = loadedAll && tests.length === all.length;
-  return { tests, shard, imports, isEverything, discovery };
+  return { tests, chosenFrom, shard, imports, isEverything, discovery };
 }
 
 function positionsOf(tests: readonly PlannedTest[], all: readonly PlannedTest[]): number[] {

@@ -1,10 +1,13 @@
-import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isInside, reservePath } from '@datatest/core/processes/owned-folder';
+import { ANY_DATA_FILE } from '../protocol.ts';
 import type { PlannedTest } from './plan.ts';
 
 const FILE = '.last-run.json';
-const VERSION = 1;
+/** Version 1 left out the files that SQL and `fs` read, so only its failed tests are taken over. */
+const VERSION = 2;
+const SOURCE_CODE = /\.([cm]?[jt]sx?|py|md)$/;
 
 /** Files by absolute path, each with a stamp of how it was when a test used it. */
 type Stamps = Record<string, string>;
@@ -22,14 +25,15 @@ export class History {
   readonly lastFailed: ReadonlySet<string> | undefined;
   private readonly inputs = new Map<string, Stamps>();
   private readonly stamps = new Map<string, string>();
+  private readonly targets = new Map<string, string>();
   private readonly unchanged = new Map<Stamps, boolean>();
 
   constructor(private readonly outputDir: string) {
     try {
       const stored = JSON.parse(readFileSync(join(outputDir, FILE), 'utf8')) as Stored;
+      if (stored.version <= VERSION) this.lastFailed = stored.failedTests && new Set(stored.failedTests);
       if (stored.version !== VERSION) return;
       for (const { files, tests } of stored.inputs) for (const id of tests) this.inputs.set(id, files);
-      this.lastFailed = stored.failedTests && new Set(stored.failedTests);
     } catch {
       this.inputs.clear();
     }
@@ -37,7 +41,9 @@ export class History {
 
   /** Notes what some tests used. Without `files`, that is unknown. */
   record(testIds: readonly string[], files: readonly string[] | undefined): void {
-    const stamps = files && Object.fromEntries(files.map((file) => [file, this.stampOf(file)]));
+    const stamps =
+      files &&
+      Object.fromEntries(files.flatMap((file) => this.withTarget(file)).map((file) => [file, this.stampOf(file)]));
     for (const id of testIds) {
       if (stamps) this.inputs.set(id, stamps);
       else this.inputs.delete(id);
@@ -49,12 +55,15 @@ export class History {
     const used = this.inputs.get(test.entry.id);
     // If a file has changed since the record was made, the test may use other files by now.
     if (!used || !this.isUnchanged(used)) return true;
+    if (ANY_DATA_FILE in used && changed.some((file) => !SOURCE_CODE.test(file))) return true;
     return [...imports, ...Object.keys(used)].some((input) => changed.some((file) => isInside(file, input)));
   }
 
   /** Every file and folder that some test is known to use. */
   allInputs(): Set<string> {
-    return new Set([...new Set(this.inputs.values())].flatMap((stamps) => Object.keys(stamps)));
+    const inputs = new Set([...new Set(this.inputs.values())].flatMap((stamps) => Object.keys(stamps)));
+    inputs.delete(ANY_DATA_FILE);
+    return inputs;
   }
 
   /** With `keepOnly`, forgets the tests that no longer exist. */
@@ -81,6 +90,12 @@ export class History {
         Object.entries(used).every(([file, stamp]) => this.stampOf(file) === stamp),
       );
     return this.unchanged.get(used) as boolean;
+  }
+
+  /** git names a changed file by its real path, where a test may have read it through a link. */
+  private withTarget(file: string): string[] {
+    if (!this.targets.has(file)) this.targets.set(file, existsSync(file) ? realpathSync(file) : file);
+    return [file, this.targets.get(file) as string];
   }
 
   private stampOf(file: string): string {

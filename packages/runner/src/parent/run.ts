@@ -5,7 +5,7 @@ import type { EventSink, RunEvent, RunStatus, TestEndEvent } from '@datatest/rep
 import { isUnexpected, outcomeOf, skipReasonOf } from '@datatest/reporters/outcome';
 import { dependenciesOf, inPhases } from '../config/project-links.ts';
 import type { ResolvedConfig } from '../config/resolve.ts';
-import type { TestInputs } from '../protocol.ts';
+import { ANY_DATA_FILE, type TestInputs } from '../protocol.ts';
 import { toTestError } from '../report-error.ts';
 import { optimiseOnlyHotCode } from '../v8-tuning.ts';
 import type { Choice } from './choose-tests.ts';
@@ -38,6 +38,8 @@ export class Run implements JobHost {
   private readonly byInputs = new Map<string, PlannedTest[]>();
   /** Undone in reverse, however the run ends. */
   private readonly undo: (() => unknown)[] = [];
+  /** What the global set-up read, if that is known. */
+  private globalInputs: string[] | undefined = [];
   private stoppedAs: RunStatus | undefined;
   private failures = 0;
 
@@ -127,6 +129,7 @@ export class Run implements JobHost {
       emit: (event) => this.emit(event),
       history: this.history,
     });
+    if (choice.chosenFrom !== undefined) process.stderr.write(describeChoice(choice.tests.length, choice.chosenFrom));
     const jobs = toJobs(groupTests(choice.tests), slots);
     this.choice = choice;
     optimiseOnlyHotCode();
@@ -157,12 +160,13 @@ export class Run implements JobHost {
     const abandon = (): void => worker.kill({ message: 'The run was interrupted.' }, 'interrupt');
     this.undo.push(() => worker.stop());
     this.stopper.signal.addEventListener('abort', abandon);
-    const changes = await worker.call('globalSetup').catch(({ error, reason }: WorkerDied) => {
+    const result = await worker.call('globalSetup').catch(({ error, reason }: WorkerDied) => {
       if (reason !== 'interrupt') this.emit({ type: 'error', error });
     });
     this.stopper.signal.removeEventListener('abort', abandon);
-    for (const [name, value] of Object.entries(changes ?? {})) this.env[name] = value ?? undefined;
-    return changes !== undefined;
+    for (const [name, value] of Object.entries(result?.env ?? {})) this.env[name] = value ?? undefined;
+    this.globalInputs = result?.inputs;
+    return result !== undefined;
   }
 
   private stop(status: RunStatus): void {
@@ -199,13 +203,14 @@ export class Run implements JobHost {
   }
 
   private saveHistory(): void {
-    const { choice, history } = this;
+    const { choice, history, globalInputs } = this;
     const lasting = (file: string): boolean =>
-      !isInside(file, this.invocation.runDir) && !isInside(file, this.config.outputDir);
+      file === ANY_DATA_FILE || (!isInside(file, this.invocation.runDir) && !isInside(file, this.config.outputDir));
     for (const [key, tests] of this.byInputs) {
       const [file, read] = JSON.parse(key) as [string, string[] | null];
       const ids = tests.map(({ entry }) => entry.id);
-      history.record(ids, read ? [...(choice?.imports.get(file) ?? []), ...read.filter(lasting)] : undefined);
+      const used = read && globalInputs && [...read, ...globalInputs].filter(lasting);
+      history.record(ids, used ? [...(choice?.imports.get(file) ?? []), ...used] : undefined);
     }
     // A run that came to no test says nothing new of which ones fail.
     const failed = choice?.tests.length
@@ -216,3 +221,7 @@ export class Run implements JobHost {
 }
 
 const GLOBAL_TIMEOUT_GRACE_MS = 10_000;
+
+function describeChoice(chosen: number, total: number): string {
+  return `Chose ${chosen} of ${total} ${total === 1 ? 'test' : 'tests'}: those that the changes may affect.\n`;
+}

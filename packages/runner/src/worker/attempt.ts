@@ -8,12 +8,13 @@ import { suitesOf, type TestCase } from '../api/suite.ts';
 import type { WorkerInfo } from '../api/test-info.ts';
 import type { PluginSettings, SettingLayer } from '../config/plugin-settings.ts';
 import type { Project, ResolvedConfig } from '../config/resolve.ts';
-import type { Job, JobTest } from '../protocol.ts';
+import { ANY_DATA_FILE, type Job, type JobTest } from '../protocol.ts';
 import { toTestError } from '../report-error.ts';
 import { AwaitWatch } from './awaited.ts';
 import { queue, send } from './channel.ts';
 import { type Budget, budget, Clock, now, Stopped } from './clock.ts';
 import type { RunningTest } from './context.ts';
+import { filesReadBy } from './module-inputs.ts';
 import { owner } from './owner.ts';
 import { type StepDetails, Steps } from './steps.ts';
 import { AttemptInfo, Skipped } from './test-info.ts';
@@ -165,6 +166,10 @@ export class Attempt implements RunningTest {
     this.filesUsed = undefined;
   }
 
+  dataInputsUnknown(): void {
+    this.filesUsed?.add(ANY_DATA_FILE);
+  }
+
   leftRunning(): void {
     this.spoiled = true;
   }
@@ -194,8 +199,13 @@ export class Attempt implements RunningTest {
         type: String(type),
         description: description && String(description),
       })),
-      inputs: { files: this.filesUsed && [...this.filesUsed], snapshots: [...this.snapshots] },
+      inputs: { files: this.inputFiles(), snapshots: [...this.snapshots] },
     });
+  }
+
+  private inputFiles(): string[] | undefined {
+    const read = filesReadBy([this.info.file, this.config.source.file ?? []].flat());
+    return read && this.filesUsed && [...new Set([...this.filesUsed, ...read])];
   }
 
   /** A named warning is about this test, so it says which. */

@@ -66,6 +66,8 @@ export interface RunningTest {
   snapshotUsed(path: string): void;
   /** Another program reads files for this test, so `--watch` and `--only-changed` must always run it. */
   inputsUnknown(): void;
+  /** Likewise, but the source code that the program runs is known, so a change to other source code does not count. */
+  dataInputsUnknown(): void;
   /** Some of the test's code could not be stopped, so the next test gets a new process. */
   leftRunning(): void;
 }

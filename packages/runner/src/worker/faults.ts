@@ -65,7 +65,7 @@ export function captureOutput(current: () => Attempt | undefined): void {
     process[stream].end = () => refuse(`process.${stream}.end()`);
     process[stream].cork = () => {};
   }
-  beforeCalls(sharedBuiltin('node:fs'), ['close', 'closeSync'], (descriptor) => {
+  beforeCalls(sharedBuiltin('node:fs'), ['close', 'closeSync'], ({ args: [descriptor] }) => {
     if (descriptor === 1 || descriptor === 2) refuse(`fs.close(${descriptor})`);
   });
 }

@@ -3,6 +3,7 @@ import { mkdirSync } from 'node:fs';
 import type { ProjectInfo, WorkerInfo } from '../api/test-info.ts';
 import { loadConfig } from '../config/load.ts';
 import type { Project, ResolvedConfig } from '../config/resolve.ts';
+import { importsOf } from '../loader/load.ts';
 import type { CollectedFile, Job, JobResult, WorkerCalls, WorkerSetup } from '../protocol.ts';
 import { toTestError } from '../report-error.ts';
 import { optimiseOnlyHotCode } from '../v8-tuning.ts';
@@ -14,6 +15,7 @@ import { captureOutput, catchFaults } from './faults.ts';
 import { FixtureRunner } from './fixture-runner.ts';
 import { GlobalHooks } from './global-hooks.ts';
 import { collectFile, dropFile, isLoaded, loadFile } from './load-file.ts';
+import { filesReadBy, followModuleInputs } from './module-inputs.ts';
 import { keepChangesOfModules } from './module-loads.ts';
 import { JobRunner } from './run-job.ts';
 
@@ -37,6 +39,7 @@ export class Worker implements WorkerCalls {
     captureOutput(current);
     catchFaults(setup.config.rootDir, current);
     keepChangesOfModules();
+    followModuleInputs(setup.runDir);
     listenToParent(() => this.running?.interrupt());
     this.config = await loadConfig(setup.config);
     // A failure to load the engine is reported by the first test that needs it.
@@ -65,9 +68,14 @@ export class Worker implements WorkerCalls {
     return this.running.run(file);
   }
 
-  globalSetup(): ReturnType<WorkerCalls['globalSetup']> {
+  async globalSetup(): ReturnType<WorkerCalls['globalSetup']> {
+    const { globalSetup, globalTeardown } = this.config;
+    // It may open a DuckDB instance of its own, which must be noticed.
+    await import('../fixtures/follow-sql.ts').catch(() => {});
     this.globalHooks = new GlobalHooks(this.info().config, (error, file) => this.report(error, file));
-    return this.globalHooks.setUp(this.config.globalSetup, this.config.globalTeardown);
+    const env = await this.globalHooks.setUp(globalSetup, globalTeardown);
+    const read = filesReadBy(globalSetup);
+    return env && { env, inputs: read && [...globalSetup.flatMap(importsOf), ...read] };
   }
 
   async stop(): Promise<void> {

@@ -64,6 +64,8 @@ async function end(link: HostLink, test: RunningTest): Promise<void> {
 async function openSession(lease: Lease, options: SparkOptions, test: RunningTest): Promise<SparkSession> {
   const { rootDir } = test.info.config;
   const { remote } = options;
+  // Python's reads are followed, but not those of the engine or of native libraries.
+  test.dataInputsUnknown();
   const warehouse = new (remote ? ScratchSchema : Warehouse)(lease, options.deletionVectors ?? true);
   const pythonPath = pythonPathOf(options, rootDir);
   const { recipe, sessionConfig } = await prepare(options, test);

@@ -1,0 +1,97 @@
+// Follows what the user's JavaScript reads, for `--watch` and `--only-changed`. A read counts for the module that made
+// it and not just for the running test, as a module may keep what it has read for the tests that follow.
+import { subscribe } from 'node:diagnostics_channel';
+import { statSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { resolve, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { isInside } from '@datatest/core/processes/owned-folder';
+import { callingFiles } from '../api/call-site.ts';
+import { importsOf } from '../loader/load.ts';
+import { isProjectFile, OWN_DIR } from '../loader/resolve.ts';
+import { maybeRunningTest } from './context.ts';
+import { beforeCalls, type Call, sharedBuiltin } from './intercept.ts';
+
+const READERS = ['readFile', 'readdir', 'opendir', 'copyFile', 'cp', 'createReadStream', 'openAsBlob'];
+const PROBES = ['exists', 'access', 'stat', 'lstat'];
+const SYSTEM_FILE = /^\/(proc|sys|dev)\//;
+/** Past this many files, a module's inputs count as unknown. */
+const MOST_FILES = 1000;
+/** Stands for every module, where the one that asked is not known. */
+const EVERY_MODULE = '';
+
+const loadedModules = createRequire(import.meta.url).cache;
+const filesByModule = new Map<string, Set<string>>();
+const modulesWithUnknownInputs = new Set<string>();
+
+/** Starts to follow reads. Those in `runDir` are of no later run's concern. */
+export function followModuleInputs(runDir: string): void {
+  const onRead = ({ args, callers }: Call, isProbe = false): void => {
+    const path = pathOf(args[0]);
+    if (!path || !isProjectFile(path) || SYSTEM_FILE.test(path) || isInside(path, runDir)) return;
+    // To ask whether a folder exists is not to read all that is in it.
+    if (!(isProbe && isFolder(path))) noteRead(path, callers());
+  };
+  const withSync = (names: string[]): string[] => names.flatMap((name) => [name, `${name}Sync`]);
+  for (const fs of ['node:fs', 'node:fs/promises'].map(sharedBuiltin)) {
+    beforeCalls(fs, withSync(READERS), onRead);
+    beforeCalls(fs, withSync(PROBES), (call) => onRead(call, true));
+    beforeCalls(fs, withSync(['open']), (call) => /^[wa]/.test(String(call.args[1])) || onRead(call));
+    beforeCalls(fs, withSync(['glob']), noteUnseenReader);
+  }
+  beforeCalls(process, ['loadEnvFile'], ({ args: [path = '.env'], callers }) => onRead({ args: [path], callers }));
+  beforeCalls(sharedBuiltin('node:child_process'), ['spawnSync', 'execSync', 'execFileSync'], noteUnseenReader);
+  const onStart = (): void => noteUnseenReader({ callers: () => callingFiles(onStart) });
+  for (const channel of ['child_process', 'worker_threads']) subscribe(channel, onStart);
+  // An addon loads once, and any module may use it from then on. DuckDB's is followed through its SQL.
+  beforeCalls(process, ['dlopen'], ({ args: [, file], callers }) => {
+    if (!/duckdb/.test(String(file)) && callers().some(isProjectFile)) modulesWithUnknownInputs.add(EVERY_MODULE);
+  });
+}
+
+/** Notes that the calling code starts something whose reads cannot be seen, such as another program. */
+export function noteUnseenReader({ callers }: Pick<Call, 'callers'>): void {
+  const caller = callers().find((file) => isOwnFile(file) || isProjectFile(file));
+  if (caller !== undefined && isOwnFile(caller)) return;
+  modulesWithUnknownInputs.add(moduleOf(caller));
+}
+
+/** What these loaded modules and their imports have read so far. It gives nothing if that is not known. */
+export function filesReadBy(entries: readonly string[]): string[] | undefined {
+  if (filesByModule.size + modulesWithUnknownInputs.size === 0) return [];
+  const modules = [EVERY_MODULE, ...entries.flatMap(importsOf)];
+  if (modules.some((module) => modulesWithUnknownInputs.has(module))) return undefined;
+  return modules.flatMap((module) => [...(filesByModule.get(module) ?? [])]);
+}
+
+function noteRead(path: string, callers: readonly string[]): void {
+  // Node itself, or datatest, which reports its own inputs.
+  if (callers[0] === undefined || isOwnFile(callers[0])) return;
+  const module = moduleOf(callers.find(isProjectFile));
+  const files = filesByModule.get(module) ?? new Set();
+  if (files.size < MOST_FILES) filesByModule.set(module, files.add(path));
+  else modulesWithUnknownInputs.add(module);
+}
+
+/** The module to charge with a read. One with top-level await runs from another file, which no test imports. */
+function moduleOf(caller: string | undefined): string {
+  return caller !== undefined && caller in loadedModules ? caller : (maybeRunningTest()?.info.file ?? EVERY_MODULE);
+}
+
+function isOwnFile(file: string): boolean {
+  return file.startsWith(OWN_DIR + sep);
+}
+
+/** Gives nothing for a file descriptor, whose path was seen when it was opened. */
+function pathOf(given: unknown): string | undefined {
+  if (given instanceof URL) return given.protocol === 'file:' ? fileURLToPath(given) : undefined;
+  return typeof given === 'string' || Buffer.isBuffer(given) ? resolve(String(given)) : undefined;
+}
+
+function isFolder(path: string): boolean {
+  try {
+    return statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
+  } catch {
+    return false;
+  }
+}
