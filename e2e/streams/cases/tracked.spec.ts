@@ -40,6 +40,36 @@ test('a tracked iterable gives all its items to its consumer', async ({ db, stre
   expect(seen).toEqual([3, 6, 9]);
 });
 
+test('a loop over a tracked stream may run matchers and steps', async ({ db, streams }) => {
+  const check = async (): Promise<void> => {
+    await sleep(1);
+    await expect(db.table('events')).toHaveRowCount(3);
+  };
+  const sources: (() => AsyncIterable<unknown>)[] = [
+    () => streams.track(slowly(1, 2)),
+    () => streams.readable('events'),
+    async function* () {
+      for await (const row of streams.track(slowly(1, 2))) yield row;
+    },
+    () => streams.track(Readable.from(slowly(1, 2))).iterator(),
+    () => streams.track(Readable.toWeb(Readable.from(slowly(1, 2, 3, 4)), { strategy: { highWaterMark: 0 } })),
+  ];
+  for (const source of sources) {
+    for await (const _ of source()) {
+      await expect(db.table('events')).toHaveRowCount(3);
+      await test.step('step', check);
+      await expect.poll(() => db.table('events').count()).toBe(3);
+      await check();
+    }
+  }
+});
+
+test('after its loop is left, the test waits for other streams again', async ({ db, streams }) => {
+  for await (const _ of streams.readable('events')) break;
+  void streams.track(sleep(50).then(() => db.create('out', rows(1))));
+  await expect(db.table('out')).toEqualTable(rows(1));
+});
+
 test('waits for Node streams, and for what they are piped into', async ({ db, streams }) => {
   const seen: Row[] = [];
   const sink = new Writable({

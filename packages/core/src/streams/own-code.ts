@@ -3,6 +3,12 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 
 type Role = 'batch' | 'tracked';
 
+/** The functions that iterate over a stream: one, and more where generators pass its items on. */
+interface Consumer {
+  stream: { isRunning(): boolean };
+  places?: string[];
+}
+
 const running = new AsyncLocalStorage<{ of: OwnCode; role: Role }>();
 const NODE_STREAMS = /^node:internal\/(web)?streams\//;
 
@@ -13,7 +19,7 @@ export async function awaitTrackedPromise<T>(promise: PromiseLike<T>): Promise<T
 
 /** Tells a stream's own code from the test's, as a read that waited for its own stream would never end. */
 export class OwnCode {
-  private readonly consumers = new Set<{ place: string | undefined }>();
+  private readonly consumers = new Set<Consumer>();
 
   /** Marks `work`, and all that it starts, as a stream's. */
   run<T>(role: Role, work: () => T): T {
@@ -25,12 +31,26 @@ export class OwnCode {
     return store?.of === this ? store.role : undefined;
   }
 
-  /** Marks the function that called `callee` as a stream's, until the result is called. */
-  addConsumer(callee: () => unknown): () => void {
-    const [caller] = framesAbove(callee);
-    const consumer = { place: caller && placeOf(caller) };
-    this.consumers.add(consumer);
-    return () => this.consumers.delete(consumer);
+  /** Marks the function that first asks `iterator` for an item as a stream's, until its loop or the stream is over. */
+  followLoop<T extends AsyncIterator<unknown>>(iterator: T, stream: Consumer['stream']): T {
+    const consumer: Consumer = { stream };
+    const [next, close] = [iterator.next.bind(iterator), iterator.return?.bind(iterator)];
+    const step: T['next'] = async (...args) => {
+      if (!consumer.places) this.consumers.add(Object.assign(consumer, { places: loopsIn(framesAbove(step)) }));
+      let result: IteratorResult<unknown> | undefined;
+      try {
+        result = await next(...args);
+        return result;
+      } finally {
+        if (!result || result.done) this.consumers.delete(consumer);
+      }
+    };
+    iterator.next = step;
+    iterator.return = async (value) => {
+      this.consumers.delete(consumer);
+      return (await close?.(value)) ?? { done: true, value };
+    };
+    return iterator;
   }
 
   /**
@@ -45,7 +65,7 @@ export class OwnCode {
 
   /** As {@link isAwaited}, by the callers that are known at this moment. */
   isOnStack(): boolean {
-    const places = [...this.consumers].map(({ place }) => place);
+    const places = [...this.consumers].filter(({ stream }) => stream.isRunning()).flatMap(({ places }) => places);
     return framesAbove(framesAbove).some(
       (frame) =>
         frame.getFunctionName() === awaitTrackedPromise.name ||
@@ -65,6 +85,12 @@ function framesAbove(callee: (...args: never[]) => unknown): NodeJS.CallSite[] {
   } finally {
     Object.assign(Error, { prepareStackTrace, stackTraceLimit });
   }
+}
+
+/** The places of the first function and, while that is a generator, of the one that called its `next`. */
+function loopsIn([loop, resumer, ...outer]: NodeJS.CallSite[]): string[] {
+  const isGenerator = resumer?.getFunctionName() === 'next' && !resumer.getFileName();
+  return loop ? [placeOf(loop), ...(isGenerator ? loopsIn(outer) : [])] : [];
 }
 
 /** Where a frame's function starts. */

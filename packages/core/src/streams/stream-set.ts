@@ -98,10 +98,15 @@ export class StreamSet {
     let isTracked = this.ownCode.known() === 'tracked';
     // The caller may be tracked only after it has begun to wait.
     const identifyCaller = async (): Promise<void> => {
-      const mayBeCaller = [...this.members].some((member) => !member.batched && member.isBusy());
-      if (mayBeCaller && !isTracked) isTracked = await this.ownCode.isAwaited();
+      if (this.mayIncludeCaller() && !isTracked) isTracked = await this.ownCode.isAwaited();
     };
     await this.waitFor((member) => !isTracked || member.batched === true, identifyCaller);
+  }
+
+  /** Runs `work` as a stream's own code if the caller is. V8 cannot trace a caller through a matcher or a step later. */
+  asCaller<T>(work: () => T): T {
+    const isOwn = this.ownCode.known() === undefined && this.mayIncludeCaller() && this.ownCode.isOnStack();
+    return isOwn ? this.ownCode.run('tracked', work) : work();
   }
 
   /** As {@link settle}, but an error is then the caller's. */
@@ -159,6 +164,10 @@ export class StreamSet {
     };
     const timer = new AbortController();
     return Promise.race([ended(), sleep(GRACE_MS, false, timer)]).finally(() => timer.abort());
+  }
+
+  private mayIncludeCaller(): boolean {
+    return [...this.members].some((member) => !member.batched && member.isBusy());
   }
 
   private nextChange(): Promise<void> {

@@ -52,6 +52,7 @@ export class Attempt implements RunningTest {
   private readonly aborter = new AbortController();
   private readonly reported = new Set<unknown>();
   private readonly explanations: (() => string | undefined)[] = [];
+  private around: (<T>(body: () => T) => T) | undefined;
   private readonly waits: (() => Promise<void>)[] = [];
 
   constructor(
@@ -91,7 +92,12 @@ export class Attempt implements RunningTest {
   }
 
   step<T>(step: StepDetails, body: () => Promise<T>): Promise<T> {
-    return this.steps.run(step, body);
+    const run = (): Promise<T> => this.steps.run(step, body);
+    return this.around && (step.category === 'expect' || step.category === 'test.step') ? this.around(run) : run();
+  }
+
+  aroundSteps(around: <T>(body: () => T) => T): void {
+    this.around = around;
   }
 
   offTheClock<T>(work: () => Promise<T>): Promise<T> {

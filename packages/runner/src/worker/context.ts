@@ -43,6 +43,8 @@ export interface RunningTest {
   readonly extras: Pick<TestEndEvent, 'keptMetastore' | 'suggestedQuery' | 'fixturePreviews'>;
   /** Shows `body` as a step in reports. A timeout names the steps that are still open, with their SQL. */
   step<T>(step: Pick<StepStartEvent, 'title' | 'category' | 'sql' | 'location'>, body: () => Promise<T>): Promise<T>;
+  /** Has `around` run each matcher and `test.step`. It is called while their caller is still on the stack. */
+  aroundSteps(around: <T>(body: () => T) => T): void;
   /** Runs start-up work that must not count against the test's timeout. It needs a time limit of its own. */
   offTheClock<T>(work: () => Promise<T>): Promise<T>;
   /** Fails the test without stopping it. The same error is reported once. */

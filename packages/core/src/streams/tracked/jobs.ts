@@ -82,7 +82,6 @@ export function trackIterable(set: StreamSet, iterable: AsyncIterable<unknown>, 
   const iterator = iterable[Symbol.asyncIterator]();
   const [next, close] = [iterator.next.bind(iterator), iterator.return?.bind(iterator)];
   let [items, begun, drained] = [0, false, false];
-  let forgetConsumer = (): void => {};
   const stop = (): unknown => close?.().finally(() => job.finish());
   const job = new Job(set, title, { stop, progress: () => `It has given ${counted(items, 'item')}.` });
   const step = async (move: () => Promise<IteratorResult<unknown>>): Promise<IteratorResult<unknown>> => {
@@ -95,16 +94,12 @@ export function trackIterable(set: StreamSet, iterable: AsyncIterable<unknown>, 
     } catch (error) {
       job.fail(error);
       throw error;
-    } finally {
-      if (!job.isRunning()) forgetConsumer();
     }
   };
   iterator.next = (...args) => (drained ? Promise.reject(tooLate(title)) : step(() => next(...args)));
   iterator.return = (value) => step(async () => (await close?.(value)) ?? { done: true, value });
-  iterable[Symbol.asyncIterator] = function iterate() {
-    forgetConsumer = set.ownCode.addConsumer(iterate);
-    return iterator;
-  };
+  set.ownCode.followLoop(iterator, job);
+  iterable[Symbol.asyncIterator] = () => iterator;
   set.add(job);
   const drain = async (): Promise<void> => {
     drained = !begun;

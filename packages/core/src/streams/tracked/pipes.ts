@@ -43,7 +43,7 @@ export class Pipes {
       else job.finish();
       if (error) this.destroyNeighbours(job);
     });
-    if (stream instanceof ReadableStream) this.followWeb(stream, where);
+    if (stream instanceof ReadableStream) this.followWeb(job, where);
     else if (!isWebStream(stream)) this.followNode(job, where);
     return job;
   }
@@ -94,6 +94,7 @@ export class Pipes {
       if (!stream.destroyed && !stream.errored) this.jobs.get(source)?.feeds.delete(job);
     });
     this.markOwnCode(stream);
+    this.markLoops(job, 'iterator');
   }
 
   private markOwnCode(stream: NodeStream): void {
@@ -104,22 +105,32 @@ export class Pipes {
       if (!method) continue;
       methods[name] = (...args) => ownCode.run(ownCode.known() ?? 'tracked', () => method.apply(stream, args));
     }
-    const iterate = stream[Symbol.asyncIterator]?.bind(stream);
-    if (!iterate) return;
-    stream[Symbol.asyncIterator] = function consume() {
-      stream.once('close', ownCode.addConsumer(consume));
-      iterated.add(stream);
-      return iterate();
-    };
   }
 
-  private followWeb(stream: ReadableStream, where: string): void {
+  /** `alias` is the stream's other method that gives an iterator. */
+  private markLoops(job: PipeJob, alias: 'iterator' | 'values'): void {
+    const { ownCode } = this.set;
+    const { stream } = job;
+    const methods = stream as Record<PropertyKey, ((...args: unknown[]) => AsyncIterator<unknown>) | undefined>;
+    for (const name of [Symbol.asyncIterator, alias]) {
+      const iterate = methods[name]?.bind(stream);
+      if (!iterate) continue;
+      methods[name] = (...args) => {
+        iterated.add(stream);
+        return ownCode.followLoop(iterate(...args), job);
+      };
+    }
+  }
+
+  private followWeb(job: PipeJob, where: string): void {
+    const stream = job.stream as ReadableStream;
     const [pipeTo, pipeThrough] = [stream.pipeTo.bind(stream), stream.pipeThrough.bind(stream)];
     stream.pipeTo = (...args) => new Job(this.set, `The pipe from the stream ${where}`).follow(pipeTo(...args));
     stream.pipeThrough = (pair, options) => {
       this.track(pair, where);
       return pipeThrough(pair, options);
     };
+    this.markLoops(job, 'values');
   }
 
   /** `pipe` passes no error on, so the rest of a broken chain would wait for ever. */
