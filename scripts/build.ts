@@ -54,11 +54,24 @@ async function buildTypes(): Promise<void> {
       dir: join(dist, 'types'),
       entryFileNames: '[name].d.ts',
       chunkFileNames: 'shared-[name].d.ts',
+      paths: { '@duckdb/node-api': './duckdb' },
     },
   });
   // Declared as CommonJS, the types check in CommonJS and ES module projects alike.
   writeFileSync(join(dist, 'types/package.json'), '{ "type": "commonjs" }\n');
+  writeDriverTypes(join(dist, 'types/duckdb'));
   rmSync(emitted, { recursive: true });
+}
+
+/**
+ * `db.connection` must have the type of the project's own driver, as it has its class. Where the versions differ, npm
+ * puts that copy beside datatest and ours inside it, so the types look beside datatest first.
+ */
+function writeDriverTypes(dir: string): void {
+  const typesVersions = { '*': { '*': ['../../../../@duckdb/node-api/lib/index.d.ts', './resolved.d.ts'] } };
+  mkdirSync(dir);
+  writeFileSync(join(dir, 'package.json'), `${JSON.stringify({ type: 'commonjs', typesVersions }, null, 2)}\n`);
+  writeFileSync(join(dir, 'resolved.d.ts'), `export * from '@duckdb/node-api';\n`);
 }
 
 rmSync(dist, { recursive: true, force: true });

@@ -7,7 +7,8 @@ import { UsageError } from '@datatest/core/errors/usage-error';
 
 const DRIVER = '@duckdb/node-api';
 export const DRIVER_MANIFEST = `${DRIVER}/package.json`;
-const SUPPORTED_VERSIONS = ['1.5', '2.0'];
+/** Before 1.5.4, the driver lacks parts that we read VARIANT and GEOMETRY values with. */
+const SUPPORTED = { pattern: /^(1\.5\.([4-9]|\d\d)|2\.0\.)/, text: '1.5 (from 1.5.4) and 2.0' };
 
 interface DriverCopy {
   dir: string;
@@ -49,9 +50,9 @@ function driver(): DriverCopy {
   if (chosen) return chosen;
   const copy = copySeenFrom(join(projectDir, 'package.json')) ?? copySeenFrom(import.meta.url);
   const install = `Install one of those, such as ${DRIVER}@1.5.6-r.1.`;
-  const supported = `datatest works with ${DRIVER} ${SUPPORTED_VERSIONS.join(' and ')}`;
+  const supported = `datatest works with ${DRIVER} ${SUPPORTED.text}`;
   if (!copy) throw new UsageError(`${supported}, but finds none. ${install}`);
-  if (!SUPPORTED_VERSIONS.some((minor) => copy.version.startsWith(`${minor}.`)))
+  if (!SUPPORTED.pattern.test(copy.version))
     throw new UsageError(`${supported}, but this project has ${copy.version} in ${copy.dir}. ${install}`);
   chosen = copy;
   return copy;
