@@ -1,4 +1,5 @@
 // The parts of the process's state that a test can change, as values that `===` compares.
+import { existsSync } from 'node:fs';
 
 interface Part {
   read(): unknown;
@@ -72,9 +73,8 @@ function workingDirectory(): string | undefined {
 }
 
 function changeDirectory(dir: string | undefined): void {
-  try {
-    chdir(dir ?? startDir);
-  } catch {
-    chdir(startDir);
-  }
+  const target = dir !== undefined && existsSync(dir) ? dir : startDir;
+  chdir(target);
+  // graceful-fs replaces `process.cwd` with a cache, which only its own `chdir` clears.
+  if (process.cwd() !== cwd()) process.chdir(target);
 }
