@@ -6,15 +6,12 @@ import os
 import re
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
-from ..databricks.paths import local_path
-from ..statements import TOKEN
+from ..databricks.paths import ON_DATABRICKS, local_path, map_sql_paths
 from .gaps import lacks
 
-ON_DATABRICKS = re.compile(r"dbfs:|/Volumes(/|$)")
-BEFORE_A_PATH = re.compile(
-    r"(\b(delta|parquet|json|csv|text|avro|binaryFile)\s*\.|\b(location|path|directory)\s*=?)\s*$", re.I
-)
+PATH_KEYS = ("path", "location")
 
 _root = ""
 
@@ -29,7 +26,13 @@ def for_sail(path: Any) -> Any:
         return [for_sail(item) for item in path]
     if not isinstance(path, (str, Path)):
         return path
-    return local_path(_root, str(path)) if ON_DATABRICKS.match(str(path)) else str(path)
+    if not ON_DATABRICKS.match(str(path)):
+        return str(path)
+    local = local_path(_root, str(path))
+    # Sail reads a path as a URL, which has more ways to spell `..` than a path has.
+    if ".." in re.split(r"[/\\]", re.sub(r"[\t\r\n]", "", unquote(local)).rstrip()):
+        raise lacks(f"a way to keep {path} inside spark.dir, as it takes a part of that path for ..")
+    return local
 
 
 def check_delta_folder(path: str) -> None:
@@ -39,16 +42,13 @@ def check_delta_folder(path: str) -> None:
 
 
 def in_sql(sql: str) -> str:
-    def replace(token: re.Match[str]) -> str:
-        mark, inside = token[0][0], token[0][1:-1]
-        is_path = mark in "`'\"" and inside.startswith(("/", "dbfs:"))
-        if is_path and BEFORE_A_PATH.search(sql, max(0, token.start() - 100), token.start()):
-            if not re.search(r"\b(parquet|json|csv|text|avro)\b", sql, re.IGNORECASE):
-                check_delta_folder(for_sail(inside))
-            return f"{mark}{for_sail(inside)}{mark}"
-        return token[0]
+    def checked(path: str) -> str:
+        local: str = for_sail(path)
+        if not re.search(r"\b(parquet|json|csv|text|avro)\b", sql, re.IGNORECASE) and not local.startswith("file:"):
+            check_delta_folder(local)
+        return local
 
-    return TOKEN.sub(replace, sql) if "/" in sql else sql
+    return map_sql_paths(sql, checked)
 
 
 def install() -> None:
@@ -56,11 +56,13 @@ def install() -> None:
     from pyspark.sql.connect import plan
 
     def mapped(options: Any) -> Any:
-        return {key: for_sail(value) if key.lower() == "path" else value for key, value in (options or {}).items()}
+        return {key: for_sail(value) if key.lower() in PATH_KEYS else value for key, value in (options or {}).items()}
 
     reading: Any = plan.DataSource
     writing: Any = plan.WriteOperation
-    read, write = reading.plan, writing.command
+    writing_v2: Any = plan.WriteOperationV2
+    creating: Any = plan.CreateTable
+    read, write, write_v2, create = reading.plan, writing.command, writing_v2.command, creating.plan
 
     def read_mapped(self: Any, session: Any) -> Any:
         self._paths, self._options = for_sail(self._paths), mapped(self._options)
@@ -72,4 +74,13 @@ def install() -> None:
             check_delta_folder(path)
         return write(self, session)
 
+    def write_v2_mapped(self: Any, session: Any) -> Any:
+        self.options, self.table_properties = mapped(self.options), mapped(self.table_properties)
+        return write_v2(self, session)
+
+    def create_mapped(self: Any, session: Any) -> Any:
+        self._path, self._options = for_sail(self._path), mapped(self._options)
+        return create(self, session)
+
     reading.plan, writing.command = read_mapped, write_mapped
+    writing_v2.command, creating.plan = write_v2_mapped, create_mapped
