@@ -17,6 +17,10 @@ from .user_code import is_user_file
 TRACEBACK = "Traceback (most recent call last):"
 FRAME_LINE = re.compile(r'^( *)File "(.+)", line (\d+), in (.+)$', re.MULTILINE)
 
+JVM_CAUSE = re.compile(r"^Caused by: (?:[\w$]+\.)*([\w$]+)(?:: (.*))?$", re.MULTILINE)
+# The JVM's wrappers of an error in Python, whose own message is shown.
+FROM_PYTHON = re.compile(r"Python\w*Exception|Py4JException")
+
 
 class UsageError(Exception):
     """Misuse of datatest, whose message says it all."""
@@ -43,10 +47,16 @@ def describe(error: BaseException, engine: Engine) -> dict[str, Any]:
     from .databricks.cells import locate
 
     message, details, frames = _parts(error, engine)
-    cause = error.__cause__ or (None if error.__suppress_context__ else error.__context__)
-    if cause is not None and details is None and not isinstance(error, UsageError):
+    chain = [error]
+    # An error of the engine has its causes in its message, and a UsageError says it all.
+    while details is None and not isinstance(chain[-1], UsageError):
+        cause = chain[-1].__cause__ or (None if chain[-1].__suppress_context__ else chain[-1].__context__)
+        if cause is None or cause in chain:
+            break
+        chain.append(cause)
         reason, details, cause_frames = _parts(cause, engine)
-        message += f"\nCaused by {reason}"
+        if reason not in message:
+            message += f"\nCaused by {reason}"
         frames += [frame for frame in cause_frames if frame not in frames]
     if "ModuleNotFoundError: No module named" in message:
         pip = f"{shlex.quote(sys.executable)} -m pip install <package>"
@@ -74,8 +84,11 @@ def _parts(error: BaseException, engine: Engine) -> tuple[str, str | None, list[
     inner: list[Frame] = []
     with suppress(Exception):
         message, details = engine.explain(error) or (message, None)
+    stack = details or message
     if TRACEBACK in message:
+        stack = message[message.rindex(TRACEBACK) :]
         message, inner = _from_traceback(message)
+    message = _with_root_cause(message, stack)
     # Each added frame goes where it was in the traceback, which has grown outwards since.
     own.reverse()
     for depth, frame in reversed(vars(error).get("datatest_frames", [])):
@@ -84,6 +97,14 @@ def _parts(error: BaseException, engine: Engine) -> tuple[str, str | None, list[
     # A parser's message starts on a new line, and a summary shows only the first.
     message = re.sub(r"^(\w+:) *\n\s*", r"\1 ", message.strip())
     return message, details, [_absolute(frame) for frame in frames if is_user_file(frame.file)]
+
+
+def _with_root_cause(message: str, stack: str) -> str:
+    """What a JVM throws often says only that something else failed. The last cause in its stack says what."""
+    kind, reason = [("", ""), *JVM_CAUSE.findall(stack)][-1]
+    if FROM_PYTHON.fullmatch(kind) or (reason.rstrip("; ") or kind) in message:
+        return message
+    return f"{message.rstrip()}\nCaused by {kind}: {reason}".removesuffix(": ")
 
 
 def _text(error: BaseException) -> str:
@@ -106,6 +127,8 @@ def _from_traceback(text: str) -> tuple[str, list[Frame]]:
     while lines and lines[0].startswith(found[-1][1] + " "):
         del lines[0]
     message = re.split(r"\n\s*(?:at [\w.$/]+\(|JVM stacktrace:|Driver stacktrace:|=== Streaming)", "\n".join(lines))[0]
+    # Py4J puts the JVM's exception on the line after its own words.
+    message = re.sub(r"^[\w.]*Py4JJavaError: .*\n: ", "", message)
     message = re.sub(r"^(?:\w+\.)+(?=\w+:)", "", message)
     return re.sub(r"\n SQLSTATE: \w+.*", "", message, flags=re.DOTALL), [
         Frame(at[2], int(at[3]), at[4]) for at in found
