@@ -3,27 +3,27 @@
 from __future__ import annotations
 
 import builtins
-import decimal
 import gc
 import importlib
 import linecache
 import logging
 import os
-import random
 import sys
 import threading
 import traceback
 import warnings
 import zipimport
-from collections.abc import Mapping
-from types import ModuleType
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from types import CodeType, ModuleType
 from typing import Any
 
+from . import user_code
+from .assignments import UserCode
+from .namespaces import Namespaces
 from .patches import is_patch
+from .settings import Restore, save_settings
 from .user_code import is_user_file, is_user_module, keep_compiled_packages
-
-# In a class's `__flags__`, from Python 3.10 on.
-IMMUTABLE_TYPE = 1 << 8
 
 
 class Isolation:
@@ -34,31 +34,40 @@ class Isolation:
         self._argv = list(sys.argv)
         self._warnings = list(warnings.filters)
         self._builtins = set(vars(builtins))
-        self._loggers = {logger: (list(logger.handlers), logger.level, logger.propagate) for logger in _loggers()}
+        self._loggers = {
+            each: (list(each.handlers), list(each.filters), each.level, each.propagate) for each in _loggers()
+        }
         self._modules: dict[str, Any] = {}
-        self._namespaces: dict[int, tuple[Any, Mapping[str, Any], dict[str, Any]]] = {}
-        """Each module and class of a library, with its attributes as they are and as they should be."""
+        self._namespaces = Namespaces()
+        self._settings: list[Restore] = []
         self._stamps: dict[str, tuple[int, int] | None] = {}
+        self._ran: list[CodeType] = []
+        self._import_lock = threading.RLock()
+        self._imports_running = 0
+        """In all threads."""
+        self._accept_changes: Callable[[], None] = lambda: None
+        self._patched_unseen: str | None = None
         keep_compiled_packages(dict(sys.modules))
         self._adopt(dict(sys.modules))
+        self._patched_unseen = None
+        user_code.around_library_import = self._library_import
+        user_code.on_exec = self._ran.append
 
     def leftover(self) -> str | None:
-        """What the test left that `restore` cannot undo. It takes note of the libraries that the test loaded."""
+        """What the test left that `restore` cannot undo."""
         if mock := sys.modules.get("unittest.mock"):
             mock.patch.stopall()
         sys.modules.update(self._modules)
-        added = self._added_modules()
-        keep_compiled_packages(added)
-        for name, attributes in self._adopt({name: module for name, module in added.items() if not _goes(module)}):
-            # How it was before is not known.
-            if any(map(is_patch, attributes.values())):
-                return f"it patched {name}, which spark.mock() could do and undo"
+        self._adopt_libraries()
+        if self._patched_unseen:
+            return f"it patched {self._patched_unseen}, which spark.mock() could do and undo"
         return "it left a Python thread running" if _user_thread_runs() else None
 
     def restore(self) -> None:
         """Call after `leftover`."""
-        # First, as a class is known to be the user's by its module.
-        self._undo_patches()
+        # Before the user's modules go, as a class is known to be the user's by its module.
+        self._namespaces.restore(UserCode(self._ran))
+        self._ran.clear()
         for name in [name for name, module in self._added_modules().items() if _goes(module)]:
             del sys.modules[name]
             parent, _, child = name.rpartition(".")
@@ -66,61 +75,68 @@ class Isolation:
         self._restore_settings()
 
     def libraries_changed(self) -> bool:
-        return any(_stamp(file) != stamp for file, stamp in self._stamps.items())
+        return any(_stamp(file) != stamp for file, stamp in list(self._stamps.items()))
+
+    @contextmanager
+    def _library_import(self) -> Iterator[None]:
+        """Saves a library as soon as the outermost import ends, before the test can patch it."""
+        with self._import_lock:
+            self._imports_running += 1
+            if self._imports_running == 1:
+                self._accept_changes = self._namespaces.watch()
+        try:
+            yield
+        except BaseException:
+            # The module is half made, and still in `sys.modules`.
+            self._end_import(adopt=False)
+            raise
+        self._end_import(adopt=True)
+
+    def _end_import(self, adopt: bool) -> None:
+        with self._import_lock:
+            try:
+                if self._imports_running == 1:
+                    self._accept_changes()
+                    if adopt:
+                        self._adopt_libraries()
+            finally:
+                self._imports_running -= 1
 
     def _added_modules(self) -> dict[str, Any]:
         return {name: module for name, module in sys.modules.copy().items() if name not in self._modules}
 
-    def _adopt(self, libraries: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
-        """Gives the attributes of each new module and class, with the module's name."""
-        self._modules.update(libraries)
-        adopted = []
-        for name, module in libraries.items():
-            attributes = dict(getattr(module, "__dict__", {}))
-            # The runner itself notices a change to the host.
-            if isinstance(file := attributes.get("__file__"), str) and not name.startswith(f"{__package__}"):
-                self._stamps[file] = _stamp(file)
-            for owner in [module, *filter(_is_changeable_class, attributes.values())]:
-                if id(owner) not in self._namespaces and hasattr(owner, "__dict__"):
-                    self._namespaces[id(owner)] = (owner, vars(owner), dict(vars(owner)))
-                    adopted.append((name, self._namespaces[id(owner)][2]))
-        return adopted
+    def _adopt_libraries(self) -> None:
+        added = self._added_modules()
+        keep_compiled_packages(added)
+        self._adopt({name: module for name, module in added.items() if not _goes(module)})
 
-    def _undo_patches(self) -> None:
-        """Such as `DataFrame.clean = clean`. A library's changes to its own state are left."""
-        for owner, now, before in self._namespaces.values():
-            try:
-                if now == before:
-                    continue
-            except Exception:
-                pass
-            for name, value in list(now.items()):
-                if name in before and before[name] is value:
-                    continue
-                if not is_patch(value):
-                    before[name] = value
-                elif name in before:
-                    setattr(owner, name, before[name])
-                else:
-                    delattr(owner, name)
+    def _adopt(self, libraries: dict[str, Any]) -> None:
+        self._modules.update(libraries)
+        for name, module in libraries.items():
+            # The runner itself notices a change to the host, whose own state is not for a test to restore.
+            if name.startswith(f"{__package__}"):
+                continue
+            if isinstance(file := getattr(module, "__dict__", {}).get("__file__"), str):
+                self._stamps[file] = _stamp(file)
+            self._settings += save_settings(name, module)
+            # A compiled module's import goes unseen, so how it was before a patch is not known.
+            if any(any(map(is_patch, saved.values())) for saved in self._namespaces.add(name, module)):
+                self._patched_unseen = name
 
     def _restore_settings(self) -> None:
+        for restore in self._settings:
+            restore()
         sys.path[:], sys.argv[:] = self._path, self._argv
         for name in set(vars(builtins)) - self._builtins:
             delattr(builtins, name)
         warnings.resetwarnings()
         filters: Any = warnings.filters
         filters[:] = self._warnings
-        logging.disable(logging.NOTSET)
         for logger in _loggers():
             quiet = [handler for handler in logger.handlers if isinstance(handler, logging.NullHandler)]
-            handlers, level, logger.propagate = self._loggers.get(logger, (quiet, logging.NOTSET, True))
-            logger.handlers, logger.level, logger.disabled = list(handlers), level, False
+            handlers, filters, level, logger.propagate = self._loggers.get(logger, (quiet, [], logging.NOTSET, True))
+            logger.handlers, logger.filters, logger.level, logger.disabled = list(handlers), list(filters), level, False
         logging.root.setLevel(logging.root.level)
-        decimal.setcontext(decimal.DefaultContext.copy())
-        random.seed()
-        if numpy_random := sys.modules.get("numpy.random"):
-            numpy_random.seed()
         linecache.clearcache()
         for folder in [folder for folder in sys.path_importer_cache if is_user_file(os.path.join(folder, ""))]:
             del sys.path_importer_cache[folder]
@@ -134,10 +150,6 @@ def _goes(module: Any) -> bool:
     if type(module) is ModuleType and module.__spec__ is None and not hasattr(module, "__file__"):
         return any(map(is_patch, vars(module).values()))
     return module is None or is_patch(module) or is_user_module(module)
-
-
-def _is_changeable_class(value: Any) -> bool:
-    return issubclass(type(value), type) and not value.__flags__ & IMMUTABLE_TYPE
 
 
 def _user_thread_runs() -> bool:

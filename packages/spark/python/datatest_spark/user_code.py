@@ -7,6 +7,7 @@ import site
 import sys
 import sysconfig
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from functools import cache
 from importlib.machinery import SourceFileLoader
 from importlib.util import find_spec
@@ -18,6 +19,10 @@ on_read: Callable[[str], None] | None = None
 """Told of each file that is opened for reading."""
 on_import: list[Callable[[ModuleType], None]] = []
 """Told of each of the user's modules once it has run."""
+around_library_import: Callable[[], AbstractContextManager[None]] = nullcontext
+"""Entered while a library's module runs."""
+on_exec: Callable[[CodeType], None] | None = None
+"""Told of each module, script, cell and snippet of the user's before it runs."""
 
 _compiled_packages: set[str] = set()
 
@@ -88,18 +93,23 @@ def install() -> None:
         return compile(loader.get_data(loader.path), loader.path, "exec", dont_inherit=True)
 
     def run_module(loader: SourceFileLoader, module: ModuleType) -> None:
+        if not is_user_file(loader.path):
+            with around_library_import():
+                exec_module(loader, module)
+            return
         exec_module(loader, module)
-        if is_user_file(loader.path):
-            for listener in on_import:
-                listener(module)
+        for listener in on_import:
+            listener(module)
 
     patched: Any = SourceFileLoader
     patched.get_code, patched.exec_module = code_from_source, run_module
-    sys.addaudithook(_notice_read)
+    sys.addaudithook(_audit)
 
 
-def _notice_read(event: str, arguments: tuple[Any, ...]) -> None:
-    if event == "open" and on_read and isinstance(arguments[0], (str, os.PathLike)):
+def _audit(event: str, arguments: tuple[Any, ...]) -> None:
+    if event == "exec" and on_exec and isinstance(arguments[0], CodeType) and is_user_file(arguments[0].co_filename):
+        on_exec(arguments[0])
+    elif event == "open" and on_read and isinstance(arguments[0], (str, os.PathLike)):
         path = os.fsdecode(arguments[0])
         if not arguments[2] & (os.O_WRONLY | os.O_RDWR) and is_user_file(path):
             on_read(os.path.abspath(path))
