@@ -17,7 +17,7 @@ const FIXED: Record<string, [value: string, reason: string]> = {
   'spark.hadoop.fs.file.impl': [`${OURS}.LocalFiles`, 'that is how /Volumes comes to lie under spark.dir'],
 };
 
-/** For tables of test size. None of these changes a result. */
+/** For tables of test size. docs/spark-settings.md lists those that can change a result, and must follow this list. */
 const DEFAULTS: Record<string, string> = {
   'spark.master': 'local[2]',
   'spark.app.name': 'datatest',
