@@ -72,3 +72,13 @@ test('a wrong target or argument is named', async ({ spark }) => {
   );
   await expect(spark.script('nowhere.py')).rejects.toThrow('There is no file nowhere.py');
 });
+
+test("a pandas DataFrame keeps its index's named levels", async ({ spark }) => {
+  await spark.python('import pandas; sales = pandas.DataFrame({"shop": ["a", "a"], "n": [1, 2]})');
+  await expect(await spark.python('sales.groupby("shop").sum()')).toEqualTable([{ shop: 'a', n: 3 }]);
+  for (const frame of ['sales', 'sales.set_index("shop", append=True)', 'sales.set_index("shop", drop=False)']) {
+    await expect(await spark.python(`${frame}.tail(1)`)).toEqualTable([{ shop: 'a', n: 2 }]);
+  }
+  const times = await spark.python('pandas.to_datetime(["2024-01-08 11:00:00.000000001"]).values');
+  expect(times).toEqual(['2024-01-08T11:00:00.000000001']);
+});

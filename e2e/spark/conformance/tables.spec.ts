@@ -1,3 +1,5 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'datatest/spark';
 import { errorOf } from './errors.ts';
 
@@ -161,5 +163,57 @@ test.describe(() => {
       `spark.sql("SELECT timestamp_seconds(0), hour(timestamp_seconds(0))").first()[:]`,
     );
     expect(moment).toEqual(['1970-01-01T09:00:00', 9]);
+  });
+});
+
+test('a folder is loaded as it is now', async ({ spark }) => {
+  const folder = join(spark.dir, 'generated');
+  mkdirSync(folder);
+  for (const id of [1, 2]) {
+    writeFileSync(join(folder, 'made.csv'), `id\n${id}\n`);
+    await spark.load(folder);
+    await expect(spark.sql('SELECT * FROM made')).toEqualTable([{ id }]);
+  }
+});
+
+test('a day-time interval is one length of time, however it is written', async ({ spark, db }) => {
+  const spans = spark.sql('SELECT INTERVAL 30 HOURS AS lag, array(INTERVAL -36 HOURS) AS lags');
+  await expect(spans).toEqualTable([{ lag: '30 hours', lags: ['-1 day -12 hours'] }]);
+  await expect(spans).not.toEqualTable([{ lag: '6 hours', lags: ['-36 hours'] }]);
+  await expect(spans).toEqualTable(db.sql('SELECT INTERVAL 30 HOURS AS lag, [-INTERVAL 36 HOURS] AS lags'), {
+    checkTypes: false,
+  });
+  await expect(spans.select('lag')).toEqualTable(spark.rows([['PT30H']], 'lag interval hour'), { checkTypes: false });
+});
+
+test('a lazy table knows of a later write to a table that it reads', async ({ spark }) => {
+  type Lazy = { source: { writtenSinceMade?(): Promise<string | undefined> } };
+  await spark.run('CREATE VIEW recent AS SELECT * FROM events');
+  const frame = await spark.python('spark.table("events")');
+  const tables = {
+    table: spark.table('events'),
+    view: spark.sql('SELECT 1 AS one WHERE 3 IN (SELECT n FROM recent)'),
+    frame,
+    qualified: spark.table('shop.raw.orders'),
+    frozen: await spark.table('events').freeze(),
+    version: spark.sql('SELECT * FROM events VERSION AS OF 0'),
+    other: spark.table('typed'),
+  };
+  await spark.run('INSERT INTO events VALUES (3)');
+  await spark.create('shop.raw.orders', [{ id: 1 }]);
+  const written: Record<string, string | undefined> = {};
+  for (const [name, table] of Object.entries({
+    ...tables,
+    derived: tables.table.select('n'),
+    later: spark.table('events'),
+  })) {
+    written[name] = await (table as unknown as Lazy).source.writtenSinceMade?.();
+  }
+  expect(written).toEqual({
+    table: 'events',
+    view: 'events',
+    frame: 'events',
+    derived: 'events',
+    qualified: 'shop.raw.orders',
   });
 });

@@ -7,13 +7,14 @@ import scala.collection.JavaConverters._
 import scala.collection.mutable
 
 import com.fasterxml.jackson.databind.ObjectMapper
-import org.apache.hadoop.conf.Configuration
 import org.apache.hadoop.fs.Path
 import org.apache.spark.scheduler.TaskSchedulerImpl
 import org.apache.spark.sql.{DataFrame, SparkSession}
 import org.apache.spark.sql.catalyst.TableIdentifier
 import org.apache.spark.sql.catalyst.catalog._
 import org.apache.spark.sql.catalyst.parser.CatalystSqlParser
+import org.apache.spark.sql.delta.files.TahoeLogFileIndex
+import org.apache.spark.sql.execution.datasources.{HadoopFsRelation, LogicalRelation}
 import org.apache.spark.sql.execution.streaming.state.StateStore
 import org.apache.spark.sql.types.StructType
 
@@ -21,7 +22,7 @@ import org.apache.spark.sql.types.StructType
 class Metastore(base: SparkSession) {
   private val context = base.sparkContext
   private val catalog = base.sharedState.externalCatalog
-  private val hadoopSettings = new Configuration(context.hadoopConfiguration)
+  private val jvmState = new JvmState(context)
   private val addedAtStart = context.listFiles().size + context.listJars().size
   private val deltaLogs = new DeltaLogs
   private var warehouse = ""
@@ -77,14 +78,41 @@ class Metastore(base: SparkSession) {
       .map(part => s"`${part.replace("`", "``")}`").mkString(".")
 
   /** The folder of a Delta table, or null for whatever else the name means. */
-  def deltaFolder(session: SparkSession, name: String): String = {
+  def deltaFolder(session: SparkSession, name: String): String = find(session, name).flatMap(folderOf).orNull
+
+  /** The local folder of a table of any format, or null. */
+  def tableFolder(session: SparkSession, name: String): String =
+    find(session, name).flatMap(_.storage.locationUri).flatMap(onDisk).orNull
+
+  /** Where a job's path lies on this machine, or null. */
+  def localPath(path: String): String = onDisk(new Path(new Path("file", null, Mounts.workingDir), path).toUri).orNull
+
+  /** As JSON, a `[name, path]` for each local file or folder whose present contents the frame reads. */
+  def inputs(frame: DataFrame): String = {
+    val scans = frame.queryExecution.analyzed.collectWithSubqueries { case scan: LogicalRelation => scan }
+    val entries = for {
+      scan <- scans
+      index <- Seq(scan.relation).collect { case files: HadoopFsRelation => files.location }
+      if !Some(index).collect { case log: TahoeLogFileIndex => log }.exists(_.isTimeTravelQuery)
+      root <- index.rootPaths
+      path <- onDisk(root.toUri)
+    } yield Array(scan.catalogTable.fold(root.toUri.getPath)(writtenName), path)
+    new ObjectMapper().writeValueAsString(entries.toArray)
+  }
+
+  private def writtenName(table: CatalogTable): String = {
+    val (catalog, schema) = Names.written(table.database)
+    s"$catalog.$schema.${table.identifier.table}".stripPrefix(s"${Names.Main}.default.")
+  }
+
+  private def find(session: SparkSession, name: String): Option[CatalogTable] = {
     val tables = session.sessionState.catalog
-    if (session.sessionState.catalogManager.currentCatalog.name != Names.Builtin) return null
+    if (session.sessionState.catalogManager.currentCatalog.name != Names.Builtin) return None
     session.sessionState.sqlParser.parseMultipartIdentifier(name).reverse.toList match {
       case last :: rest if rest.size < 2 || rest(1) == Names.Builtin =>
         val id = TableIdentifier(last, rest.headOption)
-        if (tables.isTempView(id) || !tables.tableExists(id)) null else folderOf(tables.getTableRawMetadata(id)).orNull
-      case _ => null
+        if (tables.isTempView(id) || !tables.tableExists(id)) None else Some(tables.getTableRawMetadata(id))
+      case _ => None
     }
   }
 
@@ -124,9 +152,10 @@ class Metastore(base: SparkSession) {
   }
 
   private def folderOf(table: CatalogTable): Option[String] =
-    table.storage.locationUri
-      .filter(uri => table.provider.exists(Names.lower(_) == "delta") && Set("file", "dbfs")(uri.getScheme))
-      .map(uri => Mounts.local(uri.getPath, uri.getScheme == "dbfs").getPath)
+    table.storage.locationUri.filter(_ => table.provider.exists(Names.lower(_) == "delta")).flatMap(onDisk)
+
+  private def onDisk(uri: java.net.URI): Option[String] =
+    Option(uri.getScheme).filter(Set("file", "dbfs")).map(scheme => Mounts.local(uri.getPath, scheme == "dbfs").getPath)
 
   def writtenNames(text: String): String = Names.restore(text)
 
@@ -162,8 +191,7 @@ class Metastore(base: SparkSession) {
     context.checkpointDir = None
     context.getLocalProperties.clear()
     StateStore.stop()
-    context.hadoopConfiguration.clear()
-    hadoopSettings.asScala.foreach(setting => context.hadoopConfiguration.set(setting.getKey, setting.getValue))
+    jvmState.restore()
     if (context.isStopped) "it stopped the SparkContext"
     else if (context.listFiles().size + context.listJars().size != addedAtStart) "it added a file or a jar to Spark"
     else if (!tasksEnd()) "a task of it would not stop"

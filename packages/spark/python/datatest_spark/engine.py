@@ -108,6 +108,18 @@ class Engine(ABC):
         """The local folder of a Delta table, which the runner can read without Spark."""
         return None
 
+    def table_folder(self, name: str) -> str | None:
+        """The local folder of a table of any format."""
+        return self.delta_folder(name)
+
+    def local_path(self, path: str) -> str | None:
+        """Where a path that a stream writes to lies on this machine, if it does."""
+        return None
+
+    def inputs(self, frame: DataFrame) -> list[list[str]]:
+        """The name and the local path of each table whose present rows the frame reads. Time travel is left out."""
+        return []
+
     def delta_tables(self) -> list[list[str]]:
         """The local Delta tables, as `register` takes them. A failed test keeps them for `datatest query`."""
         return []

@@ -18,6 +18,7 @@ from .errors import Frame
 from .frames import Frames, Plan
 from .host import Host
 from .mocks import Mock, Patches
+from .sinks import Sinks
 from .streams import Streams
 from .tables import Tables
 
@@ -34,7 +35,7 @@ class Operations(Tables):
         spark = host.engine.open(self._place)
         sessions.use(spark)
         frames = Frames(spark, host.engine, host.classes.frame, self._folder)
-        super().__init__(spark, host.engine, frames, Streams(self._place.root, own_folders))
+        super().__init__(spark, host.engine, frames, Streams(self._place.root, own_folders, Sinks(host.engine)))
         self._patches = Patches(frames.open, frames.keep)
         self._workspace = Workspace(spark, frames, self._place.root)
         self._namespace: dict[str, Any] = {"__name__": "__main__", **self._workspace.globals()}
@@ -131,7 +132,11 @@ class Operations(Tables):
 
     def _encode(self, value: Any) -> Any:
         def keep(item: Any) -> Plan | None:
-            is_pandas = type(item).__name__ == "DataFrame" and type(item).__module__.startswith("pandas")
-            return self._frames.keep(self._spark.createDataFrame(item) if is_pandas else item)
+            home = type(item).__module__ if type(item).__name__ == "DataFrame" else ""
+            if home.startswith("pandas"):
+                item = self._spark.createDataFrame(values.with_named_index(item))
+            elif home.startswith("pyspark.pandas"):
+                item = values.with_named_index(item).spark.frame()
+            return self._frames.keep(item)
 
         return values.encode(value, keep)

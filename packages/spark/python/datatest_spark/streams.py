@@ -13,6 +13,7 @@ from . import sessions
 from .databricks.paths import local_path
 from .engine import Classes
 from .errors import add_heading
+from .sinks import Sinks, guard_idempotent_writes, note_options, options_of
 
 # A query that looks for data once an hour could not catch up within a test.
 QUICK_TRIGGER = {"processingTime": "50 milliseconds"}
@@ -33,8 +34,9 @@ class Started:
 
 
 class Streams:
-    def __init__(self, root: str, own_folders: list[str]) -> None:
+    def __init__(self, root: str, own_folders: list[str], sinks: Sinks) -> None:
         global _current
+        self.sinks = sinks
         self.started: list[Started] = []
         self._root = root
         self._own_folders = tuple(os.path.join(folder, "") for folder in [root, *own_folders])
@@ -94,10 +96,11 @@ def _label(query: Any) -> str:
 def install(classes: Classes) -> None:
     _patch_writer(classes.stream_writer)
     _patch_waits(classes.query, classes.query_manager)
+    guard_idempotent_writes(lambda: _current.sinks if _current else None)
 
 
 def _patch_writer(writer: Any) -> None:
-    trigger, option = writer.trigger, writer.option
+    trigger, option, output_mode = writer.trigger, writer.option, writer.outputMode
 
     def set_trigger(self: Any, **how: Any) -> Any:
         trigger(self, **how)
@@ -107,19 +110,27 @@ def _patch_writer(writer: Any) -> None:
     def set_option(self: Any, key: str, value: Any) -> Any:
         if _current and key.lower() == "checkpointlocation" and value is not None:
             value = _current.own_checkpoint(str(value))
+        note_options(self, {key: value})
         return option(self, key, value)
+
+    def set_output_mode(self: Any, outputMode: str) -> Any:
+        note_options(self, {"outputMode": outputMode})
+        return output_mode(self, outputMode)
 
     def set_options(self: Any, **options: Any) -> Any:
         for key, value in options.items():
             set_option(self, key, value)
         return self
 
-    def tracked(start: Callable[..., Any]) -> Callable[..., Any]:
+    def tracked(start: Callable[..., Any], target: str) -> Callable[..., Any]:
         def start_tracked(self: Any, *args: Any, **kwargs: Any) -> Any:
             if not hasattr(self, "datatest_ends"):
                 self.trigger(**QUICK_TRIGGER)
             for key in [key for key in kwargs if key.lower() == "checkpointlocation"]:
                 set_option(self, key, kwargs.pop(key))
+            note_options(self, {**kwargs, **dict(zip([target, "format", "outputMode"], args))})
+            if _current:
+                _current.sinks.check_stream(options_of(self), options_of(self).get("tablename"))
             with _own_default_checkpoint():
                 query = start(self, *args, **kwargs)
             if _current:
@@ -129,7 +140,8 @@ def _patch_writer(writer: Any) -> None:
         return start_tracked
 
     writer.trigger, writer.option, writer.options = set_trigger, set_option, set_options
-    writer.start, writer.toTable = tracked(writer.start), tracked(writer.toTable)
+    writer.outputMode = set_output_mode
+    writer.start, writer.toTable = tracked(writer.start, "path"), tracked(writer.toTable, "tableName")
 
 
 @contextmanager

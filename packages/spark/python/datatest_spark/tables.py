@@ -34,6 +34,7 @@ class Tables:
         self._streams.raise_failure()
         self._streams.stop()
         self._engine.forget_tables()
+        self._streams.sinks.restart()
 
     def settle(self) -> None:
         self._streams.settle()
@@ -46,6 +47,9 @@ class Tables:
 
     def schema(self, plan: Plan) -> Any:
         return json.loads(self._frames.open(plan).schema.json())
+
+    def inputs(self, plan: Plan) -> list[list[str]]:
+        return self._engine.inputs(self._frames.open(plan))
 
     def exists(self, name: str) -> bool:
         return self._engine.delta_folder(name) is not None or self._spark.catalog.tableExists(name)

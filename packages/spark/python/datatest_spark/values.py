@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 from enum import Enum
+from importlib import import_module
 from pathlib import PurePath
 from typing import Any
 from uuid import UUID
@@ -45,10 +46,20 @@ def encode(value: Any, keep_frame: KeepFrame = lambda _: None, depth: int = 0) -
         return _tagged("table", frame)
     if type(value).__module__.partition(".")[0] in ("numpy", "pandas"):
         if type(value).__name__ == "DataFrame":
-            return inner(value.to_dict("records"))
+            return inner(with_named_index(value).to_dict("records"))
+        if type(value).__module__ == "numpy" and str(getattr(value, "dtype", "")) == "datetime64[ns]":
+            # `tolist` would give counts of nanoseconds.
+            return inner(list(value)) if value.ndim else inner(import_module("pandas").Timestamp(value))
         if hasattr(type(value), "tolist"):
             return inner(value.tolist())
     return _encode_scalar(value)
+
+
+def with_named_index(frame: Any) -> Any:
+    """Turns the named levels of a pandas DataFrame's index into its first columns: after a `groupby` they are data."""
+    # `set_index(drop=False)` leaves the column in place.
+    levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    return frame.reset_index(level=levels) if levels else frame
 
 
 def _encode_scalar(value: Any) -> Any:

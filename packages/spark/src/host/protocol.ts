@@ -75,6 +75,8 @@ export interface Requests {
   locate: [{ name: string }, string | null];
   export: [{ plan: Plan; folder: string }, ParquetFiles];
   schema: [{ plan: Plan }, StructType];
+  /** The local files and folders whose present rows the plan reads. */
+  inputs: [{ plan: Plan }, [name: string, path: string][]];
   parse: [{ ddl: string }, StructType];
 
   /** Makes or replaces a table in a cluster's scratch schema. A fixture goes there whichever schema is current. */

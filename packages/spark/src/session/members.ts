@@ -7,6 +7,7 @@ import { isObject, isText, listOf, object, type Rule, rule, text } from '@datate
 import { runningTest } from '@datatest/runner/worker/context';
 import { SparkTables } from '../tables/spark-tables.ts';
 import type { TableStore } from '../tables/warehouse.ts';
+import { WriteClock } from '../tables/write-clock.ts';
 import type { MockBehaviour, NotebookOptions, PythonMock, PythonValue, Spark } from '../types.ts';
 import type { HostLink } from './host-link.ts';
 import { decode } from './values.ts';
@@ -31,14 +32,21 @@ const MOCK_BEHAVIOUR: Rule = (how, path) => {
 
 /** The fixture `spark`. */
 export function createSpark(lease: Lease, link: HostLink, warehouse: TableStore): Spark {
-  const tables = new SparkTables(lease, link, warehouse.isRemote);
+  const clock = new WriteClock(lease.dir);
+  const tables = new SparkTables(lease, link, warehouse.isRemote, clock);
+  const step: typeof testStep = (call, work, sql) => {
+    clock.beforeWrite();
+    return testStep(call, work, sql);
+  };
   const result = <T>(json: Json, label: string): T => decode(json, (plan) => tables.ofPlan(plan, label)) as T;
   const file = (path: string): string => existingFile(lease, path);
   const run = async (sql: string, params: unknown, path: string | null): Promise<void> => {
     await link.request('run', { sql, params: await tables.encodeParams(params), file: path });
   };
   return {
-    dir: lease.dir,
+    get dir() {
+      return lease.exposeDir();
+    },
     table: (name) => tables.table(name),
     sql: (query, params) => tables.sql(query, params),
     rows: (rows, schema) => tables.rows(rows, schema),
@@ -116,7 +124,7 @@ export function createSpark(lease: Lease, link: HostLink, warehouse: TableStore)
 }
 
 /** Shows in reports, must be awaited, and ends its error's stack with the line of the test that called it. */
-function step<T>(call: string, work: () => Promise<T>, sql?: string): Promise<T> {
+function testStep<T>(call: string, work: () => Promise<T>, sql?: string): Promise<T> {
   const test = runningTest('spark');
   const title = `spark.${call}`;
   const unawaited = new UsageError(`${title} was not awaited.`);

@@ -16,6 +16,7 @@ import type { HostLink } from '../session/host-link.ts';
 import { encode } from '../session/values.ts';
 import { conformed } from './conformed.ts';
 import { readParquet, schemaOf, writeParquet } from './parquet.ts';
+import { changedSince, type WriteClock } from './write-clock.ts';
 
 /** Rows that Spark can get at without the runner. */
 interface PlannedSource extends TableSource {
@@ -31,6 +32,7 @@ export class SparkTables {
     private readonly session: Session,
     private readonly link: HostLink,
     private readonly isRemote: boolean,
+    private readonly clock: WriteClock,
   ) {}
 
   table(name: string): Table {
@@ -108,7 +110,14 @@ export class SparkTables {
     }
     const open = async (scratch: Scratch): Promise<Relation> =>
       readParquet(scratch, await this.link.request('export', { plan: await plan(), folder: scratch.path() }), label);
-    return this.inDialect({ label, identity, plan, open });
+    const mark = this.clock.mark();
+    const writtenSinceMade = async (): Promise<string | undefined> => {
+      const { ctimeNs } = mark;
+      if (ctimeNs === undefined) return undefined;
+      const inputs = await this.link.request('inputs', { plan: await plan() });
+      return inputs.find(([, path]) => changedSince(path, ctimeNs))?.[0];
+    };
+    return this.inDialect({ label, identity, plan, open, writtenSinceMade });
   }
 
   private inDialect<Source extends TableSource>(source: Source): Source {
@@ -127,7 +136,8 @@ export class SparkTables {
       const from = await planOf(this.session, base);
       return 'select' in change ? { kind: 'select', from, expressions: change.select } : { kind: 'where', from, predicate: change.where };
     });
-    return { ...derived, inspectQuery: base.inspectQuery };
+    const writtenSinceMade = async (): Promise<string | undefined> => (await base.writtenSinceMade?.()) ?? derived.writtenSinceMade?.();
+    return { ...derived, inspectQuery: base.inspectQuery, writtenSinceMade };
   }
 
   private async resolveSchema(scratch: Scratch, schema: SchemaInput): Promise<Schema> {

@@ -30,7 +30,7 @@ class JvmEngine(Engine):
         from pyspark.sql import DataFrame, SparkSession
         from pyspark.sql.streaming import query, readwriter
 
-        from . import catalog
+        from . import catalog, paths
 
         # PySpark 4 loads these on first use. A job may patch them, which can be undone only if they are here before.
         import_module("delta.tables")
@@ -50,6 +50,8 @@ class JvmEngine(Engine):
         catalog.install(
             lambda spark, name: self._metastore.storedSchema(spark._jsparkSession, name), self.written_names
         )
+        paths.install()
+        self._context_attributes = dict(vars(context))
         self._run_first_jobs()
         return Classes(
             SparkSession,
@@ -95,6 +97,10 @@ class JvmEngine(Engine):
         self._metastore.forgetTables(self._spark._jsparkSession)
 
     def close(self) -> str | None:
+        attributes = vars(self._context)
+        attributes.update(self._context_attributes)
+        for name in attributes.keys() - self._context_attributes.keys():
+            del attributes[name]
         leftover: str | None = self._metastore.close()
         return leftover
 
@@ -110,6 +116,18 @@ class JvmEngine(Engine):
     def delta_folder(self, name: str) -> str | None:
         folder: str | None = self._metastore.deltaFolder(self._spark._jsparkSession, name)
         return folder
+
+    def table_folder(self, name: str) -> str | None:
+        folder: str | None = self._metastore.tableFolder(self._spark._jsparkSession, name)
+        return folder
+
+    def local_path(self, path: str) -> str | None:
+        local: str | None = self._metastore.localPath(path)
+        return local
+
+    def inputs(self, frame: DataFrame) -> list[list[str]]:
+        inputs: list[list[str]] = json.loads(self._metastore.inputs(frame._jdf))
+        return inputs
 
     def delta_tables(self) -> list[list[str]]:
         tables: list[list[str]] = json.loads(self._metastore.deltaTables())

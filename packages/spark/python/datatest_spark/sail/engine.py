@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from pyspark.sql.types import DataType
 
 FILLED_IN = ("CURRENT_DEFAULT", "delta.generationExpression", "delta.identity")
+TIME_TRAVEL = re.compile(r"(version|timestamp|system_time)(\s|\\n)*as(\s|\\n)*of", re.IGNORECASE)
 UTC = ("utc", "etc/utc", "gmt", "etc/gmt")
 
 
@@ -110,6 +112,14 @@ class SailEngine(ConnectEngine):
         with suppress(Exception):
             return self._catalogs.delta_folder(name)
         return None
+
+    def inputs(self, frame: DataFrame) -> list[list[str]]:
+        """Sail's plan names each table that it scans, but not the version, so any time travel leaves out all."""
+        remote: Any = frame
+        if TIME_TRAVEL.search(str(remote._plan.to_proto(self._spark.client))):
+            return []
+        names = dict.fromkeys(re.findall(r"TableScan: (\S+)", remote._explain_string(extended=True)))
+        return [[name, folder] for name in names if (folder := self.delta_folder(quoted(*name.split("."))))]
 
     def delta_tables(self) -> list[list[str]]:
         found = [(name, self.delta_folder(quoted(*name))) for name in self._catalogs.tables()]
