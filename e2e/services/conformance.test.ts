@@ -42,7 +42,7 @@ describe.skipIf(await lacksServers())('on servers that datatest starts', () => {
     expect(serverFolders(run, project.path('..'))).toEqual([]);
   });
 
-  test.each(['mysql', 'postgres'])('%s reads changed files anew, and refuses a setup with no COMMIT', async (store) => {
+  test.each(['mysql', 'postgres'])('%s reads changed files anew, and tells of a missing COMMIT', async (store) => {
     const project = createProject({
       'a.test.ts': `import { mkdirSync, writeFileSync } from 'node:fs';
         import { expect, test as base } from 'datatest/services';
@@ -60,10 +60,28 @@ describe.skipIf(await lacksServers())('on servers that datatest starts', () => {
             for (const name of ['a', 'b']) await expect(store.table(name)).toEqualTable([{ n }]);
           });
         }`,
+      'b.test.ts': `import { expect, test } from 'datatest/services';
+        test.beforeEach(({ ${store}: store }) => store.append('t', [{ n: 1 }]));
+        for (const end of ['COMMIT', 'ROLLBACK', 'SELECT 1']) {
+          test(end, async ({ ${store}: store }) => {
+            await store.run('BEGIN; INSERT INTO t VALUES (2); ' + end);
+            await expect(store.table('t')).toHaveRowCount(end === 'COMMIT' ? 2 : 1);
+          });
+        }
+        test('before', async ({ ${store}: store }) => {
+          const before = store.sql('SELECT * FROM t');
+          await store.run('UPDATE t SET n = 2');
+          await expect(store.table('t')).toEqualTable(before);
+        });`,
     });
-    const { statuses, errorOf } = await project.runJson(['-j', '1'], { env: NO_URLS });
-    expect(statuses).toEqual({ 'files 1': 'passed', 'files 2': 'passed', 'files 3': 'failed' });
-    expect(errorOf('files 3').message).toContain('b.sql ends inside a transaction');
+    const { output } = await project.run(['-j', '1', '--reporter', 'list'], { env: NO_URLS });
+    expect(output).toMatch(/1 failed\n.* › files 3\n +6 passed/);
+    expect(output).toContain('b.sql ends inside a transaction');
+    const warnings = [...output.matchAll(/b\.test\.ts:\d+ › ([^:\n]+): The [^]*?ignoreWarnings: \['(.+?)'/g)];
+    expect(warnings.map(([, title, name]) => [title, name])).toEqual([
+      ['SELECT 1', 'uncommitted-transaction'],
+      ['before', 'expected-table-changed'],
+    ]);
   });
 
   test('they end with a run that is killed, and clean removes their folders', async () => {

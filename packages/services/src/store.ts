@@ -98,6 +98,8 @@ export interface Namespace<Members extends object = object> {
   inTransaction?(): Promise<boolean>;
   /** A script has ended: forget the session settings that it made. */
   endScript?(): Promise<void>;
+  /** The test has ended: whether any connection, such as the pipeline's, has writes that it never committed. */
+  hasUncommittedWrites?(): Promise<boolean>;
   /** The test has ended: close every connection to the namespace, so that no lock blocks teardown. `run` may follow. */
   disconnect?(): Promise<void>;
 }

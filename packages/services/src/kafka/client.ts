@@ -1,5 +1,5 @@
 import { loadDriver } from '../lifecycle/driver.ts';
-import { isNetworkError } from '../lifecycle/starting.ts';
+import { isNetworkError, mayBeStarting } from '../lifecycle/starting.ts';
 import { hostAndPort, parseAddress } from '../lifecycle/urls.ts';
 import type { KafkaMembers } from '../service.ts';
 import type { StoreClient } from '../store.ts';
@@ -11,8 +11,9 @@ const SCHEMES = ['kafka', 'kafkas', 'plaintext', 'ssl'];
 export const load = (): Promise<typeof import('@platformatic/kafka')> =>
   loadDriver('kafka', '@platformatic/kafka@1', () => import('@platformatic/kafka'));
 
+/** The driver reports a refused login or certificate inside a network error. */
 export const isStarting = (error: unknown): boolean =>
-  isNetworkError(error, /^PLT_KFK_(NETWORK|TIMEOUT)$/) || isPassing(error);
+  mayBeStarting(error) && (isNetworkError(error, /^PLT_KFK_(NETWORK|TIMEOUT)$/) || isPassing(error));
 
 export async function connect(url: string): Promise<StoreClient<KafkaMembers>> {
   const driver = await load();

@@ -28,6 +28,7 @@ export async function lendNamespace(
     work().catch((error: unknown) => test.addError(error));
   atEnd(() =>
     toleratingLostConnections(async () => {
+      await warnOfUncommittedWrites(around, namespace);
       // If this fails, so does the drop, which tells why.
       await namespace.disconnect?.().catch(() => {});
       await attempt(() => own.runScripts(teardown, 'teardown'));
@@ -37,6 +38,16 @@ export async function lendNamespace(
   await own.runScripts(setup, 'setup');
   await own.load(files);
   return own.service();
+}
+
+/** Matchers read on another connection and never saw those writes, so only a check that expects no change is fooled. */
+async function warnOfUncommittedWrites({ store, test }: Surroundings, namespace: Namespace): Promise<void> {
+  // Not every server or account can tell.
+  if (!(await namespace.hasUncommittedWrites?.().catch(() => false))) return;
+  test.observer.warn(
+    `The test ended with a transaction open on ${store.name}, and its writes were rolled back. Is a COMMIT missing?`,
+    'uncommitted-transaction',
+  );
 }
 
 async function create(

@@ -8,6 +8,9 @@ import type { MysqlMembers } from '../service.ts';
 import type { StoreClient } from '../store.ts';
 import { MysqlDatabase, quoteName } from './database.ts';
 
+const LOCK_HOLDERS = `SELECT processlist_id FROM performance_schema.metadata_locks
+  JOIN performance_schema.threads ON thread_id = owner_thread_id WHERE object_schema = ?`;
+
 export const load = (): Promise<typeof import('mysql2/promise')> =>
   loadDriver('mysql', 'mysql2', () => import('mysql2/promise'));
 
@@ -32,9 +35,11 @@ export async function connect(url: string): Promise<StoreClient<MysqlMembers>> {
   const evict = async (database: string): Promise<void> => {
     await killAll('db = ?', database);
     // A connection to another database may hold locks here too. Not every server or account can tell.
-    const holders = `SELECT processlist_id FROM performance_schema.metadata_locks
-      JOIN performance_schema.threads ON thread_id = owner_thread_id WHERE object_schema = ?`;
-    await killAll(`id IN (${holders})`, database).catch(() => {});
+    await killAll(`id IN (${LOCK_HOLDERS})`, database).catch(() => {});
+  };
+  const hasUncommittedWrites = async (database: string): Promise<boolean> => {
+    const idleWriters = `${LOCK_HOLDERS} AND lock_type = 'SHARED_WRITE' AND processlist_command = 'Sleep'`;
+    return (await firstColumn(idleWriters, [database])).length > 0;
   };
   // By default, a lock that is still held blocks DROP for a day or more.
   await admin.query('SET SESSION lock_wait_timeout = 10');
@@ -43,7 +48,11 @@ export async function connect(url: string): Promise<StoreClient<MysqlMembers>> {
     async create(database) {
       await admin.query(`CREATE DATABASE ${quoteName(database)} CHARACTER SET utf8mb4`);
       const where = { url: withPath(url, database), env: environment(address, database) };
-      return new MysqlDatabase(database, where, (options) => open({ ...options, database }), evict);
+      return new MysqlDatabase(database, where, {
+        open: (options) => open({ ...options, database }),
+        evict: () => evict(database),
+        hasUncommittedWrites: () => hasUncommittedWrites(database),
+      });
     },
     async drop(database) {
       await evict(database);

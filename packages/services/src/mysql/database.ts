@@ -26,23 +26,25 @@ export function quoteName(name: string): string {
   return `\`${name.replaceAll('`', '``')}\``;
 }
 
-type Open = (options: ConnectionOptions) => Promise<Connection>;
+interface Access {
+  open(options: ConnectionOptions): Promise<Connection>;
+  evict(): Promise<void>;
+  hasUncommittedWrites(): Promise<boolean>;
+}
 
 export class MysqlDatabase implements Namespace<MysqlMembers> {
   readonly url: string;
   readonly env: Record<string, string>;
   readonly members: MysqlMembers;
-  private readonly open: Open;
-  private readonly evict: (database: string) => Promise<void>;
+  private readonly access: Access;
   private forTables: Promise<Connection> | undefined;
   private forScripts: Promise<Connection> | undefined;
 
-  constructor(database: string, where: Pick<MysqlDatabase, 'url' | 'env'>, open: Open, evict: MysqlDatabase['evict']) {
+  constructor(database: string, where: Pick<MysqlDatabase, 'url' | 'env'>, access: Access) {
     this.url = where.url;
     this.env = where.env;
     this.members = { database };
-    this.open = open;
-    this.evict = evict;
+    this.access = access;
   }
 
   async read(table: string): Promise<StoreTable> {
@@ -115,7 +117,7 @@ export class MysqlDatabase implements Namespace<MysqlMembers> {
   }
 
   async run({ text }: Statement): Promise<void> {
-    this.forScripts ??= this.open({});
+    this.forScripts ??= this.access.open({});
     const connection = await this.forScripts;
     await connection.query(text).catch((error: unknown) => {
       const adapted = adaptedToServer(text, error);
@@ -134,17 +136,21 @@ export class MysqlDatabase implements Namespace<MysqlMembers> {
     await connection?.then((open) => open.end()).catch(() => {});
   }
 
+  hasUncommittedWrites(): Promise<boolean> {
+    return this.access.hasUncommittedWrites();
+  }
+
   async disconnect(): Promise<void> {
     const connections = [this.forTables, this.forScripts];
     this.forTables = this.forScripts = undefined;
     // Not awaited, as a query that is stuck ends only when it is killed.
     for (const connection of connections) connection?.then((open) => open.end()).catch(() => {});
     await new Promise(setImmediate);
-    await this.evict(this.members.database);
+    await this.access.evict();
   }
 
   private connection(): Promise<Connection> {
-    this.forTables ??= this.open({ ...EXACT, rowsAsArray: true }).then(async (opened) => {
+    this.forTables ??= this.access.open({ ...EXACT, rowsAsArray: true }).then(async (opened) => {
       await resetSession(opened);
       return opened;
     });

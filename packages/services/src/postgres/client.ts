@@ -35,6 +35,10 @@ export async function connect(url: string): Promise<StoreClient<PostgresMembers>
     const deadline = realNow() + EVICTION_LIMIT_MS;
     while ((await admin.query(terminate, [database])).rowCount && realNow() < deadline) await sleep(2);
   };
+  const hasUncommittedWrites = async (database: string): Promise<boolean> => {
+    const writers = `SELECT 1 FROM pg_stat_activity WHERE datname = $1 AND state = 'idle in transaction' AND backend_xid IS NOT NULL`;
+    return (await admin.query(writers, [database])).rows.length > 0;
+  };
   const version = Number((await admin.query('SHOW server_version_num')).rows[0].server_version_num);
 
   return {
@@ -43,7 +47,12 @@ export async function connect(url: string): Promise<StoreClient<PostgresMembers>
       await admin.query(`CREATE DATABASE ${quoteName(database)} TEMPLATE template0`);
       const own = withPath(url, database);
       const where = { url: own, env: environment(admin, database) };
-      return new PostgresDatabase(database, where, { driver, open: () => open(own), evict: () => evict(database) });
+      return new PostgresDatabase(database, where, {
+        driver,
+        open: () => open(own),
+        evict: () => evict(database),
+        hasUncommittedWrites: () => hasUncommittedWrites(database),
+      });
     },
     async drop(database) {
       await evict(database);

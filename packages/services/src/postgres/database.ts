@@ -35,6 +35,7 @@ interface Access {
   driver: typeof pg;
   open(): Promise<pg.Client>;
   evict(): Promise<void>;
+  hasUncommittedWrites(): Promise<boolean>;
 }
 
 export class PostgresDatabase implements Namespace<PostgresMembers> {
@@ -118,6 +119,10 @@ export class PostgresDatabase implements Namespace<PostgresMembers> {
     const client = this.forScripts;
     this.forScripts = undefined;
     await client?.then((open) => open.end()).catch(() => {});
+  }
+
+  hasUncommittedWrites(): Promise<boolean> {
+    return this.access.hasUncommittedWrites();
   }
 
   async disconnect(): Promise<void> {
