@@ -22,7 +22,7 @@ export async function buildCode(root: string, dist: string, libraries: Record<st
     target: 'node20.19',
     plugins: [onlyOurCode],
   } satisfies BuildOptions;
-  const modules = { ...libraries, worker: 'packages/runner/src/worker/main.ts' };
+  const modules = { ...libraries, worker: 'packages/runner/src/cli/worker.ts' };
   const [code, names] = await Promise.all([
     bundleOf({ ...modules, cli: 'packages/runner/src/cli/main.ts' }, options),
     exportedNames(modules, options),

@@ -2,7 +2,31 @@ import type { Json } from '@datatest/core/schema/data-type';
 import type { TableSource } from '@datatest/core/table/source';
 import type { Command } from 'commander';
 
-/** The one hook through which `datatest/spark` and `datatest/services` reach the parent. It is loaded on first use. */
+/** A package that adds fixtures, such as `datatest/spark`. The runner knows only those that are registered. */
+export interface Plugin {
+  /** Its entry is `datatest/<name>`, and its settings are the key of this name in `use`. */
+  name: string;
+  /** Lets the runner name the entry when a test that did not import it asks for one of these. */
+  fixtures: readonly string[];
+  loadParent(): Promise<ParentPlugin>;
+}
+
+const registered: Plugin[] = [];
+
+/** Each process calls this before it reads the config. */
+export function registerPlugins(plugins: readonly Plugin[]): void {
+  registered.push(...plugins);
+}
+
+export function findPlugin(matches: (plugin: Plugin) => boolean): Plugin | undefined {
+  return registered.find(matches);
+}
+
+export function pluginNames(): string[] {
+  return registered.map(({ name }) => name);
+}
+
+/** The part of a plug-in that runs in the parent process. It is loaded on first use. */
 export interface ParentPlugin {
   /** Fills in `datatest <plugin>` with its subcommands. */
   defineCommand(command: Command): void;
@@ -35,4 +59,8 @@ export interface PluginResources {
   dispose(): Promise<void>;
 }
 
-export type PluginName = 'spark' | 'services';
+/** One place's value of a plug-in's settings, and the folder where its relative paths start. */
+export interface SettingLayer {
+  value: unknown;
+  dir: string;
+}

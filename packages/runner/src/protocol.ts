@@ -14,7 +14,6 @@ import type {
   WarningEvent,
 } from '@datatest/reporters/events';
 import type { ConfigSource } from './config/resolve.ts';
-import type { PluginName } from './plugin.ts';
 
 export interface WorkerSetup {
   config: ConfigSource;
@@ -144,7 +143,7 @@ export type WorkerMessage =
   /** The worker should be heard from within `inMs`, or else it is stuck, and `message` says where. */
   | { type: 'deadline'; inMs: number | null; message: string }
   | { type: 'exiting'; error: TestError }
-  | { type: 'request'; id: number; plugin: PluginName; request: Json };
+  | { type: 'request'; id: number; plugin: string; request: Json };
 
 export type ParentMessage = { type: 'interrupt' } | { type: 'response'; id: number; result?: Json; error?: string };
 

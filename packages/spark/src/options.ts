@@ -1,7 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
-import type { SettingLayer } from '@datatest/runner/config/plugin-settings';
 import {
   flag,
   isObject,
@@ -14,6 +13,7 @@ import {
   rule,
   text,
 } from '@datatest/runner/config/rules';
+import type { SettingLayer } from '@datatest/runner/plugin';
 import { checkAddress } from './remote/address.ts';
 import type { SparkOptions } from './types.ts';
 

@@ -13,6 +13,7 @@ import { escapeLines } from '@datatest/reporters/terminal/escape';
 import type { Screen } from '@datatest/reporters/terminal/screen';
 import type { RemoteSession } from '../plugin.ts';
 import { limitMemory } from './memory-limit.ts';
+import { SPARK } from './plugins.ts';
 import { type ReadFlags, sourceFromFlags } from './read-flags.ts';
 
 /** What `datatest diff` is asked to compare. */
@@ -36,7 +37,7 @@ export async function compareFiles(request: FileComparison, screen: Screen): Pro
   const { timeZone = 'UTC', ...ofFiles } = request.reading;
   const flag = Object.keys(ofFiles)[0]?.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
   if (flag) throw new UsageError(`--${flag} is for files, and --remote compares tables.`);
-  const plugin = await (await import('../parent/plugins.ts')).loadPlugin('spark');
+  const plugin = await SPARK.loadParent();
   const cluster = await plugin.openRemote?.(request.remote, timeZone);
   return compareSources(request, screen, cluster).finally(() => cluster?.close());
 }

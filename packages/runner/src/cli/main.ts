@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { type Command, program } from 'commander';
 import { installResolver } from '../loader/resolve.ts';
-import { loadPlugin } from '../parent/plugins.ts';
+import { registerPlugins } from '../plugin.ts';
+import { PLUGINS, SERVICES, SPARK } from './plugins.ts';
 
 interface CommandModule {
   defineCommand(command: Command): void;
@@ -20,12 +21,13 @@ const COMMANDS: Record<string, { summary: string; load: () => Promise<CommandMod
   schema: { summary: "print a file's schema as StructType JSON", load: () => import('./commands/schema.ts') },
   'merge-reports': { summary: "join shards' blobs into one report", load: () => import('./commands/merge-reports.ts') },
   'show-report': { summary: 'open the HTML report', load: () => import('./commands/show-report.ts') },
-  spark: { summary: 'install Spark, and keep it warm between runs', load: () => loadPlugin('spark') },
-  services: { summary: 'install database servers, and clean up after killed runs', load: () => loadPlugin('services') },
+  spark: { summary: 'install Spark, and keep it warm between runs', load: SPARK.loadParent },
+  services: { summary: 'install database servers, and clean up after killed runs', load: SERVICES.loadParent },
 };
 
 async function main(args: string[]): Promise<void> {
   installResolver();
+  registerPlugins(PLUGINS);
   const { version } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8'));
   program.name('datatest').description('A Playwright-style test runner for data pipelines').version(version);
   program.enablePositionalOptions();

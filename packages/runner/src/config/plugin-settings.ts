@@ -1,18 +1,2 @@
-import type { ServicesOptions } from '@datatest/services/service';
-import type { SparkOptions } from '@datatest/spark/types';
-
-/** The keys of `use` that set up a plug-in. The config, a project and `test.use` merge them key by key. */
-export interface PluginSettings {
-  /** Settings of `datatest/spark`. */
-  spark?: SparkOptions;
-  /** Settings of `datatest/services`. */
-  services?: ServicesOptions;
-}
-
-export const SETTING_NAMES: readonly string[] = ['spark', 'services'] satisfies (keyof PluginSettings)[];
-
-/** One place's value of a plug-in's setting, and the folder where its relative paths start. */
-export interface SettingLayer {
-  value: unknown;
-  dir: string;
-}
+/** The keys of `use` that set up a plug-in. The published types have the file of this name in the cli package instead. */
+export type PluginSettings = Record<never, never>;

@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
 import type { ReporterSpec } from '@datatest/reporters/context';
-import { SETTING_NAMES, type SettingLayer } from './plugin-settings.ts';
+import { pluginNames, type SettingLayer } from '../plugin.ts';
 import type { Config, ExpectConfig, ProjectConfig } from './types.ts';
 
 /** The config keys that flags set, as JSON, with absolute paths. */
@@ -94,7 +94,7 @@ function resolveProject(config: Config, project: ProjectConfig, { rootDir, overr
   const uses = [config.use, project.use].map((use) => defined<Record<string, unknown>>({ ...use }));
   const use: Record<string, unknown> = Object.assign({}, ...uses);
   const settings: Project['settings'] = {};
-  for (const name of SETTING_NAMES) {
+  for (const name of pluginNames()) {
     settings[name] = uses.flatMap((layer) => (name in layer ? { value: layer[name], dir: rootDir } : []));
     delete use[name];
   }

@@ -1,25 +1,18 @@
 import type { Json } from '@datatest/core/schema/data-type';
-import type { ParentPlugin, PluginContext, PluginName, PluginResources } from '../plugin.ts';
-
-const PLUGINS: Record<PluginName, () => Promise<{ plugin: ParentPlugin }>> = {
-  spark: () => import('@datatest/spark/parent'),
-  services: () => import('@datatest/services/parent'),
-};
-
-export async function loadPlugin(name: PluginName): Promise<ParentPlugin> {
-  return (await PLUGINS[name]()).plugin;
-}
+import { findPlugin, type PluginContext, type PluginResources } from '../plugin.ts';
 
 /** The once-per-run resources of the plug-ins that a worker has asked for. */
 export class Plugins {
-  private readonly started = new Map<PluginName, Promise<PluginResources>>();
+  private readonly started = new Map<string, Promise<PluginResources>>();
 
   /** Called when a plug-in is first asked for. */
   constructor(private readonly context: () => PluginContext) {}
 
-  async handle(name: PluginName, request: Json, workerIndex: number): Promise<Json> {
+  async handle(name: string, request: Json, workerIndex: number): Promise<Json> {
+    const plugin = findPlugin((candidate) => candidate.name === name);
+    if (!plugin) throw new Error(`No plug-in is named ${name}.`);
     const resources =
-      this.started.get(name) ?? loadPlugin(name).then((plugin) => plugin.createResources(this.context()));
+      this.started.get(name) ?? plugin.loadParent().then((parent) => parent.createResources(this.context()));
     this.started.set(name, resources);
     return (await resources).handle(request, workerIndex);
   }

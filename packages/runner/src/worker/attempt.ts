@@ -6,8 +6,8 @@ import type { Observer } from '@datatest/core/table/session';
 import type { AttemptRef, Location } from '@datatest/reporters/events';
 import { suitesOf, type TestCase } from '../api/suite.ts';
 import type { WorkerInfo } from '../api/test-info.ts';
-import type { PluginSettings, SettingLayer } from '../config/plugin-settings.ts';
 import type { Project, ResolvedConfig } from '../config/resolve.ts';
+import type { SettingLayer } from '../plugin.ts';
 import { ANY_DATA_FILE, type Job, type JobTest } from '../protocol.ts';
 import { toTestError } from '../report-error.ts';
 import { AwaitWatch } from './awaited.ts';
@@ -138,7 +138,7 @@ export class Attempt implements RunningTest {
     for (const wait of this.waits) await wait();
   }
 
-  settings(name: keyof PluginSettings): readonly SettingLayer[] {
+  settings(name: string): readonly SettingLayer[] {
     const uses = this.test ? suitesOf(this.test).flatMap((suite) => suite.uses) : [];
     const dir = dirname(this.info.file);
     const own = uses.flatMap(({ definitions }) =>

@@ -1,6 +1,5 @@
 import { clearTimeout, setTimeout } from 'node:timers';
 import type { Json } from '@datatest/core/schema/data-type';
-import type { PluginName } from '../plugin.ts';
 import { type Envelope, OUTPUT_BOUNDARY, type ParentMessage, type WorkerMessage } from '../protocol.ts';
 
 // Taken before any test can replace them.
@@ -59,7 +58,7 @@ export function flush(): Promise<void> {
   return new Promise((resolve) => sendToParent?.(envelope, () => resolve()));
 }
 
-export async function askParent(plugin: PluginName, request: Json): Promise<Json> {
+export async function askParent(plugin: string, request: Json): Promise<Json> {
   const id = ++lastRequest;
   const answered = new Promise<{ result?: Json; error?: string }>((resolve) => requests.set(id, resolve));
   await send({ type: 'request', id, plugin, request });

@@ -3,9 +3,8 @@ import type { Json } from '@datatest/core/schema/data-type';
 import type { Observer } from '@datatest/core/table/session';
 import type { StepStartEvent, TestEndEvent } from '@datatest/reporters/events';
 import type { TestInfo } from '../api/test-info.ts';
-import type { PluginSettings, SettingLayer } from '../config/plugin-settings.ts';
 import type { ExpectConfig } from '../config/types.ts';
-import type { PluginName } from '../plugin.ts';
+import type { SettingLayer } from '../plugin.ts';
 
 export interface WorkerContext {
   /** Shared by all workers, and removed at the end. `buildOnce` makes a thing in it once. */
@@ -20,7 +19,7 @@ export interface WorkerContext {
   readonly watch: boolean;
   /** Replaces a password or a token in all errors, steps and output that this worker reports from now on. */
   hideSecret(secret: string, replacement: string): void;
-  askParent(plugin: PluginName, request: Json): Promise<Json>;
+  askParent(plugin: string, request: Json): Promise<Json>;
 }
 
 /** `missing` writes a missing snapshot and fails; `none` is the default when `CI` is set; `-u` is `changed`. */
@@ -56,7 +55,7 @@ export interface RunningTest {
   /** Runs the waits of {@link onSettle}. */
   settle(): Promise<void>;
   /** A plug-in's key of `use`, as the config, the project and each `test.use` gave it, outermost first. */
-  settings(name: keyof PluginSettings): readonly SettingLayer[];
+  settings(name: string): readonly SettingLayer[];
   /** Runs after this worker's last test of the file, and after the file's fixtures are torn down. */
   onFileEnd(cleanUp: () => Promise<void>): void;
   /** Gives `promise` back, and fails the test with `complaint()` unless it is awaited before the test ends. */

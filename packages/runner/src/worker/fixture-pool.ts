@@ -6,8 +6,8 @@ import { destructuredNames } from '../api/parameters.ts';
 import { type FixtureLayer, type Runnable, type Suite, suitesOf, type TestCase } from '../api/suite.ts';
 import type { FixtureOptions } from '../api/test-type.ts';
 import { OPTION_RULES } from '../config/check.ts';
-import { SETTING_NAMES } from '../config/plugin-settings.ts';
 import { flag, isObject, milliseconds, object, oneOf, text } from '../config/rules.ts';
+import { findPlugin, pluginNames } from '../plugin.ts';
 
 export type Scope = 'test' | 'file' | 'worker';
 
@@ -47,12 +47,12 @@ export class FixturePool {
     const beforeUses = new Map(this.fixtures);
     for (const { definitions, location } of uses) {
       for (const [name, definition] of Object.entries(definitions)) {
-        if (SETTING_NAMES.includes(name)) continue;
+        if (pluginNames().includes(name)) continue;
         const original = beforeUses.get(name);
         if (!original)
           throw errorAt(
             location,
-            `test.use(): ${unknownName('option or fixture', name, [...this.names(), ...SETTING_NAMES])}`,
+            `test.use(): ${unknownName('option or fixture', name, [...this.names(), ...pluginNames()])}`,
           );
         if (definition === undefined) this.fixtures.set(name, original);
         else this.register(name, definition, location);
@@ -68,13 +68,11 @@ export class FixturePool {
     if (fixture) return fixture;
     if (asker?.name === name)
       throw errorAt(location, `The fixture "${name}" needs itself, and overrides none of that name.`);
-    const plugin = /^(mysql|postgres|kafka|cassandra|elasticsearch)$/.test(name)
-      ? 'services'
-      : name === 'spark' && name;
+    const plugin = findPlugin(({ fixtures }) => fixtures.includes(name));
     throw errorAt(
       location,
       plugin
-        ? `For the fixture "${name}", import test from 'datatest/${plugin}'.`
+        ? `For the fixture "${name}", import test from 'datatest/${plugin.name}'.`
         : unknownName('fixture', name, this.names()),
     );
   }

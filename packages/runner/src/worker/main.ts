@@ -1,4 +1,4 @@
-// The module that tinypool loads in each worker process.
+// What tinypool calls in each worker process.
 import type { WorkerCall } from '../protocol.ts';
 import { flush } from './channel.ts';
 import { Worker } from './worker.ts';

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { nearest, unknownName } from '@datatest/core/errors/spelling';
 import { UsageError } from '@datatest/core/errors/usage-error';
-import type { SettingLayer } from '@datatest/runner/config/plugin-settings';
+import type { SettingLayer } from '@datatest/runner/plugin';
 import { urlVariable } from './urls.ts';
 
 /** One store's options, with every path absolute. */
