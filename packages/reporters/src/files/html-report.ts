@@ -21,8 +21,11 @@ export function createHtmlReporter(
     async finish(results) {
       if (when === 'on-failure' && !hasFailed(results)) return;
       const { writeHtmlReport } = await import('../html/reporter.ts');
-      await writeHtmlReport(results, { outputFolder, rootDir }).catch((fault: Error) => {
-        throw context.usageError(fault.message);
+      await writeHtmlReport(results, { outputFolder, rootDir }).catch((fault: NodeJS.ErrnoException) => {
+        const remedy = `Choose another folder with the html reporter's outputFolder.`;
+        throw context.usageError(
+          fault.code ? `Cannot write the HTML report in ${outputFolder} (${fault.code}). ${remedy}` : fault.message,
+        );
       });
       const folder = outputFolder === resolve(cwd, DEFAULT_HTML_FOLDER) ? '' : ` ${pathWord(outputFolder, context)}`;
       const command = screen.colors.cyan(escapeLine(`npx datatest show-report${folder}`));

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { type Command, program } from 'commander';
 import { installResolver } from '../loader/resolve.ts';
@@ -45,6 +46,14 @@ async function main(args: string[]): Promise<void> {
   await program.parseAsync(args, { from: 'user' });
 }
 
+function describeFault(error: NodeJS.ErrnoException | undefined): unknown {
+  if (error instanceof UsageError) return `Error: ${error.message}`;
+  const isDenied = error?.path !== undefined && /^(EACCES|EPERM|EROFS)$/.test(error.code ?? '');
+  return isDenied
+    ? `Error: datatest has no permission to use ${resolve(error.path as string)} (${error.code}).`
+    : (error?.stack ?? error);
+}
+
 /** Exits once all output is written, whatever a config or a reporter has left running. */
 async function exit(): Promise<never> {
   await Promise.all(
@@ -64,7 +73,7 @@ process.once('exit', (code) => {
 
 void main(process.argv.slice(2))
   .catch((error) => {
-    process.stderr.write(`${error instanceof UsageError ? `Error: ${error.message}` : (error?.stack ?? error)}\n`);
+    process.stderr.write(`${describeFault(error)}\n`);
     process.exitCode ||= 1;
   })
   .then(() => {

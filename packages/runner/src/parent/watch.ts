@@ -95,9 +95,10 @@ class Changes {
     return this.files.size > 0 || this.everything;
   }
 
-  /** Watches inputs outside the project too. */
+  /** Watches inputs outside the project too, but no folder around it, which may be the whole disk. */
   follow(inputs: Iterable<string>): void {
-    this.watcher.add([...inputs].filter((input) => !isInside(input, this.config.rootDir)));
+    const { rootDir } = this.config;
+    this.watcher.add([...inputs].filter((input) => !isInside(input, rootDir) && !isInside(rootDir, input)));
   }
 
   keepOnly(wanted: (file: string) => boolean): void {
