@@ -44,7 +44,9 @@ export function comparisonOf(
     const other = compared.expected.find((field) => field.name === name);
     if (!other) return [];
     const index = both((side) => sides[side].schema.findIndex((field) => field.name === name));
-    const rule = columnRule(name, type, other.type, settings);
+    const own = columnRule(name, type, other.type, settings);
+    const hasMatchers = sides.expected.relation.matchers?.has(name);
+    const rule = hasMatchers ? { ...own, tolerant: true, patterns: true } : own;
     return [{ name, type: { actual: type, expected: other.type }, index, rule, redacted: isRedacted(settings, name) }];
   });
   return {
@@ -68,6 +70,8 @@ export function keyAmong(columns: readonly { name: string }[], { options }: Sett
 export interface Layout {
   places: readonly number[];
   misfits?: number;
+  /** Where it has each row's place in its table, if that is not the row's place in the result. */
+  origin?: number;
 }
 
 /** The rows of a side's head. */
@@ -85,6 +89,7 @@ export function readRows(
 ): Row[] {
   const { timeZone } = comparison.scratch.session;
   const readers = comparison.columns.map(({ type }) => vectorReader(type[side], type[otherSide(side)], timeZone));
+  const { matchers } = comparison.sides[side].relation;
   const rows: Row[] = [];
   for (let at = 0; at < result.chunkCount; at++) {
     const chunk = result.getChunk(at);
@@ -93,9 +98,11 @@ export function readRows(
       layout.misfits === undefined
         ? undefined
         : vectorReader(MISFITS, MISFITS, timeZone)(chunk.getColumnVector(layout.misfits));
+    const origins = layout.origin === undefined ? undefined : chunk.getColumnValues(layout.origin);
     for (let index = 0, count = chunk.rowCount; index < count; index++) {
       const values = cells.map((cell) => cell(index));
       if (misfits) markMisfits(values, misfits(index), comparison.columns);
+      matchers?.putInto(values, Number(origins?.[index] ?? rows.length), comparison.columns);
       rows.push({ values, position: rows.length });
     }
   }

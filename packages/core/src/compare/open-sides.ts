@@ -4,8 +4,8 @@ import { typeSql } from '../schema/type-names.ts';
 import type { Scratch } from '../table/scratch.ts';
 import type { TableSource } from '../table/source.ts';
 import { fn } from './built-in.ts';
-import { isIntegerKind, leafKinds, type Rule } from './equality/rule.ts';
-import type { Both } from './matching/match-items.ts';
+import { isIntegerKind, type Rule } from './equality/rule.ts';
+import { type Both, both } from './matching/match-items.ts';
 import { columnRule, type Settings } from './settings.ts';
 import { readSide, type Side } from './side.ts';
 import { MatcherMisuse } from './verdict.ts';
@@ -28,33 +28,47 @@ export async function openSides(
   let actual = read;
   if (sources.expected.openAs || !sources.actual.openAs) {
     actual ??= await asItIs(sources.actual);
+    const own = isInferred(actual) && sources.expected.openAs && (await asItIs(sources.expected).catch(noOwnTypes));
+    if (own) return withCommonTypes(scratch, { actual, expected: own }, settings);
     const expected = await fittedSide(scratch, sources.expected, actual.schema, settings);
-    if (expected) return (await readTheOtherWay(scratch, { actual, expected }, settings)) ?? { actual, expected };
+    if (expected) return { actual, expected };
   }
   const expected = await asItIs(sources.expected);
   const fitted = await fittedSide(scratch, sources.actual, expected.schema, settings);
   return { actual: fitted ?? actual ?? (await asItIs(sources.actual)), expected };
 }
 
-/** Of two untyped files, one may show only whole numbers where the other shows that the column holds floats. */
-async function readTheOtherWay(
-  scratch: Scratch,
-  sides: Both<Side>,
-  settings: Settings,
-): Promise<Both<Side> | undefined> {
-  const { source } = sides.expected;
-  if (!sides.expected.relation.misfitColumn || !sides.actual.source.openAs) return undefined;
-  const relation = await source.open(scratch).catch((error: unknown) => {
-    // Values that fit no one type are still a difference.
-    if (!(error instanceof UsageError)) throw error;
+function isInferred({ source, relation }: Side): boolean {
+  return source.openAs !== undefined && relation.inferredFrom !== undefined;
+}
+
+/** No rows, for one, show no types. They can still be read as the other table's, and any other fault is met again there. */
+function noOwnTypes(error: unknown): undefined {
+  if (!(error instanceof UsageError)) throw error;
+}
+
+/** `own` has each table as it is by itself. The actual one states no types, and the expected one may. */
+async function withCommonTypes(scratch: Scratch, own: Both<Side>, settings: Settings): Promise<Both<Side>> {
+  const reread = async (side: Side, target: Schema): Promise<Side> =>
+    (target.length > 0 && (await fittedSide(scratch, side.source, target, settings))) || {
+      ...side,
+      statesTypes: false,
+    };
+  const { actual, expected } = both((side) => own[side].relation.inferredFrom);
+  if (!actual || !expected) return { ...own, actual: await reread(own.actual, own.expected.schema) };
+  const retyped = (await import('./common-types.ts')).retypedColumns({
+    actual: { schema: own.actual.schema, from: actual },
+    expected: { schema: own.expected.schema, from: expected },
   });
-  if (!relation) return undefined;
-  const expected = await readSide(scratch, source, relation, settings.limits.smallRows);
-  const misfits = await misfitColumns(scratch, sides.expected);
-  if (!expected.schema.every(({ name, type }) => !misfits.includes(name) || leafKinds(type).includes('DOUBLE')))
-    return undefined;
-  const actual = await fittedSide(scratch, sides.actual.source, expected.schema, settings);
-  return actual && !actual.relation.misfitColumn ? { actual, expected } : undefined;
+  const readBoth = async (keptAsIs: string[]): Promise<Both<Side>> => {
+    const target = both((side) => retyped[side].filter(({ name }) => !keptAsIs.includes(name)));
+    return { actual: await reread(own.actual, target.actual), expected: await reread(own.expected, target.expected) };
+  };
+  const sides = await readBoth([]);
+  // A file must equal itself, also where it has numbers with more digits than the common type keeps.
+  const misfits = await misfitColumns(scratch, sides.actual);
+  const suitsNeither = (await misfitColumns(scratch, sides.expected)).filter((name) => misfits.includes(name));
+  return suitsNeither.length > 0 ? readBoth(suitsNeither) : sides;
 }
 
 async function fittedSide(

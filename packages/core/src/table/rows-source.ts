@@ -1,7 +1,9 @@
+import { MatcherMisuse } from '../compare/verdict.ts';
 import { UsageError } from '../errors/usage-error.ts';
 import type { Schema } from '../schema/data-type.ts';
 import { resolveSchema } from '../schema/resolve.ts';
 import type { SchemaInput } from '../schema/struct-type.ts';
+import { holdsMatcher } from '../values/asymmetric.ts';
 import { fittedRelation, typedRelation } from '../values/relations.ts';
 import { asObject } from '../values/written.ts';
 import { refuseRow, type WrittenRow, type WrittenTable } from '../values/written-table.ts';
@@ -52,6 +54,12 @@ export function writtenRows(rows: RowsInput, columns?: Schema, label = 'rows'): 
     },
   };
   const writtenRow = (row: unknown, position: number): WrittenRow => {
+    if (holdsMatcher(row)) {
+      throw new MatcherMisuse(
+        `${table.locate(position)}: a matcher such as expect.any() is no value that a table can hold. ` +
+          'It works only in an array of rows that is given straight to toEqualTable or toContainRows.',
+      );
+    }
     if (!Array.isArray(row)) {
       const { keys, values } = asObject(row) ?? refuseRow(table, position, 'a row is an object, such as { id: 1 }.');
       return { keys, values, position };

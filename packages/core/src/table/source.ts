@@ -1,8 +1,10 @@
 import type { DuckDBMaterializedResult, DuckDBType, DuckDBValue } from '@duckdb/node-api';
+import type { MatcherCells } from '../compare/asymmetric/matcher-rows.ts';
 import type { RemoteTable } from '../compare/remote.ts';
 import type { DataType, Schema } from '../schema/data-type.ts';
 import { schemaOfResult } from '../schema/from-duckdb.ts';
 import type { SchemaInput } from '../schema/struct-type.ts';
+import type { WrittenTable } from '../values/written-table.ts';
 import type { Scratch } from './scratch.ts';
 
 /** Parameters as DuckDB binds them. */
@@ -20,6 +22,8 @@ export interface Relation {
   stable?: boolean;
   /** The schema with nullability and metadata, where the source knows them. It may cost queries. */
   declaredSchema?(): Promise<Schema>;
+  /** Present if the types were inferred from written values. It lacks `rows` where each is known to be of its type. */
+  inferredFrom?: Pick<WrittenTable, 'syntax' | 'typedCells'> & Partial<Pick<WrittenTable, 'rows'>>;
 }
 
 /** The type of a {@link FittedRelation.misfitColumn}. */
@@ -33,6 +37,8 @@ export interface FittedRelation extends Relation {
    * The misfit's own cell is NULL.
    */
   misfitColumn?: string;
+  /** Only in expected rows: the cells that hold asymmetric matchers, in whose places the query has stand-ins. */
+  matchers?: MatcherCells;
 }
 
 export type TableChange = { select: readonly string[] } | { where: string };

@@ -34,6 +34,7 @@ export async function typedRelation(scratch: Scratch, table: WrittenTable, schem
     stable: true,
     schema: fields,
     declaredSchema: schema && (async () => schema),
+    inferredFrom: schema ? undefined : table,
   };
 }
 

@@ -77,10 +77,10 @@ async function compareSources(request: FileComparison, screen: Screen, cluster?:
       });
     }
     for (;;) {
-      const outcome = await withRedaction(session, settings.redact, (scratch) =>
+      const { rows, diff } = await withRedaction(session, settings.redact, (scratch) =>
         compareTables(scratch, sources, settings),
       );
-      if (!outcome.diff || performance.now() >= deadline) return outcome;
+      if (!diff || performance.now() >= deadline) return { rows, diff };
       await sleep(RETRY_PAUSE_MS);
     }
   }).finally(() => observer.progress(undefined));

@@ -45,6 +45,7 @@ async function refuseImpossibleValues(comparison: Comparison): Promise<void> {
 
 function canHold(type: DataType, value: Datum): boolean {
   const { kind } = type;
+  if (is(value, 'pattern')) return value.possible;
   if (value === null || kind === 'JSON' || kind === 'VARIANT') return true;
   if (typeof value === 'boolean') return kind === 'BOOLEAN';
   if (typeof value === 'string') return kind === 'VARCHAR' || kind === 'ENUM' || kind === 'UUID';

@@ -2,7 +2,20 @@ import type { DuckDBValue } from '@duckdb/node-api';
 
 /** A value as the equality rule sees it: whole, and free of its type's width. Integers are bigints. */
 export type Datum =
-  null | boolean | bigint | string | Float | Decimal | Moment | Opaque | List | Struct | Entries | Document | Misfit;
+  | null
+  | boolean
+  | bigint
+  | string
+  | Float
+  | Decimal
+  | Moment
+  | Opaque
+  | List
+  | Struct
+  | Entries
+  | Document
+  | Misfit
+  | Pattern;
 
 export interface Float {
   kind: 'float';
@@ -63,6 +76,18 @@ export interface Document {
 export interface Misfit {
   kind: 'misfit';
   written: string;
+}
+
+/** An asymmetric matcher in an expected row. It equals each value that it accepts. */
+export interface Pattern {
+  kind: 'pattern';
+  /** As it was written: `expect.any(Number)`. */
+  text: string;
+  /** No other pattern of the comparison has this one. */
+  id: string;
+  /** False if its column's type has no value that it accepts. */
+  possible: boolean;
+  accepts(value: Datum): boolean;
 }
 
 /** The compared cells of a row. */

@@ -7,6 +7,9 @@ import type { Rule } from './rule.ts';
 
 export function equal(actual: Datum, expected: Datum, rule: Rule): boolean {
   const [a, e] = [contentOf(actual), contentOf(expected)];
+  // Matching may swap the sides.
+  if (is(e, 'pattern')) return e.accepts(a);
+  if (is(a, 'pattern')) return a.accepts(e);
   if (typeof a === 'string' && typeof e === 'string') return a === e || foldText(a, rule) === foldText(e, rule);
   if (isNumeric(a) && isNumeric(e)) return equalNumbers(a, e, rule);
   if (typeof a !== 'object' || typeof e !== 'object' || a === null || e === null) return a === e;

@@ -19,7 +19,7 @@ export function exactKey(datum: Datum, rule: Rule): string {
 
 /** Equal values have the same shape key: it leaves out the numbers that a tolerance reaches. */
 export function shapeKey(datum: Datum, rule: Rule): string {
-  return keyOf(datum, rule, rule.tolerant);
+  return rule.patterns ? '*' : keyOf(datum, rule, rule.tolerant);
 }
 
 /** Text as the rule compares it. */
@@ -57,6 +57,8 @@ function keyOf(datum: Datum, rule: Rule, shapeOnly: boolean): string {
     }
     case 'document':
       return keyOf(datum.content, rule, shapeOnly);
+    case 'pattern':
+      return `*${datum.id};`;
     case 'misfit':
       return `!${++lastUnequal};`;
   }
@@ -75,7 +77,7 @@ function toleranceOf(number: bigint | Float | Decimal, rule: Rule): Tolerance | 
 
 /** Adds a value's coordinates to `into`. Values with one shape key have theirs in step. */
 export function addCoordinates(datum: Datum, rule: Rule, into: Coordinate[]): Coordinate[] {
-  if (!rule.tolerant) return into;
+  if (!rule.tolerant || rule.patterns) return into;
   if (isNumeric(datum)) {
     if (toleranceOf(datum, rule)) into.push(coordinate(toNumber(datum), rule));
   } else if (typeof datum === 'object' && datum !== null) {

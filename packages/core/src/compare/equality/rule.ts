@@ -18,6 +18,8 @@ export interface Rule {
   mixedNumbers: boolean;
   /** Some tolerance is in play, so equality is not transitive. */
   tolerant: boolean;
+  /** The expected side has asymmetric matchers, which any value may meet. Such a rule is `tolerant`. */
+  patterns?: boolean;
   ordered: boolean;
   ignoreCase: boolean;
   trim: boolean;

@@ -12,7 +12,7 @@ type FormOf = (types: Both<DataType>) => SqlForm;
 const DEEPEST_IN_SQL = 8;
 
 export function sqlForm(types: Both<DataType>, rule: Rule, timeZone: string): SqlForm {
-  return depthOf(types.actual) > DEEPEST_IN_SQL ? UNKNOWN : formAt(0, types, rule, timeZone);
+  return rule.patterns || depthOf(types.actual) > DEEPEST_IN_SQL ? UNKNOWN : formAt(0, types, rule, timeZone);
 }
 
 /** A map counts twice, as it is a list of structs. */

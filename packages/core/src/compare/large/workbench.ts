@@ -10,7 +10,10 @@ import { stableSql } from '../side.ts';
 import { type SqlForm, UNKNOWN } from './leaf-forms.ts';
 import { sqlForm, withMisfits } from './sql-form.ts';
 
-/** Some rows of one side, in the database. Its columns are `c0`, `c1`, ..., `misfits` if the side has any, and maybe more. */
+/**
+ * Some rows of one side, in the database. Its columns are `c0`, `c1`, ..., `misfits` if the side has any, `origin`
+ * (the row's place) if it has matchers, and maybe more.
+ */
 export interface Piece {
   /** Ready to follow FROM. */
   from: string;
@@ -74,8 +77,8 @@ export class Workbench {
 
   /** The columns that make up a side's rows. */
   raw(side: SideName): string[] {
-    const names = this.all.map((at) => `c${at}`);
-    return this.comparison.sides[side].relation.misfitColumn ? [...names, 'misfits'] : names;
+    const { misfitColumn, matchers } = this.comparison.sides[side].relation;
+    return [...this.all.map((at) => `c${at}`), ...(misfitColumn ? ['misfits'] : []), ...(matchers ? ['origin'] : [])];
   }
 
   /** A piece with its canons as `k0`, `k1`, ..., and `extra` columns made of those. */
@@ -189,6 +192,7 @@ export class Workbench {
       const layout: Layout = {
         places: this.all.map((at) => placeOf(`c${at}`)),
         misfits: placeOf('misfits') || undefined,
+        origin: placeOf('origin') || undefined,
       };
       const rows = readRows(this.comparison, side, result, layout);
       for (const row of rows) row.position = Number(positions[row.position]);
@@ -206,6 +210,7 @@ async function wholeTable({ scratch, sides, columns }: Comparison, side: SideNam
   const sql = await stableSql(scratch, sides[side]);
   const list = columns.map(({ index }, at) => `#${index[side] + 1} AS c${at}`);
   if (sides[side].relation.misfitColumn) list.push(`#${sides[side].schema.length + 1} AS misfits`);
+  if (sides[side].relation.matchers) list.push(`${ROW_PLACE} AS origin`);
   const counted = await scratch.connection.runAndReadAll(`SELECT ${COUNT} FROM (${sql})`);
   return { from: `(SELECT ${list.join(', ') || '1'} FROM (${sql}))`, count: Number(counted.value(0, 0)) };
 }

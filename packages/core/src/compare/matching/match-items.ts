@@ -52,7 +52,7 @@ export function tooMuchWork(limit: string): UsageError {
   return new UsageError(
     `So many rows are within the tolerance of each other that pairing them passed the work limit of ${limit}. ` +
       'Give a key that tells the rows apart, and keep the tolerance off it: { key: "id", columns: { id: { atol: 0, rtol: 0 } } }. ' +
-      'Or narrow the tolerance, or use checkRowOrder.',
+      'Or narrow the tolerance, or use checkRowOrder. A matcher such as expect.any() counts as a tolerance on its column.',
   );
 }
 

@@ -6,13 +6,18 @@ import type { CompareOptions } from '../options.ts';
 import { settingsOf } from '../settings.ts';
 import { comparing, sourceOf } from '../testing/comparing.ts';
 import { createTableSql, SEARCH, typeArbitrary, valueArbitrary } from '../testing/model.ts';
+import type { Outcome } from '../verdict.ts';
 import { compareWithRows } from './compare-with-rows.ts';
 
 const db = comparing('Europe/Berlin');
 
 const withRows = (query: string, rows: RowsInput, options?: CompareOptions, contain?: boolean) =>
   db.inScratch((scratch) => compareWithRows(scratch, sourceOf(query), rows, settingsOf(options), contain));
-const settled = (outcome: Promise<unknown>) => outcome.catch((error: Error) => error.message);
+const settled = (outcome: Promise<Outcome>) =>
+  outcome.then(
+    ({ rows, diff }) => ({ rows, diff }),
+    (error: Error) => error.message,
+  );
 
 function countQueries() {
   const run = vi.spyOn(db.session.connection, 'run');

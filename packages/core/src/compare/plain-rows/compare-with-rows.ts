@@ -4,6 +4,7 @@ import type { Schema } from '../../schema/data-type.ts';
 import type { Scratch } from '../../table/scratch.ts';
 import type { TableSource } from '../../table/source.ts';
 import type { RowsInput } from '../../table/types.ts';
+import { holdsMatcher } from '../../values/asymmetric.ts';
 import { plainChunk } from '../../values/plain.ts';
 import { schemasToCompare } from '../compared-columns.ts';
 import type { Settings } from '../settings.ts';
@@ -21,13 +22,18 @@ export async function compareWithRows(
 ): Promise<Outcome> {
   const actual = await readSide(scratch, source, await source.open(scratch), settings.limits.smallRows);
   const count = actual.head.rowCount;
-  const mayHold = actual.sql === undefined && (contain ? rows.length <= count : rows.length === count);
+  const hasMatchers = rows.some((row) => holdsMatcher(row));
+  // Where the table's types were only inferred, the rows have a say in them.
+  const isPlain = !hasMatchers && !actual.relation.inferredFrom && actual.sql === undefined;
+  const mayHold = isPlain && (contain ? rows.length <= count : rows.length === count);
   if (mayHold && (await holdsTheVeryRows(scratch, actual, rows, settings))) {
     return { rows: equalCounts({ actual: count, expected: rows.length }) };
   }
   const { compareTables } = await import('../compare-tables.ts');
-  const { rowsSource } = await import('../../table/rows-source.ts');
-  return compareTables(scratch, { actual: source, expected: rowsSource(rows) }, settings, contain, actual);
+  const expected = hasMatchers
+    ? (await import('../asymmetric/matcher-rows.ts')).matcherRowsSource(rows)
+    : (await import('../../table/rows-source.ts')).rowsSource(rows);
+  return compareTables(scratch, { actual: source, expected }, settings, contain, actual);
 }
 
 async function holdsTheVeryRows(scratch: Scratch, actual: Side, rows: RowsInput, settings: Settings): Promise<boolean> {

@@ -36,6 +36,8 @@ export function cellOf(datum: Datum): Cell {
       return { map: datum.entries.map(([key, value]) => [cellOf(key), cellOf(value)]) };
     case 'document':
       return { json: cellOf(datum.content) };
+    case 'pattern':
+      return { literal: datum.text };
     case 'misfit':
       return writtenCell(datum.written);
   }
