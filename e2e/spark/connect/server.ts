@@ -31,7 +31,7 @@ const SETTINGS = {
 export async function startConnectServer(settings: Record<string, string> = {}): Promise<ConnectServer> {
   const dir = mkdtempSync(join(tmpdir(), 'datatest-connect-'));
   const python = await findPython(undefined, dir, 'jvm');
-  const home = python.pysparkDir as string;
+  const home = python.moduleDir as string;
   const args = [
     ...['--class', 'org.apache.spark.sql.connect.service.SparkConnectServer', '--master', 'local[2]'],
     ...['--driver-class-path', (await deltaJars(pairOf(python), () => {})).join(delimiter)],

@@ -1,6 +1,8 @@
 // All that the runner needs to know of a way to run Spark. Its other half is the Python host's `engine.py`.
+
+import type { PythonEnvironment } from '@datatest/core/processes/python/interpreter';
+import type { PipRequirements } from '@datatest/core/processes/python/venv';
 import type { Json } from '@datatest/core/schema/data-type';
-import type { PythonEnvironment } from './python/environment.ts';
 import type { SparkOptions } from './types.ts';
 
 /** How to start a host. It is plain JSON, and hosts of equal recipes can stand in for each other. */
@@ -30,11 +32,9 @@ export interface PrepareContext {
   progress(message: string): void;
 }
 
-export interface Requirements {
+export interface Requirements extends PipRequirements {
   /** Spark's, major and minor. */
   version: string;
-  packages: string[];
-  withoutDependencies?: string[];
 }
 
 export interface Engine {
@@ -48,19 +48,4 @@ export interface Engine {
   optimise?(context: PrepareContext): Promise<void>;
 }
 
-const ENGINES = {
-  jvm: async (): Promise<Engine> => (await import('./jvm/engine.ts')).jvmEngine,
-  sail: async (): Promise<Engine> => (await import('./sail/engine.ts')).sailEngine,
-  remote: async (): Promise<Engine> => (await import('./remote/engine.ts')).remoteEngine,
-};
-
-export type EngineName = keyof typeof ENGINES;
-export const ENGINE_NAMES = Object.keys(ENGINES) as EngineName[];
-
-export function engineNameOf(options: SparkOptions): EngineName {
-  return options.remote === undefined ? (options.engine ?? 'jvm') : 'remote';
-}
-
-export function loadEngine(name: EngineName): Promise<Engine> {
-  return ENGINES[name]();
-}
+export type EngineName = 'jvm' | 'sail' | 'remote';

@@ -2,16 +2,8 @@ import type { Json } from '@datatest/core/schema/data-type';
 import type { ParentPlugin, PluginContext, PluginResources } from '@datatest/runner/plugin';
 import { defineCommands } from './commands/define.ts';
 import { Prompter } from './commands/prompter.ts';
-import type { HostRecipe } from './engine.ts';
 import { HostPool } from './host/pool.ts';
-
-/** What a worker asks of the parent. */
-export type ParentRequest =
-  /** Gives a host's folder. */
-  | { kind: 'lease'; recipe: HostRecipe; runId: string }
-  | { kind: 'release'; folder: string; reusable: boolean }
-  /** Gives the line that the user then types, or null if there is no more input. */
-  | { kind: 'prompt'; text: string };
+import type { ParentRequest } from './host/protocol.ts';
 
 function createResources({ rootDir }: PluginContext): PluginResources {
   const pool = new HostPool(rootDir);

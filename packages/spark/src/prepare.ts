@@ -2,7 +2,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { assetPath, shortHash, stampOf } from './assets.ts';
-import { engineNameOf, loadEngine, type Prepared } from './engine.ts';
+import type { Prepared } from './engine.ts';
+import { engineNameOf, loadEngine } from './engines.ts';
 import { findPython } from './python/find.ts';
 import type { SparkOptions } from './types.ts';
 

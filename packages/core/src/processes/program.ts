@@ -10,11 +10,12 @@ const MOST_OUTPUT = 2 ** 25;
 const PIPE_GRACE_MS = 1000;
 
 export interface ProgramOptions {
-  cwd: string;
-  env: NodeJS.ProcessEnv;
+  cwd?: string;
+  env?: NodeJS.ProcessEnv;
   input?: string | Uint8Array;
   /** Set where the arguments are quoted already, as for cmd.exe. */
   windowsVerbatimArguments?: boolean;
+  onOutput?(text: string): void;
 }
 
 /** Another program, run without a shell, and what it prints. */
@@ -24,11 +25,9 @@ export class Program {
   readonly ended: Promise<number | NodeJS.Signals>;
   private readonly child: ChildProcess;
 
-  constructor(command: string, args: readonly string[], { cwd, env, input, windowsVerbatimArguments }: ProgramOptions) {
+  constructor(command: string, args: readonly string[], { input, onOutput, ...options }: ProgramOptions) {
     this.child = spawnTethered(command, args, {
-      cwd,
-      env,
-      windowsVerbatimArguments,
+      ...options,
       stdio: [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'],
     });
     // A program need not read its input.
@@ -37,6 +36,7 @@ export class Program {
       this.child[stream]?.setEncoding('utf8').on('data', (text: string) => {
         this.keep(stream, text);
         this.keep('both', text);
+        onOutput?.(text);
       });
     }
     this.ended = this.wait();
@@ -64,4 +64,20 @@ export class Program {
     this.child.stderr?.destroy();
     return code ?? signal;
   }
+}
+
+/** Runs a program to its end. `output` has both streams, or the reason why the program could not be started. */
+export async function runProgram(
+  [command = '', ...args]: readonly string[],
+  options: ProgramOptions = {},
+): Promise<{ succeeded: boolean; stdout: string; output: string }> {
+  const { ended, printed } = new Program(command, args, options);
+  return ended.then(
+    (code) => ({ succeeded: code === 0, stdout: printed.stdout, output: printed.both }),
+    (error: Error) => ({ succeeded: false, stdout: '', output: error.message }),
+  );
+}
+
+export function lastLines(text: string, count: number): string {
+  return text.trimEnd().split('\n').slice(-count).join('\n');
 }

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { ENGINE_NAMES } from '../engine.ts';
+import { ENGINE_NAMES } from '../engines.ts';
 
 const warm = (): Promise<typeof import('./warm.ts')> => import('./warm.ts');
 

@@ -1,6 +1,8 @@
-import { type EngineName, engineNameOf, loadEngine } from '../engine.ts';
+import type { PythonEnvironment } from '@datatest/core/processes/python/interpreter';
+import type { EngineName } from '../engine.ts';
+import { engineNameOf, loadEngine } from '../engines.ts';
 import { refuseWindows } from '../prepare.ts';
-import { type PythonEnvironment, pipCommand } from '../python/environment.ts';
+import { pipCommand } from '../python/environment.ts';
 import { findUsersPython } from '../python/find.ts';
 import { installPrivateEnvironment } from '../python/private-environment.ts';
 import type { SparkOptions } from '../types.ts';

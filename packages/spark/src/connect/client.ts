@@ -1,8 +1,9 @@
 // What the engines behind PySpark's Connect client share.
 import { UsageError } from '@datatest/core/errors/usage-error';
+import type { PythonEnvironment } from '@datatest/core/processes/python/interpreter';
 import type { Requirements } from '../engine.ts';
 import { compare } from '../jvm/pairs.ts';
-import { type PythonEnvironment, pipCommand } from '../python/environment.ts';
+import { pipCommand } from '../python/environment.ts';
 import type { SparkOptions } from '../types.ts';
 
 const TESTED = { spark: '4.2', client: '4.2.0', delta: '4.4.1' };

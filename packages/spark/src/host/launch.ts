@@ -3,10 +3,10 @@ import { closeSync, existsSync, mkdirSync, openSync, writeFileSync } from 'node:
 import { delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UsageError } from '@datatest/core/errors/usage-error';
+import { lastLines } from '@datatest/core/processes/program';
 import { spawnTethered } from '@datatest/core/processes/tether';
 import { assetPath, shortHash } from '../assets.ts';
 import type { HostRecipe } from '../engine.ts';
-import { lastLines } from '../programs.ts';
 import { Connection, HostGone } from './connection.ts';
 import { readLog } from './log.ts';
 import type { Requests } from './protocol.ts';

@@ -1,6 +1,7 @@
 // What the runner asks of a host, and what it gets: one JSON object on each line of a Unix socket.
 import type { Json } from '@datatest/core/schema/data-type';
 import type { StructType } from '@datatest/core/schema/struct-type';
+import type { HostRecipe } from '../engine.ts';
 
 /** Parquet files whose columns are named `c0`, `c1` and so on, with the schema that they stand for. */
 export interface ParquetFiles {
@@ -111,3 +112,11 @@ export interface Answer {
 }
 
 export type HostEvent = { output: string; stream: 'stdout' | 'stderr' } | { prompt: string };
+
+/** What a worker asks of the parent. */
+export type ParentRequest =
+  /** Gives a host's folder. */
+  | { kind: 'lease'; recipe: HostRecipe; runId: string }
+  | { kind: 'release'; folder: string; reusable: boolean }
+  /** Gives the line that the user then types, or null if there is no more input. */
+  | { kind: 'prompt'; text: string };

@@ -77,7 +77,7 @@ async function prepare(context: PrepareContext, classOptions: (folder: string) =
   const pair = pairOf(python);
   const settings = settingsFrom(options, pair.spark);
   const java = await findJava(pair.spark);
-  const ownJars = sparkJars(python.pysparkDir ?? '');
+  const ownJars = sparkJars(python.moduleDir ?? '');
   if (ownJars.length === 0) {
     const reinstall = pipCommand(python, 'install', '--force-reinstall', `pyspark==${pair.pyspark}`);
     throw new UsageError(`The PySpark of ${python.executable} has no jars.\nTo mend it: ${reinstall}`);
@@ -104,7 +104,7 @@ async function prepare(context: PrepareContext, classOptions: (folder: string) =
   const recipe = {
     python: python.executable,
     engine: { name: 'jvm', command },
-    env: environment(python.executable, python.pysparkDir),
+    env: environment(python.executable, python.moduleDir),
     stamps: [baseStamp, ...added.map(stampOf), ...inherited],
     memoryBytes: bytesOf(settings.heap) + OVERHEAD_BYTES,
     description: `jvm (PySpark ${pair.pyspark}, Delta ${pair.delta})`,

@@ -3,9 +3,9 @@ import { delimiter, join, resolve } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import type { Artifact } from '@datatest/core/maven/artifact';
 import { buildOnce } from '@datatest/core/processes/once';
+import { lastLines, runProgram } from '@datatest/core/processes/program';
 import { userCachePath } from '@datatest/core/processes/user-cache';
 import { assetPath, shortHash } from '../assets.ts';
-import { lastLines, runProgram } from '../programs.ts';
 import type { Java } from './java.ts';
 import type { Pair } from './pairs.ts';
 
@@ -65,8 +65,8 @@ export async function extensionJar(java: Java, pair: Pair, classPath: string[], 
     progress(`Compiling datatest's extension for Spark ${pair.pyspark}`);
     const compiler = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-cp', classPath.join(delimiter)];
     const flags = ['scala.tools.nsc.Main', '-usejavacp', '-nowarn', '-d', join(draft, 'datatest.jar')];
-    const { exitCode, output } = await runProgram([java.executable, ...compiler, ...flags, ...sources]);
-    if (exitCode === 0) return;
+    const { succeeded, output } = await runProgram([java.executable, ...compiler, ...flags, ...sources]);
+    if (succeeded) return;
     throw new UsageError(
       `datatest's extension does not compile for PySpark ${pair.pyspark} with Delta ${pair.delta}:\n` +
         `${lastLines(output, 12)}\nFor a pair that works: npx datatest spark install`,

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
-import { runProgram } from '../programs.ts';
+import { runProgram } from '@datatest/core/processes/program';
 import { compare } from './pairs.ts';
 
 export interface Java {

@@ -1,5 +1,6 @@
 import { UsageError } from '@datatest/core/errors/usage-error';
-import { type PythonEnvironment, pipCommand } from '../python/environment.ts';
+import type { PythonEnvironment } from '@datatest/core/processes/python/interpreter';
+import { pipCommand } from '../python/environment.ts';
 
 /** The pairs that datatest is tested with, by Spark's version. The first is the default. */
 const TESTED: Record<string, { pyspark: string; delta: string; more: string[] }> = {

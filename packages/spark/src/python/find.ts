@@ -1,8 +1,9 @@
-import { existsSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
-import { type EngineName, loadEngine } from '../engine.ts';
-import { type PythonEnvironment, pipCommand, probePython } from './environment.ts';
+import type { PythonEnvironment } from '@datatest/core/processes/python/interpreter';
+import { projectInterpreters, resolveInterpreter } from '@datatest/core/processes/python/interpreter';
+import type { EngineName } from '../engine.ts';
+import { loadEngine } from '../engines.ts';
+import { pipCommand, probePySpark } from './environment.ts';
 import { installCommand, privateEnvironment } from './private-environment.ts';
 
 /** The Python that runs Spark: the chosen one, else the user's own where it has PySpark, else datatest's. */
@@ -25,11 +26,11 @@ export async function findUsersPython(
   rootDir: string,
   engine: EngineName,
 ): Promise<PythonEnvironment | undefined> {
-  const { DATATEST_PYTHON, VIRTUAL_ENV, CONDA_PREFIX } = process.env;
+  const { DATATEST_PYTHON } = process.env;
   if (option) return chosenPython(option, rootDir, 'The option spark.python', engine);
   if (DATATEST_PYTHON) return chosenPython(DATATEST_PYTHON, rootDir, 'DATATEST_PYTHON', engine);
-  for (const folder of new Set([VIRTUAL_ENV, CONDA_PREFIX, join(rootDir, '.venv')])) {
-    const python = folder && existsSync(join(folder, 'bin/python')) && (await withPySpark(join(folder, 'bin/python')));
+  for (const command of projectInterpreters(rootDir)) {
+    const python = await withPySpark(command);
     if (python) return python;
   }
   return undefined;
@@ -41,13 +42,10 @@ async function chosenPython(
   by: string,
   engine: EngineName,
 ): Promise<PythonEnvironment> {
-  const path = resolve(rootDir, given);
-  const isEnvironment =
-    statSync(path, { throwIfNoEntry: false })?.isDirectory() && existsSync(join(path, 'bin/python'));
-  const python = await probePython(isEnvironment ? join(path, 'bin/python') : given.includes('/') ? path : given);
+  const python = await probePySpark(resolveInterpreter(given, rootDir));
   if ('failure' in python)
     throw new UsageError(`${by} names ${given}, which is no Python that runs: ${python.failure}`);
-  if (python.pysparkDir || python.packages['databricks-connect']) return python;
+  if (python.moduleDir || python.packages['databricks-connect']) return python;
   throw new UsageError(`${by} names ${given}, which has no PySpark.\nTo mend it: ${await pipInstall(python, engine)}`);
 }
 
@@ -65,8 +63,8 @@ async function findFallback(engine: EngineName): Promise<PythonEnvironment> {
 }
 
 async function withPySpark(command: string): Promise<PythonEnvironment | undefined> {
-  const python = await probePython(command);
-  return 'failure' in python || !(python.pysparkDir || python.packages['databricks-connect']) ? undefined : python;
+  const python = await probePySpark(command);
+  return 'failure' in python || !(python.moduleDir || python.packages['databricks-connect']) ? undefined : python;
 }
 
 async function pipInstall(python: PythonEnvironment, engine: EngineName): Promise<string> {

@@ -3,19 +3,17 @@
 import { existsSync, mkdirSync, readlinkSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { buildOnce } from '@datatest/core/processes/once';
+import type { PythonEnvironment } from '@datatest/core/processes/python/interpreter';
+import { createVenv } from '@datatest/core/processes/python/venv';
 import { userCachePath } from '@datatest/core/processes/user-cache';
 import type { EngineName, Requirements } from '../engine.ts';
-import { lastLines, runProgram } from '../programs.ts';
-import { type PythonEnvironment, probePython } from './environment.ts';
+import { probePySpark } from './environment.ts';
 
 export interface PrivateEnvironment {
   version: string;
   python: string;
   finished: boolean;
 }
-
-/** The lines of pip's output that come before a long wait. */
-const PIP_STAGE = /^\s*(Downloading \S+ \([\d.]+ MB\)|Building wheel for \S+|Installing collected packages)/m;
 
 export function installCommand(engine: EngineName, version?: string): string {
   const flags = [engine !== 'jvm' && `--engine ${engine}`, version && `--pyspark ${version}`];
@@ -29,31 +27,21 @@ export function privateEnvironment(engine: EngineName): PrivateEnvironment | und
   return { version: name.slice(engine.length + 1), python, finished };
 }
 
-/** Makes the environment unless it is there and works. It is made in place, as one cannot be moved. */
+/** Makes the environment unless it is there and works. */
 export async function installPrivateEnvironment(
   engine: EngineName,
-  { version, packages, withoutDependencies }: Requirements,
+  requirements: Requirements,
   progress: (message: string) => void,
 ): Promise<PythonEnvironment> {
-  const name = `${engine}-${version}`;
+  const name = `${engine}-${requirements.version}`;
   const python = folderOf(name, 'env/bin/python');
   mkdirSync(folderOf(name), { recursive: true });
-  if (!privateEnvironment(engine)?.finished) choose(engine, name);
-  const before = await probePython(python);
-  if ('failure' in before || !before.pysparkDir) rmSync(folderOf(name, 'finished'), { recursive: true, force: true });
-  await buildOnce(folderOf(name, 'finished'), async () => {
-    await run([await basePython(), '-m', 'venv', '--clear', folderOf(name, 'env')], 'make a Python environment');
-    const pip = [python, '-m', 'pip', 'install', '--disable-pip-version-check'];
-    const print = (text: string): void => {
-      const stage = PIP_STAGE.exec(text)?.[1];
-      if (stage) progress(`pip: ${stage}`);
-    };
-    await run([...pip, ...packages], `install ${packages.join(', ')}`, print);
-    if (!withoutDependencies) return;
-    await run([...pip, '--no-deps', ...withoutDependencies], `install ${withoutDependencies.join(', ')}`, print);
-  });
-  choose(engine, name);
-  const after = await probePython(python);
+  if (!privateEnvironment(engine)?.finished) setDefault(engine, name);
+  const before = await probePySpark(python);
+  if ('failure' in before || !before.moduleDir) rmSync(folderOf(name, 'finished'), { recursive: true, force: true });
+  await buildOnce(folderOf(name, 'finished'), () => createVenv(folderOf(name, 'env'), requirements, 'Spark', progress));
+  setDefault(engine, name);
+  const after = await probePySpark(python);
   if ('failure' in after) throw new UsageError(`The new environment's Python does not run: ${after.failure}`);
   return after;
 }
@@ -62,25 +50,9 @@ function folderOf(...parts: string[]): string {
   return userCachePath('spark', 'python', ...parts);
 }
 
-function choose(engine: EngineName, name: string): void {
+function setDefault(engine: EngineName, name: string): void {
   const draft = folderOf(`${engine}.${process.pid}`);
   rmSync(draft, { force: true });
   symlinkSync(name, draft);
   renameSync(draft, folderOf(engine));
-}
-
-async function basePython(): Promise<string> {
-  for (const command of ['python3', 'python', 'python3.13', 'python3.12', 'python3.11', 'python3.10']) {
-    const python = await probePython(command);
-    if (!('failure' in python) && python.version[0] === 3 && python.version[1] >= 10) return python.executable;
-  }
-  throw new UsageError(
-    'Spark needs Python 3.10 or later, and none is on PATH.\n' +
-      'To mend it: sudo apt-get install python3 python3-venv (Debian, Ubuntu), or brew install python (macOS)',
-  );
-}
-
-async function run(argv: string[], purpose: string, print?: (text: string) => void): Promise<void> {
-  const { exitCode, output } = await runProgram(argv, print);
-  if (exitCode !== 0) throw new UsageError(`Could not ${purpose}:\n${lastLines(output, 12)}`);
 }

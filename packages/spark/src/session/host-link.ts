@@ -1,12 +1,11 @@
 import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
+import { lastLines } from '@datatest/core/processes/program';
 import type { Json } from '@datatest/core/schema/data-type';
 import { workerContext } from '@datatest/runner/worker/context';
 import type { HostRecipe } from '../engine.ts';
 import { Connection, HostGone, RequestFailed } from '../host/connection.ts';
 import { logSize, readLog } from '../host/log.ts';
-import type { HostEvent, HostFailure, Requests } from '../host/protocol.ts';
-import type { ParentRequest } from '../parent.ts';
-import { lastLines } from '../programs.ts';
+import type { HostEvent, HostFailure, ParentRequest, Requests } from '../host/protocol.ts';
 
 const BEGIN_LIMIT_MS = 120_000;
 const END_LIMIT_MS = 20_000;
