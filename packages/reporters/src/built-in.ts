@@ -1,20 +1,16 @@
 import { resolve } from 'node:path';
+import { unknownName } from '@datatest/core/errors/spelling';
+import { UsageError } from '@datatest/core/errors/usage-error';
+import { flag, isText, type Validator, validateOptionsOf, validator } from '@datatest/core/errors/validators';
 import type { ReporterContext } from './context.ts';
 import { createHtmlReporter } from './files/html-report.ts';
-import type { RunReporter } from './reporter.ts';
+import type { ReporterSetup, RunReporter } from './reporter.ts';
 import { createListReporter } from './terminal/list.ts';
-import type { Screen } from './terminal/screen.ts';
 
-type OptionKind = 'text' | 'flag' | readonly string[];
-
-/** What a reporter is made from, beside its options. */
-export interface ReporterSetup {
-  context: ReporterContext;
-  screen: Screen;
-}
+const filePath = validator('a path', isText);
 
 interface BuiltIn {
-  options: Record<string, OptionKind>;
+  options: Record<string, Validator>;
   /** Environment variables that override path options, so that `--reporter` needs no config. */
   variables?: Record<string, string>;
   /** Without `outputFile`, its report is all that standard output may hold. */
@@ -24,7 +20,7 @@ interface BuiltIn {
 
 export const BUILT_IN = {
   list: {
-    options: { printSteps: 'flag', printFailuresInline: 'flag' },
+    options: { printSteps: flag, printFailuresInline: flag },
     create: (options, { screen }) => createListReporter(options, screen),
   },
   line: {
@@ -36,18 +32,18 @@ export const BUILT_IN = {
     create: async (_, { screen }) => (await import('./terminal/dot.ts')).createDotReporter(screen),
   },
   json: {
-    options: { outputFile: 'text' },
+    options: { outputFile: filePath },
     variables: { outputFile: 'DATATEST_JSON_OUTPUT_FILE' },
     printsData: true,
     create: async (options, { context }) => (await import('./files/json.ts')).createJsonReporter(options, context),
   },
   html: {
-    options: { outputFolder: 'text', open: ['never'] },
+    options: { outputFolder: filePath, open: validator('"never"', (value) => value === 'never') },
     variables: { outputFolder: 'DATATEST_HTML_OUTPUT_DIR' },
     create: (options, setup) => createHtmlReporter(options, setup, 'always'),
   },
   junit: {
-    options: { outputFile: 'text', includeProjectInTestName: 'flag', stripANSIControlSequences: 'flag' },
+    options: { outputFile: filePath, includeProjectInTestName: flag, stripANSIControlSequences: flag },
     variables: { outputFile: 'DATATEST_JUNIT_OUTPUT_FILE' },
     printsData: true,
     create: async (options, { context }) => (await import('./files/junit.ts')).createJUnitReporter(options, context),
@@ -57,7 +53,7 @@ export const BUILT_IN = {
     create: async (_, setup) => (await import('./files/github.ts')).createGitHubReporter(setup),
   },
   blob: {
-    options: { outputDir: 'text', fileName: 'text', outputFile: 'text' },
+    options: { outputDir: filePath, fileName: filePath, outputFile: filePath },
     variables: { outputDir: 'DATATEST_BLOB_OUTPUT_DIR', outputFile: 'DATATEST_BLOB_OUTPUT_FILE' },
     create: async (options, { context }) => new (await import('./blob/reporter.ts')).BlobReporter(options, context),
   },
@@ -73,29 +69,15 @@ export interface ChosenReporter {
 export function chooseBuiltIn(name: string, given: object, context: ReporterContext): ChosenReporter {
   const builtIn = new Map<string, BuiltIn>(Object.entries(BUILT_IN)).get(name);
   if (!builtIn) {
-    const unknown = context.unknownName('reporter', name, Object.keys(BUILT_IN));
-    throw context.usageError(`${unknown} Give a reporter of your own by its path, such as ./reporter.ts.`);
+    const unknown = unknownName('reporter', name, Object.keys(BUILT_IN));
+    throw new UsageError(`${unknown} Give a reporter of your own by its path, such as ./reporter.ts.`);
   }
   const options: Record<string, unknown> = { ...given };
-  for (const [option, value] of Object.entries(options)) {
-    const kind = Object.hasOwn(builtIn.options, option) ? builtIn.options[option] : undefined;
-    const fault = kind
-      ? valueFault(option, value, kind)
-      : context.unknownName('option', option, Object.keys(builtIn.options));
-    if (fault) throw context.usageError(`The ${name} reporter: ${fault}`);
-  }
+  validateOptionsOf(`The ${name} reporter`, options, builtIn.options, JSON.stringify);
   for (const [option, variable] of Object.entries(builtIn.variables ?? {})) {
     const path = context.env[variable];
     if (path) options[option] = resolve(context.cwd, path);
   }
   const ownsStdout = builtIn.printsData === true && options.outputFile === undefined;
   return { name, ownsStdout, create: (setup) => builtIn.create(options, setup) };
-}
-
-function valueFault(option: string, value: unknown, kind: OptionKind): string | undefined {
-  const mustBe = (what: string): string => `"${option}" must be ${what}, not ${JSON.stringify(value)}.`;
-  if (value === undefined) return undefined;
-  if (kind === 'flag') return typeof value === 'boolean' ? undefined : mustBe('true or false');
-  if (kind === 'text') return typeof value === 'string' && value !== '' ? undefined : mustBe('a path');
-  return kind.includes(value as string) ? undefined : mustBe(kind.map((choice) => `"${choice}"`).join(' or '));
 }

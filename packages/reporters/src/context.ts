@@ -25,8 +25,4 @@ export interface ReporterContext {
   claimFolder(dir: string, what: string): string[];
   /** Announces a file. If it lies in a claimed folder, the next run removes it. */
   willWrite(file: string): void;
-  /** Core's function of this name. */
-  unknownName(what: string, word: string, known: Iterable<string>): string;
-  /** Makes an error that the command prints without a stack. */
-  usageError(message: string): Error;
 }

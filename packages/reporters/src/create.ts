@@ -1,10 +1,11 @@
 import { isAbsolute } from 'node:path';
-import { BUILT_IN, type ChosenReporter, chooseBuiltIn, type ReporterSetup } from './built-in.ts';
+import { UsageError } from '@datatest/core/errors/usage-error';
+import { BUILT_IN, type ChosenReporter, chooseBuiltIn } from './built-in.ts';
 import type { ReporterContext, ReporterSpec } from './context.ts';
 import type { EventSink } from './events.ts';
 import { FanOut } from './fan-out.ts';
 import { createHtmlReporter } from './files/html-report.ts';
-import type { RunReporter } from './reporter.ts';
+import type { ReporterSetup, RunReporter } from './reporter.ts';
 import { reserveStdout } from './reserve-stdout.ts';
 import { Screen } from './terminal/screen.ts';
 
@@ -16,7 +17,7 @@ export async function createReporters(
   const chosen = (specs ?? [['list']]).map(([name, options = {}]) => choose(name, options, context));
   const [owner, rival] = chosen.filter(({ ownsStdout }) => ownsStdout);
   if (owner && rival) {
-    throw context.usageError(
+    throw new UsageError(
       `The ${owner.name} and ${rival.name} reporters would both print to standard output. Give one an outputFile ` +
         `in the config, or set DATATEST_${rival.name.toUpperCase()}_OUTPUT_FILE.`,
     );

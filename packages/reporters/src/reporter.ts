@@ -1,5 +1,7 @@
+import type { ReporterContext } from './context.ts';
 import type { RunEvent } from './events.ts';
 import type { KeptOfPassing, RunResults } from './results.ts';
+import type { Screen } from './terminal/screen.ts';
 
 /** One reporter of a run. All share one `RunResults`, which has taken in an event before they get it. */
 export interface RunReporter {
@@ -12,4 +14,10 @@ export interface RunReporter {
   finish?(results: RunResults): void | Promise<void>;
   /** After all have finished. */
   exit?(): void | Promise<void>;
+}
+
+/** What a reporter is made from, beside its options. */
+export interface ReporterSetup {
+  context: ReporterContext;
+  screen: Screen;
 }

@@ -2,8 +2,6 @@
 import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { unknownName } from '@datatest/core/errors/spelling';
-import { UsageError } from '@datatest/core/errors/usage-error';
 import { claimFolder, releaseFolder, reserveIfClaimed } from '@datatest/core/processes/owned-folder';
 import { onTestFinished } from 'vitest';
 import type { ReporterContext, ReporterSpec } from '../src/context.ts';
@@ -80,8 +78,6 @@ export function testContext(overrides: Partial<ReporterContext> = {}): TestConte
       return claimFolder(dir, { rootDir, what });
     },
     willWrite: reserveIfClaimed,
-    unknownName,
-    usageError: (message) => new UsageError(message),
     ...overrides,
   };
 }

@@ -9,20 +9,20 @@ import {
   object,
   oneOf,
   oneOrMany,
-  type Rule,
-  rule,
   text,
-} from '@datatest/runner/config/rules';
+  type Validator,
+  validator,
+} from '@datatest/core/errors/validators';
 import type { SettingLayer } from '@datatest/runner/plugin';
 import { checkAddress } from './remote/address.ts';
 import type { SparkOptions } from './types.ts';
 
 const isSetting = (value: unknown): boolean => ['string', 'number', 'boolean'].includes(typeof value);
 
-const RULES: Record<keyof SparkOptions, Rule> = {
+const VALIDATORS: Record<keyof SparkOptions, Validator> = {
   python: text,
-  pythonPath: rule('a folder or a list of folders', oneOrMany(isText)),
-  config: rule(
+  pythonPath: validator('a folder or a list of folders', oneOrMany(isText)),
+  config: validator(
     'an object of texts, numbers and booleans',
     (value) => isObject(value) && Object.values(value).every(isSetting),
   ),
@@ -37,7 +37,7 @@ const RULES: Record<keyof SparkOptions, Rule> = {
 export function mergeOptions(layers: readonly SettingLayer[]): SparkOptions {
   let merged: SparkOptions = {};
   for (const { value, dir } of layers.filter((layer) => layer.value !== undefined)) {
-    object(RULES)(value, 'use.spark');
+    object(VALIDATORS)(value, 'use.spark');
     const given: SparkOptions = Object.fromEntries(
       Object.entries(value as object).filter(([, item]) => item !== undefined),
     );

@@ -1,7 +1,7 @@
 // The parent process loads this file for the config's `expect.table`, so it must not load DuckDB.
 import { inspect } from 'node:util';
 import { unknownName } from '../errors/spelling.ts';
-import { MatcherMisuse } from './verdict.ts';
+import { flag, type Validator, validateEach, validator, wholeNumber } from '../errors/validators.ts';
 
 /** One column's name, or several. */
 export type ColumnNames = string | readonly string[];
@@ -99,7 +99,6 @@ export interface TableDefaults extends CompareOptions, CheckOptions {}
 
 type AnyOptions = TableDefaults & EqualColumnsOptions & SatisfyOptions & SortedOptions & ReferenceOptions;
 export type OptionName = keyof AnyOptions;
-type Rule = [holds: (value: unknown) => boolean, wanted: string];
 
 const isObject = (value: unknown): value is Record<string, unknown> =>
   Object.prototype.toString.call(value) === '[object Object]';
@@ -107,33 +106,32 @@ const isNames = (value: unknown): boolean =>
   typeof value === 'string' || (Array.isArray(value) && value.every((name) => typeof name === 'string'));
 const isPairs = (value: unknown): boolean => isObject(value) && isNames(Object.values(value));
 
-const FLAG: Rule = [(value) => typeof value === 'boolean', 'true or false'];
-const AMOUNT: Rule = [(value) => Number.isFinite(value) && (value as number) >= 0, 'a finite number, 0 or more'];
-const NAMES: Rule = [isNames, "a column's name or a list of names"];
+const amount = validator('a finite number, 0 or more', (value) => Number.isFinite(value) && (value as number) >= 0);
+const names = validator("a column's name or a list of names", isNames);
 
-const RULES: Record<OptionName, Rule> = {
-  checkRowOrder: FLAG,
-  checkColumnOrder: FLAG,
-  checkTypes: FLAG,
-  checkNullability: FLAG,
-  checkMetadata: FLAG,
-  checkArrayOrder: FLAG,
-  nanEqual: FLAG,
-  partial: FLAG,
-  ignoreCase: FLAG,
-  trim: FLAG,
-  allowEmpty: FLAG,
-  descending: FLAG,
-  atol: AMOUNT,
-  rtol: AMOUNT,
-  timeout: AMOUNT,
-  key: NAMES,
-  ignoreColumns: NAMES,
-  redact: NAMES,
-  columns: [isObject, 'an object such as { price: { atol: 0.01 } }'],
-  maxDiffRows: [(value) => Number.isSafeInteger(value) && (value as number) >= 0, 'a whole number, 0 or more'],
-  mostly: [(value) => typeof value === 'number' && value > 0 && value <= 1, 'a share above 0 and up to 1'],
-  on: [(value) => isNames(value) || isPairs(value), "an object such as { customer_id: 'id' }"],
+const VALIDATORS: Record<OptionName, Validator> = {
+  checkRowOrder: flag,
+  checkColumnOrder: flag,
+  checkTypes: flag,
+  checkNullability: flag,
+  checkMetadata: flag,
+  checkArrayOrder: flag,
+  nanEqual: flag,
+  partial: flag,
+  ignoreCase: flag,
+  trim: flag,
+  allowEmpty: flag,
+  descending: flag,
+  atol: amount,
+  rtol: amount,
+  timeout: amount,
+  key: names,
+  ignoreColumns: names,
+  redact: names,
+  columns: validator('an object such as { price: { atol: 0.01 } }', isObject),
+  maxDiffRows: wholeNumber(0),
+  mostly: validator('a share above 0 and up to 1', (value) => typeof value === 'number' && value > 0 && value <= 1),
+  on: validator("an object such as { customer_id: 'id' }", (value) => isNames(value) || isPairs(value)),
 };
 
 const COLUMN_OPTIONS = ['atol', 'rtol', 'checkArrayOrder', 'ignoreCase', 'trim'] as const;
@@ -153,24 +151,18 @@ export const COMPARE_OPTIONS = [
 /** Throws unless `value` is absent or holds only `known` options with good values. `owner` starts each message. */
 export function validateOptions(value: unknown, known: readonly OptionName[], owner: string, prefix = ''): void {
   if (value === undefined) return;
-  if (!isObject(value)) {
-    throw new MatcherMisuse(`${owner}: ${prefix.slice(0, -1) || 'the options'} must be an object, not ${show(value)}.`);
-  }
-  for (const [name, given] of Object.entries(value)) {
-    if (!known.includes(name as OptionName)) {
-      throw new MatcherMisuse(`${owner}: ${unknownOption(name, known, prefix)}`);
-    }
-    const [holds, wanted] = RULES[name as OptionName];
-    if (given !== undefined && !holds(given)) {
-      throw new MatcherMisuse(`${owner}: the option ${prefix}${name} must be ${wanted}, not ${show(given)}.`);
-    }
-  }
-  for (const [column, rules] of Object.entries(value.columns ?? {})) {
+  validator('an object', isObject)(value, `${owner}: ${prefix.slice(0, -1) || 'the options'}`, show);
+  validateEach(value as object, Object.fromEntries(known.map((name) => [name, VALIDATORS[name]])), {
+    path: (name) => `${owner}: the option ${prefix}${name}`,
+    unknown: (name) => `${owner}: ${unknownOption(name, known, prefix)}`,
+    show,
+  });
+  for (const [column, rules] of Object.entries((value as CompareOptions).columns ?? {})) {
     validateOptions(rules, COLUMN_OPTIONS, owner, `columns.${column}.`);
   }
 }
 
-/** Throws a `MatcherMisuse` unless `value` is good as the config's `expect.table`. */
+/** Throws a `Misuse` unless `value` is good as the config's `expect.table`. */
 export function validateTableDefaults(value: unknown): void {
   validateOptions(value, [...COMPARE_OPTIONS, 'allowEmpty'], 'expect.table');
 }
@@ -183,7 +175,7 @@ function unknownOption(name: string, known: readonly OptionName[], prefix: strin
   if (known.includes('columns') && (name === 'ignoreCase' || name === 'trim')) {
     return `the option "${name}" is set per column: { columns: { name: { ${name}: true } } }.`;
   }
-  if (Object.hasOwn(RULES, name))
+  if (Object.hasOwn(VALIDATORS, name))
     return `the option "${prefix}${name}" does not apply here. Known: ${known.join(', ')}.`;
   return unknownName(prefix ? `option under ${prefix.slice(0, -1)}:` : 'option', name, known);
 }

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { appendFileSync, createReadStream, existsSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { UsageError } from '@datatest/core/errors/usage-error';
 import type { ReporterContext } from '../context.ts';
 import type { RunEvent, RunStartEvent } from '../events.ts';
 import { writeReportFile } from '../files/report-target.ts';
@@ -40,7 +41,7 @@ export class BlobReporter implements RunReporter {
     const { outputFile, outputDir = DEFAULT_BLOB_FOLDER } = options;
     this.folder = resolve(context.rootDir, outputFile === undefined ? outputDir : dirname(outputFile));
     if (context.mergedFolder && (this.folder + sep).startsWith(context.mergedFolder + sep)) {
-      throw context.usageError(
+      throw new UsageError(
         `The blob reporter would write to ${this.folder}, among the blobs that are being merged. ` +
           'Move those to another folder, or set DATATEST_BLOB_OUTPUT_DIR.',
       );

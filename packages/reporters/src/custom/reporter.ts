@@ -1,7 +1,7 @@
-import type { ReporterSetup } from '../built-in.ts';
+import { UsageError } from '@datatest/core/errors/usage-error';
 import { pathFromCwd } from '../commands.ts';
 import type { RunEvent } from '../events.ts';
-import type { RunReporter } from '../reporter.ts';
+import type { ReporterSetup, RunReporter } from '../reporter.ts';
 import type { RunResults } from '../results.ts';
 import { Adapter, type Call } from './adapter.ts';
 import type { EndOverride, Reporter } from './api.ts';
@@ -9,7 +9,7 @@ import type { EndOverride, Reporter } from './api.ts';
 /** Loads the user's reporter from its module. */
 export async function loadCustomReporter(path: string, options: object, setup: ReporterSetup): Promise<RunReporter> {
   const { context } = setup;
-  const fault = (what: string): Error => context.usageError(`The reporter ${pathFromCwd(path, context)} ${what}`);
+  const fault = (what: string): Error => new UsageError(`The reporter ${pathFromCwd(path, context)} ${what}`);
   let reporter: Reporter | undefined;
   try {
     const exported = defaultExport(defaultExport(await context.loadModule(path)));

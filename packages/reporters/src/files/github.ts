@@ -1,9 +1,8 @@
 import { appendFileSync, statSync } from 'node:fs';
-import type { ReporterSetup } from '../built-in.ts';
 import { pathFromCwd } from '../commands.ts';
 import type { Location } from '../events.ts';
 import { faultsOf, unexplainedFailure } from '../faults.ts';
-import type { RunReporter } from '../reporter.ts';
+import type { ReporterSetup, RunReporter } from '../reporter.ts';
 import type { RunResults } from '../results.ts';
 import { defuseCommands } from '../terminal/ci-commands.ts';
 import { escapeLines } from '../terminal/escape.ts';

@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
-import type { ReporterSetup } from '../built-in.ts';
+import { UsageError } from '@datatest/core/errors/usage-error';
 import { pathWord } from '../commands.ts';
 import type { HtmlReporterOptions } from '../options.ts';
-import type { RunReporter } from '../reporter.ts';
+import type { ReporterSetup, RunReporter } from '../reporter.ts';
 import { KEEP_ALL, type RunResults } from '../results.ts';
 import { escapeLine } from '../terminal/escape.ts';
 
@@ -23,7 +23,7 @@ export function createHtmlReporter(
       const { writeHtmlReport } = await import('../html/reporter.ts');
       await writeHtmlReport(results, { outputFolder, rootDir }).catch((fault: NodeJS.ErrnoException) => {
         const remedy = `Choose another folder with the html reporter's outputFolder.`;
-        throw context.usageError(
+        throw new UsageError(
           fault.code ? `Cannot write the HTML report in ${outputFolder} (${fault.code}). ${remedy}` : fault.message,
         );
       });

@@ -1,5 +1,6 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { UsageError } from '@datatest/core/errors/usage-error';
 import type { ReporterContext } from '../context.ts';
 
 /** Where a report that is one text goes: a file, or else standard output. */
@@ -32,6 +33,6 @@ export function writeReportFile<T>(file: string, context: ReporterContext, write
     context.willWrite(file);
     return write(file);
   } catch (fault) {
-    throw context.usageError(`Cannot write the report ${file}: ${(fault as Error).message}`);
+    throw new UsageError(`Cannot write the report ${file}: ${(fault as Error).message}`);
   }
 }

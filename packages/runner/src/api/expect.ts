@@ -1,15 +1,15 @@
 import { MatcherMisuse } from '@datatest/core/compare/verdict';
 import { UsageError } from '@datatest/core/errors/usage-error';
+import { checkFunction, flag, listOf, milliseconds, object, text } from '@datatest/core/errors/validators';
 import { isTable } from '@datatest/core/table/brand';
 import type { Tester } from 'expect';
-import { checkFunction, flag, listOf, milliseconds, object, text } from '../config/rules.ts';
 import { AssertionFailure } from '../report-error.ts';
 import { maybeRunningTest, runningTest } from '../worker/context.ts';
 import { addMatchers, addTesters, type CustomMatchers, findCustomMatcher } from './custom-matchers.ts';
 import type { CustomMatcher, Expect, RetryOptions } from './expect-type.ts';
 import { refuseGenerator } from './generators.ts';
 import { type Chain, callJestMatcher, jestMember } from './jest-matchers.ts';
-import { poll, RETRY_RULES, toPass } from './polling.ts';
+import { poll, RETRY_VALIDATORS, toPass } from './polling.ts';
 import { assertOnTable, TABLE_MATCHER_NAMES } from './table-assertion.ts';
 
 interface Settings {
@@ -34,7 +34,7 @@ function createExpect(defaults: Settings, own: CustomMatchers): Expect {
       checkFunction(actual, 'The argument of expect.poll()');
       refuseGenerator(actual, 'The argument of expect.poll()');
       const poll = typeof options === 'string' ? {} : options;
-      object({ ...RETRY_RULES, message: text })(poll, 'expect.poll()');
+      object({ ...RETRY_VALIDATORS, message: text })(poll, 'expect.poll()');
       return matchersOf({ actual, isNot: false, own }, { ...withMessage(options as string), poll });
     },
     extend(matchers: Record<string, CustomMatcher>) {

@@ -1,8 +1,8 @@
 // `expect.poll` and `toPass`.
 import { MatcherMisuse } from '@datatest/core/compare/verdict';
 import { Misuse, messageOf } from '@datatest/core/errors/usage-error';
+import { checkFunction, listOf, milliseconds, object } from '@datatest/core/errors/validators';
 import { isTable } from '@datatest/core/table/brand';
-import { checkFunction, listOf, milliseconds, object } from '../config/rules.ts';
 import { AssertionFailure } from '../report-error.ts';
 import { maybeRunningTest } from '../worker/context.ts';
 import type { RetryOptions } from './expect-type.ts';
@@ -12,7 +12,7 @@ import { retryUntilPassing } from './retry.ts';
 import { currentTry, type RetryLoop, type Try } from './tries.ts';
 import { isUndecided } from './undecided.ts';
 
-export const RETRY_RULES = { timeout: milliseconds, intervals: listOf(milliseconds) };
+export const RETRY_VALIDATORS = { timeout: milliseconds, intervals: listOf(milliseconds) };
 
 type TryResult = { failure: unknown } | undefined;
 
@@ -35,7 +35,7 @@ export function poll(chain: Chain, match: (polled: Chain) => unknown, options: R
 export async function toPass({ actual, isNot }: Chain, given: RetryOptions = {}): Promise<void> {
   checkFunction(actual, 'The value before toPass()');
   refuseGenerator(actual, 'The value before toPass()');
-  object(RETRY_RULES)(given, 'toPass()');
+  object(RETRY_VALIDATORS)(given, 'toPass()');
   const attempt = async (): Promise<TryResult> => {
     let result: unknown;
     try {

@@ -1,5 +1,4 @@
 import { UsageError } from '@datatest/core/errors/usage-error';
-import type { Location } from '@datatest/reporters/events';
 import {
   checkFunction,
   checkTitle,
@@ -8,9 +7,10 @@ import {
   object,
   oneOf,
   oneOrMany,
-  rule,
+  validator,
   wholeNumber,
-} from '../config/rules.ts';
+} from '@datatest/core/errors/validators';
+import type { Location } from '@datatest/reporters/events';
 import { runningTest } from '../worker/context.ts';
 import { callSite } from './call-site.ts';
 import { caseTitle } from './case-title.ts';
@@ -43,11 +43,11 @@ const checkGroupOptions = object({
   timeout: milliseconds,
 });
 const checkDetails = object({
-  tag: rule(
+  tag: validator(
     `a tag that starts with @, or a list of them`,
     oneOrMany((tag) => typeof tag === 'string' && tag.startsWith('@')),
   ),
-  annotation: rule(
+  annotation: validator(
     '{ type, description }, or a list of them',
     oneOrMany((note) => isObject(note) && typeof note.type === 'string'),
   ),
@@ -127,7 +127,7 @@ export function mergeTests<Tests extends object[]>(...tests: Tests): MergedTestT
 function layer(definitions: unknown, what: string): FixtureLayer {
   if (layersOf.has(definitions as object))
     throw new UsageError(`${what} takes fixtures. To join two \`test\` functions, use mergeTests().`);
-  rule('an object', isObject)(definitions, `The argument of ${what}`);
+  validator('an object', isObject)(definitions, `The argument of ${what}`);
   return { definitions: definitions as Record<string, unknown>, location: callSite() };
 }
 
@@ -176,7 +176,7 @@ function declareCases(
   [title, ...rest]: unknown[],
 ): void {
   // An empty list is more often a glob or a query that found nothing than a wish to test nothing.
-  rule('a list with at least one case', (value) => Array.isArray(value) && value.length > 0)(
+  validator('a list with at least one case', (value) => Array.isArray(value) && value.length > 0)(
     cases,
     'The argument of test.each()',
   );

@@ -1,5 +1,3 @@
-import { unknownName } from '@datatest/core/errors/spelling';
-import { UsageError } from '@datatest/core/errors/usage-error';
 import { claimFolder, reserveIfClaimed } from '@datatest/core/processes/owned-folder';
 import type { ReporterContext, ReporterSpec } from '@datatest/reporters/context';
 import { resolveReporter } from '../config/resolve.ts';
@@ -16,8 +14,6 @@ export function reporterContext({ rootDir }: { rootDir: string }): ReporterConte
     loadModule,
     claimFolder: (dir, what) => claimFolder(dir, { rootDir, what }),
     willWrite: reserveIfClaimed,
-    unknownName,
-    usageError: (message) => new UsageError(message),
   };
 }
 

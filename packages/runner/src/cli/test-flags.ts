@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
 import { type Command, Option } from 'commander';
-import { CONFIG_RULES } from '../config/check.ts';
+import { CONFIG_VALIDATORS } from '../config/check.ts';
 import type { Overrides } from '../config/resolve.ts';
 import type { Selection } from '../parent/selection.ts';
 import { parseReporters } from './reporter-context.ts';
@@ -30,7 +30,7 @@ export function addTestFlags(command: Command): void {
   ): Option =>
     new Option(flags, description).argParser((text) => {
       const value = parse(text);
-      CONFIG_RULES[key](value, /--[\w-]+/.exec(flags)?.[0] ?? key);
+      CONFIG_VALIDATORS[key](value, /--[\w-]+/.exec(flags)?.[0] ?? key);
       return value;
     });
   command

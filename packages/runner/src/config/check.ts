@@ -1,7 +1,5 @@
 import { validateTableDefaults } from '@datatest/core/compare/options';
 import { UsageError } from '@datatest/core/errors/usage-error';
-import { WARNING_NAMES } from '@datatest/core/errors/warnings';
-import { checkProjectLinks } from './project-links.ts';
 import {
   flag,
   isObject,
@@ -11,31 +9,33 @@ import {
   object,
   oneOf,
   oneOrMany,
-  type Rule,
-  rule,
   text,
+  type Validator,
+  validator,
   wholeNumber,
-} from './rules.ts';
+} from '@datatest/core/errors/validators';
+import { WARNING_NAMES } from '@datatest/core/errors/warnings';
+import { checkProjectLinks } from './project-links.ts';
 import type { Config, DatatestOptions, ProjectConfig, SharedConfig } from './types.ts';
 
-const paths = rule('a path or a list of paths', oneOrMany(isText));
-const regExps = rule(
+const paths = validator('a path or a list of paths', oneOrMany(isText));
+const regExps = validator(
   'a regular expression or a list of them',
   oneOrMany((value) => value instanceof RegExp),
 );
-const filePatterns = rule(
+const filePatterns = validator(
   'a glob, a regular expression or a list of them',
   oneOrMany((value) => isText(value) || value instanceof RegExp),
 );
 
-export const OPTION_RULES: Record<keyof DatatestOptions, Rule> = {
+export const OPTION_VALIDATORS: Record<keyof DatatestOptions, Validator> = {
   tables: paths,
   timeZone: text,
   metastoreScope: oneOf('test', 'file'),
   ignoreWarnings: listOf(oneOf(...WARNING_NAMES)),
 };
 
-const SHARED: Record<keyof SharedConfig, Rule> = {
+const SHARED: Record<keyof SharedConfig, Validator> = {
   testDir: text,
   testMatch: filePatterns,
   testIgnore: filePatterns,
@@ -51,7 +51,7 @@ const SHARED: Record<keyof SharedConfig, Rule> = {
     table: (value) => validateTableDefaults(value),
   }),
   // Other keys may belong to the user's own fixtures, which are known once the tests are loaded.
-  use: object(OPTION_RULES, true),
+  use: object(OPTION_VALIDATORS, true),
 };
 
 function isShard(value: unknown): boolean {
@@ -66,7 +66,7 @@ function isReporterEntry(entry: unknown): boolean {
   );
 }
 
-export const CONFIG_RULES: Record<keyof Config, Rule> = {
+export const CONFIG_VALIDATORS: Record<keyof Config, Validator> = {
   ...SHARED,
   projects(value, path) {
     listOf(object({ ...SHARED, name: text, dependencies: listOf(text), teardown: text }))(value, path);
@@ -78,7 +78,7 @@ export const CONFIG_RULES: Record<keyof Config, Rule> = {
     if (twice) throw new UsageError(`Two projects are named ${JSON.stringify(twice)}.`);
     checkProjectLinks(value as ProjectConfig[]);
   },
-  workers: rule(`a whole number, 1 or more, or a share of the cores such as '50%'`, (value) =>
+  workers: validator(`a whole number, 1 or more, or a share of the cores such as '50%'`, (value) =>
     typeof value === 'string' ? /^[1-9]\d*%?$/.test(value) : Number.isSafeInteger(value) && (value as number) >= 1,
   ),
   globalTimeout: milliseconds,
@@ -86,9 +86,9 @@ export const CONFIG_RULES: Record<keyof Config, Rule> = {
   forbidOnly: flag,
   failOnFlakyTests: flag,
   passWithNoTests: flag,
-  shard: rule('{ current, total }, with current from 1 to total', isShard),
+  shard: validator('{ current, total }, with current from 1 to total', isShard),
   timings: text,
-  reporter: rule(`a name, or a list such as [['list'], ['junit', { outputFile: 'junit.xml' }]]`, (value) =>
+  reporter: validator(`a name, or a list such as [['list'], ['junit', { outputFile: 'junit.xml' }]]`, (value) =>
     Array.isArray(value) ? value.every(isReporterEntry) : isText(value),
   ),
   outputDir: text,
@@ -98,5 +98,5 @@ export const CONFIG_RULES: Record<keyof Config, Rule> = {
 };
 
 export function checkConfig(config: unknown): asserts config is Config {
-  object(CONFIG_RULES)(config, '');
+  object(CONFIG_VALIDATORS)(config, '');
 }

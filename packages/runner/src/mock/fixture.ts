@@ -1,9 +1,9 @@
 import { createRequire } from 'node:module';
 import { UsageError } from '@datatest/core/errors/usage-error';
+import { checkFunction, isObject, isText, listOf, object, text, validator } from '@datatest/core/errors/validators';
 import type { Lease } from '@datatest/core/metastore/lease';
 import { SqlOverrides } from '@datatest/core/mocks/sql-overrides';
 import type { Mock, ModuleMocker } from 'jest-mock';
-import { checkFunction, isObject, isText, listOf, object, rule, text } from '../config/rules.ts';
 import { runningTest } from '../worker/context.ts';
 import { freezeDate } from './date.ts';
 import { realMethod, replaceMethod } from './method.ts';
@@ -13,7 +13,7 @@ import type { Mocks } from './types.ts';
 
 type Implementation = (...args: unknown[]) => unknown;
 
-const aType = rule(`a type such as 'VARCHAR'`, (value) => isText(value) || (isObject(value) && 'typeId' in value));
+const aType = validator(`a type such as 'VARCHAR'`, (value) => isText(value) || (isObject(value) && 'typeId' in value));
 const SIGNATURE = { args: listOf(aType), returns: aType };
 
 /** Lends the running test its `mock`, and undoes all that it did afterwards. */
@@ -77,14 +77,14 @@ class TestMocks {
   readonly module = (path: string, exports: Record<string, unknown>): void => {
     this.refuseIfOver();
     text(path, 'The path of mock.module()');
-    rule('an object, such as { fetchRate: mock.fn() }', isObject)(exports, 'The exports of mock.module()');
+    validator('an object, such as { fetchRate: mock.fn() }', isObject)(exports, 'The exports of mock.module()');
     this.undos.push(mockModule(this.testFile, path, exports));
   };
 
   readonly sqlFunction = async (
     ...[name, signature, implementation]: Parameters<Mocks['sqlFunction']>
   ): Promise<Mock> => {
-    rule('a name with no catalog or schema', (value) => isText(value) && !value.includes('.'))(
+    validator('a name with no catalog or schema', (value) => isText(value) && !value.includes('.'))(
       name,
       `A SQL function's name`,
     );

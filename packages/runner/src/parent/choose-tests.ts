@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { unknownName } from '@datatest/core/errors/spelling';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import type { RunEvent, RunStartEvent } from '@datatest/reporters/events';
-import { OPTION_RULES } from '../config/check.ts';
+import { OPTION_VALIDATORS } from '../config/check.ts';
 import { supportOf } from '../config/project-links.ts';
 import type { Project, ResolvedConfig } from '../config/resolve.ts';
 import { importsOf } from '../loader/load.ts';
@@ -123,7 +123,11 @@ async function checkUseKeys(
   collect: Chooser['collect'],
 ): Promise<void> {
   const unknownTo = (files: CollectedFile[]): string | undefined => {
-    const known = new Set([...Object.keys(OPTION_RULES), ...pluginNames(), ...files.flatMap((file) => file.options)]);
+    const known = new Set([
+      ...Object.keys(OPTION_VALIDATORS),
+      ...pluginNames(),
+      ...files.flatMap((file) => file.options),
+    ]);
     const key = config.projects.flatMap((project) => Object.keys(project.use)).find((name) => !known.has(name));
     return key && unknownName('option', key, known);
   };

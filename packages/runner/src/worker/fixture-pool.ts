@@ -1,12 +1,12 @@
 import { unknownName } from '@datatest/core/errors/spelling';
 import { messageOf } from '@datatest/core/errors/usage-error';
+import { flag, isObject, milliseconds, object, oneOf, text } from '@datatest/core/errors/validators';
 import type { Location } from '@datatest/reporters/events';
 import { errorAt } from '../api/call-site.ts';
 import { destructuredNames } from '../api/parameters.ts';
 import { type FixtureLayer, type Runnable, type Suite, suitesOf, type TestCase } from '../api/suite.ts';
 import type { FixtureOptions } from '../api/test-type.ts';
-import { OPTION_RULES } from '../config/check.ts';
-import { flag, isObject, milliseconds, object, oneOf, text } from '../config/rules.ts';
+import { OPTION_VALIDATORS } from '../config/check.ts';
 import { findPlugin, pluginNames } from '../plugin.ts';
 
 export type Scope = 'test' | 'file' | 'worker';
@@ -97,8 +97,8 @@ export class FixturePool {
     const overridden = this.fixtures.get(name);
     try {
       object(OPTION_KEYS)(options, `The fixture "${name}"`);
-      const isBuiltInOption = overridden?.option && Object.hasOwn(OPTION_RULES, name);
-      if (isBuiltInOption && typeof source !== 'function') object(OPTION_RULES)({ [name]: source }, '');
+      const isBuiltInOption = overridden?.option && Object.hasOwn(OPTION_VALIDATORS, name);
+      if (isBuiltInOption && typeof source !== 'function') object(OPTION_VALIDATORS)({ [name]: source }, '');
     } catch (error) {
       throw errorAt(location, messageOf(error));
     }

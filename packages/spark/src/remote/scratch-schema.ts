@@ -1,10 +1,10 @@
 import { relative } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
+import { text } from '@datatest/core/errors/validators';
 import type { FixtureSet } from '@datatest/core/metastore/fixture-set';
 import type { Lease } from '@datatest/core/metastore/lease';
 import type { LazyTable } from '@datatest/core/table/lazy-table';
 import type { TableSource } from '@datatest/core/table/source';
-import { text } from '@datatest/runner/config/rules';
 import type { HostLink } from '../session/host-link.ts';
 import { planOf } from '../tables/spark-tables.ts';
 import type { TableStore } from '../tables/warehouse.ts';

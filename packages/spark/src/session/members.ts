@@ -1,9 +1,9 @@
 import { readFileSync, statSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
+import { isObject, isText, listOf, object, text, type Validator, validator } from '@datatest/core/errors/validators';
 import type { Lease } from '@datatest/core/metastore/lease';
 import type { Json } from '@datatest/core/schema/data-type';
-import { isObject, isText, listOf, object, type Rule, rule, text } from '@datatest/runner/config/rules';
 import { runningTest } from '@datatest/runner/worker/context';
 import { SparkTables } from '../tables/spark-tables.ts';
 import type { TableStore } from '../tables/warehouse.ts';
@@ -15,19 +15,19 @@ import { decode } from './values.ts';
 const isWord = (value: unknown): boolean => ['string', 'number', 'boolean'].includes(typeof value);
 const recordOf = (holds: (item: unknown) => boolean) => (value: unknown) =>
   isObject(value) && Object.values(value).every(holds);
-const named = rule('an object of names and values', (value) => isObject(value) && value.constructor === Object);
+const named = validator('an object of names and values', (value) => isObject(value) && value.constructor === Object);
 const NOTEBOOK_OPTIONS = object({
-  widgets: rule('an object of texts', recordOf(isWord)),
-  secrets: rule(
+  widgets: validator('an object of texts', recordOf(isWord)),
+  secrets: validator(
     `an object of scopes, such as { scope: { key: 'value' } }`,
     recordOf(recordOf((value) => typeof value === 'string')),
   ),
 });
-const MOCK_BEHAVIOUR: Rule = (how, path) => {
+const MOCK_BEHAVIOUR: Validator = (how, path) => {
   object({ returns() {}, raises: text, with: text })(how, path);
   const isOne = (value: unknown): boolean =>
     Object.entries(value as object).filter(([key, item]) => key === 'returns' || isText(item)).length === 1;
-  rule('one of { returns }, { raises } and { with }', isOne)(how, path);
+  validator('one of { returns }, { raises } and { with }', isOne)(how, path);
 };
 
 /** The fixture `spark`. */
@@ -68,7 +68,7 @@ export function createSpark(lease: Lease, link: HostLink, warehouse: TableStore)
       }),
     script: (path, args = []) =>
       step(`script(${path})`, async () => {
-        listOf(rule('text or a number', isWord))(args, 'args');
+        listOf(validator('text or a number', isWord))(args, 'args');
         await link.request('script', { path: file(path), args: args.map(String) });
       }),
     notebook: (path, options = {}) =>
@@ -84,7 +84,7 @@ export function createSpark(lease: Lease, link: HostLink, warehouse: TableStore)
       step(
         'run()',
         async () => {
-          rule('text', (value) => typeof value === 'string')(sql, 'The SQL');
+          validator('text', (value) => typeof value === 'string')(sql, 'The SQL');
           await run(sql, params, null);
         },
         sql,

@@ -9,7 +9,7 @@ import { type Scratch, withScratch } from '@datatest/core/table/scratch';
 import type { Session } from '@datatest/core/table/session';
 import type { Relation, TableChange, TableSource } from '@datatest/core/table/source';
 import type { Params, RowsInput, Table } from '@datatest/core/table/types';
-import { isObject, rule, text } from '@datatest/runner/config/rules';
+import { isObject, validator, text } from '@datatest/core/errors/validators';
 import type { Plan } from '../host/protocol.ts';
 import { ClusterTable } from '../remote/cluster-table.ts';
 import type { HostLink } from '../session/host-link.ts';
@@ -99,7 +99,7 @@ export class SparkTables {
 
   async encodeParams(params: unknown): Promise<Json> {
     if (params === undefined) return null;
-    rule('an array for ? or an object for :name', (value) => Array.isArray(value) || isObject(value))(params, 'params');
+    validator('an array for ? or an object for :name', (value) => Array.isArray(value) || isObject(value))(params, 'params');
     return this.encode(params, 'params');
   }
 

@@ -9,7 +9,7 @@ import { quoteName } from '@datatest/core/sql/quote';
 import { LazyTable } from '@datatest/core/table/lazy-table';
 import { withScratch } from '@datatest/core/table/scratch';
 import { createFrom } from '@datatest/core/table/store';
-import { text } from '@datatest/runner/config/rules';
+import { text } from '@datatest/core/errors/validators';
 import type { CatalogEntry } from '../host/protocol.ts';
 import type { HostLink } from '../session/host-link.ts';
 import { copyTable, deltaTemplates, notDelta, writeNewTable } from './templates.ts';
