@@ -72,7 +72,10 @@ async function diff(paths: FileComparison['paths'], flags: DiffFlags): Promise<n
     err,
   );
   if (html !== undefined) await writePage(html, paths, outcome);
-  if (json) out.printVerbatim(jsonForLog({ version: 1, equal: !outcome.diff, ...paths, ...outcome }));
+  if (json)
+    out.printVerbatim(
+      jsonForLog({ version: 1, equal: !outcome.diff, ...paths, rows: outcome.rows, diff: outcome.diff }),
+    );
   else out.print(await linesOf(outcome, out));
   return outcome.diff ? EXIT.different : EXIT.equal;
 }
