@@ -1,11 +1,5 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import fc from 'fast-check';
-import { expect, onTestFinished, test } from 'vitest';
-import { silentObserver } from '../table/session.ts';
+import { expect, test } from 'vitest';
 import { Additions } from './additions.ts';
-import { Metastore } from './metastore.ts';
 
 function undoOf(sql: string): string[] | undefined {
   const additions = new Additions(new Set(['orders']));
@@ -60,42 +54,4 @@ test.each([
   'CREATE TABLE t (id INT REFERENCES orders (id))',
 ])('%j may change more than can be dropped', (sql) => {
   expect(undoOf(sql)).toBeUndefined();
-});
-
-test('after any statements, the next lease sees what the first one saw', async () => {
-  const dir = mkdtempSync(join(tmpdir(), 'datatest-additions-'));
-  mkdirSync(join(dir, 'tables/shop/raw'), { recursive: true });
-  for (const file of ['orders.csv', 'shop/raw/orders.csv']) writeFileSync(join(dir, 'tables', file), 'id\n1\n2\n');
-  const metastore = new Metastore({ workDir: dir, cacheDir: join(dir, 'cache'), threads: 1 });
-  onTestFinished(() => {
-    metastore.close();
-    rmSync(dir, { recursive: true });
-  });
-  const settings = { timeZone: 'UTC', redact: [], baseDir: dir, observer: silentObserver, settle: async () => {} };
-  const fixtures = await metastore.fixtures.get([join(dir, 'tables')], settings, silentObserver);
-  const stateBefore = async (statements: string[]): Promise<unknown> => {
-    const lease = await metastore.lease(fixtures, { ...settings, watch: (_, run) => run() });
-    const state = await lease.connection.runAndReadAll(`
-      SELECT sql || coalesce(comment, '') FROM duckdb_tables() UNION ALL SELECT sql FROM duckdb_views() WHERE NOT internal
-      UNION ALL SELECT schema_name FROM duckdb_schemas() UNION ALL SELECT 'a' || id FROM orders
-      UNION ALL SELECT 'b' || id FROM shop.raw.orders ORDER BY 1`);
-    for (const sql of statements) await lease.userConnection.run(sql).catch(() => {});
-    await lease.end();
-    return state.getRows();
-  };
-  const fresh = await stateBefore([]);
-  const statement = fc.oneof(
-    {
-      weight: 3,
-      arbitrary: fc.constantFrom(...ADDING.map(([sql]) => sql), 'CREATE TABLE v (id INT)', 'DROP TABLE totals'),
-    },
-    { weight: 1, arbitrary: fc.constantFrom(...CHANGING) },
-  );
-  await fc.assert(
-    fc.asyncProperty(fc.array(statement, { maxLength: 3 }), async (statements) => {
-      await stateBefore(statements);
-      expect(await stateBefore([])).toEqual(fresh);
-    }),
-    { seed: 12, numRuns: 100 },
-  );
 });

@@ -8,7 +8,8 @@ const CREATE = pattern(`create (?:or replace )?(?:temp |temporary )?(?<kind>tabl
 const WRITE = pattern(`(?:insert into|drop table(?: if exists)?) ${NAME}`);
 
 /** Words with which the rest of such a statement could change something else, as extensions' generators do. */
-const REACHES_FURTHER = /\b(insert|into|update|delete|merge|references|dbgen|dsdgen)\b|_attach\b|checkpoint/i;
+const REACHES_FURTHER =
+  /\b(insert|into|update|delete|truncate|copy|merge|references|dbgen|dsdgen)\b|_attach\b|checkpoint/i;
 
 function pattern(source: string): RegExp {
   return new RegExp(`^${source.replace(/(?<!\[) /g, GAP)}`, 'i');
@@ -30,9 +31,15 @@ export class Additions {
     return this.isAll ? [...this.drops] : undefined;
   }
 
-  /** A semicolon in a string splits too, which does no harm: each real statement still starts a piece. */
+  /**
+   * A semicolon in a string or a comment splits too, and each real statement still starts a piece. But what looks like
+   * a comment after such a semicolon may be the rest of a statement, so its words count.
+   */
   saw(sql: string): void {
-    this.isAll &&= sql.split(';').every((piece) => this.follows(piece.replace(LEADING_SPACE, '')));
+    this.isAll &&= sql.split(';').every((piece, index) => {
+      const [lead = ''] = LEADING_SPACE.exec(piece) ?? [];
+      return (index === 0 || !REACHES_FURTHER.test(lead)) && this.follows(piece.slice(lead.length));
+    });
   }
 
   /** A failure may have been a fatal one, after which the engine refuses everything. */
