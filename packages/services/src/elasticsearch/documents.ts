@@ -124,8 +124,7 @@ export async function writeDocuments(http: Http, index: string, data: StoreTable
     const first = causes.findIndex(Boolean);
     if (errors || items.length !== batch.length) {
       const count = `The server rejected ${causes.filter(Boolean).length} of ${data.rows.length} rows.`;
-      const hint = causes[first]?.type === 'routing_missing_exception' ? '\nGive each row a column "_routing".' : '';
-      throw new UsageError(`${count} Row ${written + first + 1}: ${describeCause(causes[first] ?? {})}${hint}`);
+      throw new UsageError(`${count} Row ${written + first + 1}: ${describeCause(causes[first] ?? {})}`);
     }
     written += batch.length;
   }

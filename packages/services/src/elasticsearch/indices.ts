@@ -34,6 +34,7 @@ export class ElasticsearchIndices implements Namespace<ElasticsearchMembers> {
   /** Indices that datatest has made, and for which no template maps anything. */
   private readonly unmapped = new Set<string>();
   private readonly dataStreams = new Set<string>();
+  private readonly needRouting = new Set<string>();
   private readonly routed = new Set<string>();
   private readonly templates: Templates;
 
@@ -72,6 +73,8 @@ export class ElasticsearchIndices implements Namespace<ElasticsearchMembers> {
   async columns(name: string): Promise<Column[] | undefined> {
     const index = this.pathOf(name);
     const mapping = (await this.mappingOf(index)) ?? (await this.create(index));
+    if ((mapping._routing as Mapping | undefined)?.required) this.needRouting.add(index);
+    else this.needRouting.delete(index);
     if (this.unmapped.has(index)) return undefined;
     if (mapping._data_stream_timestamp) this.dataStreams.add(index);
     const typed = mappedFields(mapping).map(([field, part]) => {
@@ -105,7 +108,12 @@ export class ElasticsearchIndices implements Namespace<ElasticsearchMembers> {
       if (statedType && !METADATA_FIELDS.includes(field)) stated.set(field, parseTypeName(statedType));
     }
     this.statedTypes.set(index, stated);
-    if (data.columns.some((column) => column.name === '_routing')) this.routed.add(index);
+    const routing = data.columns.findIndex((column) => column.name === '_routing');
+    // OpenSearch would answer with a bare null_pointer_exception.
+    if (this.needRouting.has(index) && data.rows.some((row) => (row[routing] ?? null) === null)) {
+      throw new UsageError('The index requires routing. Give each row a column "_routing".');
+    }
+    if (routing >= 0) this.routed.add(index);
     // A data stream takes no other action, and is made by its first document.
     await writeDocuments(this.http, index, data, this.dataStreams.has(index) ? 'create' : 'index');
   }
