@@ -31,7 +31,7 @@ test.skipIf(lacks(existsSync(MYSQL_SERVER), 'MySQL', 'bash .ci/install/services.
 
 describe.skipIf(await lacksServers())('on servers that datatest starts', () => {
   test('all five stores pass the conformance suite, in two workers', { timeout: 900_000 }, async () => {
-    const env = { KAFKA_JAVA: JSON.stringify(kafkaJava()) };
+    const env = { KAFKA_JAVA: JSON.stringify(await kafkaJava()) };
     const project = await expectConformance([], env, 68);
 
     const servers = (side: string): string[] =>

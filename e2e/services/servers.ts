@@ -39,8 +39,8 @@ export async function lacksServers(...names: string[]): Promise<boolean> {
 export const MYSQL_SERVER = '/opt/datatest-mysql-9.6/bin/mysqld';
 
 /** The command that runs a Java source file with the jars of the Kafka server. */
-export function kafkaJava(): string[] {
-  const { command } = kafkaPlan({ dir: '.', port: 0, secondPort: 0, password: '' });
+export async function kafkaJava(): Promise<string[]> {
+  const { command } = await kafkaPlan({ dir: '.', port: 0, secondPort: 0, password: '' });
   return command.slice(0, command.indexOf('kafka.Kafka'));
 }
 

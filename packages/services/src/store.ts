@@ -1,5 +1,8 @@
 // What an adapter for one kind of server provides. The five built-in stores are written against these types too.
-import type { Table, Value } from '@datatest/core/table/types';
+import type { Column, StoreTable } from '@datatest/core/table/convert-rows';
+import type { Table } from '@datatest/core/table/types';
+
+export type { Column, StoreTable };
 
 /** A kind of server. `withStore` turns it into a fixture, whose own members, beside `url` and the rest, are `Members`. */
 export interface Store<Name extends string = string, Members extends object = object> {
@@ -102,28 +105,6 @@ export interface Namespace<Members extends object = object> {
   hasUncommittedWrites?(): Promise<boolean>;
   /** The test has ended: close every connection to the namespace, so that no lock blocks teardown. `run` may follow. */
   disconnect?(): Promise<void>;
-}
-
-/** A column of a table on a server. */
-export interface Column {
-  /** As the server spells it, unquoted. */
-  name: string;
-  /** A DuckDB type by its full name, such as `BIGINT`, `DECIMAL(10,2)` or `VARCHAR[]`. */
-  type: string;
-  /** The server's own name for the type, where it has one. */
-  serverType?: string;
-  /** Only to `write`: the type that the test stated for these values, if it did. A store that keeps no types can note it. */
-  statedType?: string;
-  /** Only from `columns`: a value that is not of `type` is no error, and arrives as the text or bytes that were written. */
-  lenient?: boolean;
-}
-
-/** Rows on their way to a server. Each holds a value for each column, in the form that `Table.rows()` gives. */
-export interface StoreTable {
-  /** In the order of each row's values. */
-  columns: Column[];
-  /** NULL is `null`. A large integer is a `bigint`, and a decimal or a timestamp is text. */
-  rows: Value[][];
 }
 
 /**

@@ -7,7 +7,7 @@ export interface BuiltInStore extends Store {
 }
 
 interface Parts {
-  server(): Promise<{ plan(place: ServerPlace): ServerPlan; install: Installer }>;
+  server(): Promise<{ plan(place: ServerPlace): ServerPlan | Promise<ServerPlan>; install: Installer }>;
   client(): Promise<Required<Pick<Store, 'connect' | 'isStarting'>> & { load?(): Promise<unknown> }>;
   script?(): Promise<NonNullable<Store['split']>>;
 }

@@ -26,7 +26,12 @@ export function coordinatesOf({ group, name, version }: Artifact): string {
   return `${group}:${name}:${version}`;
 }
 
-export function fileNameOf({ name, version, classifier, extension }: Artifact): string {
+/** Two artifacts with one key are versions of the same library. */
+export function conflictKey({ group, name, extension, classifier }: Artifact): string {
+  return `${group}:${name}:${extension}:${classifier ?? ''}`;
+}
+
+function fileNameOf({ name, version, classifier, extension }: Artifact): string {
   return `${name}-${version}${classifier ? `-${classifier}` : ''}.${extension}`;
 }
 

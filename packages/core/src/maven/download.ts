@@ -9,8 +9,8 @@ import { type Artifact, repositoryPath } from './artifact.ts';
 import type { Repository } from './repository.ts';
 
 const ATTEMPTS = 4;
-const AT_ONCE = 6;
-const SILENCE_LIMIT_MS = 120_000;
+const MAX_CONCURRENT = 6;
+const IDLE_TIMEOUT_MS = 120_000;
 const MIRROR_HINT = 'To use a mirror of Maven Central, set DATATEST_MAVEN_MIRROR.';
 
 /** Fetches artifacts into the user's cache. A file gets its name there only once its checksum has matched. */
@@ -32,11 +32,11 @@ export class Downloader {
     const path = repositoryPath(artifact);
     const file = userCachePath('maven', path);
     if (existsSync(file)) return file;
-    if (this.running++ >= AT_ONCE) await new Promise<void>((resolve) => this.waiting.push(resolve));
+    if (this.running++ >= MAX_CONCURRENT) await new Promise<void>((resolve) => this.waiting.push(resolve));
     try {
-      // One missing file fails the whole, so those still queued are not asked for.
+      // One failed download fails the whole fetch, so the queued ones are skipped.
       if (this.failure) throw this.failure;
-      await this.downloadPatiently(`${this.repository.url}/${path}`, file);
+      await this.downloadWithRetries(`${this.repository.url}/${path}`, file);
       return file;
     } catch (error) {
       this.failure = error;
@@ -47,7 +47,7 @@ export class Downloader {
     }
   }
 
-  private async downloadPatiently(url: string, file: string): Promise<void> {
+  private async downloadWithRetries(url: string, file: string): Promise<void> {
     for (let attempt = 1; ; attempt++) {
       try {
         return await this.download(url, file);
@@ -67,25 +67,25 @@ export class Downloader {
     const expected = /\b[0-9a-f]{40}\b/.exec(published.toLowerCase())?.[0];
     if (!expected) throw new UsageError(`${url}.sha1 holds no checksum.\n${MIRROR_HINT}`);
     const hash = createHash('sha1');
-    const draft = `${file}.${randomUUID()}.part`;
+    const partFile = `${file}.${randomUUID()}.part`;
     mkdirSync(dirname(file), { recursive: true });
     try {
       await pipeline(
         this.get(url, (chunk) => hash.update(chunk)),
-        createWriteStream(draft),
+        createWriteStream(partFile),
       );
       const actual = hash.digest('hex');
       if (actual !== expected) throw new Error(`its checksum is ${actual}, but the repository lists ${expected}.`);
-      renameSync(draft, file);
+      renameSync(partFile, file);
     } finally {
-      rmSync(draft, { force: true });
+      rmSync(partFile, { force: true });
     }
   }
 
   private async *get(url: string, onChunk?: (chunk: Uint8Array) => void): AsyncGenerator<Uint8Array> {
     const { authorization } = this.repository;
     const stalled = new AbortController();
-    const timer = setTimeout(() => stalled.abort(new Error('the repository stopped answering.')), SILENCE_LIMIT_MS);
+    const timer = setTimeout(() => stalled.abort(new Error('the repository stopped answering.')), IDLE_TIMEOUT_MS);
     try {
       const response = await fetch(url, { headers: authorization ? { authorization } : {}, signal: stalled.signal });
       if (!response.ok || !response.body) {

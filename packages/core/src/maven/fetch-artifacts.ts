@@ -1,7 +1,6 @@
-import { type Artifact, parseCoordinates } from './artifact.ts';
-import { Downloader } from './download.ts';
-import { conflictKey, type Dependency, PomReader } from './pom.ts';
-import { type Repository, userRepository } from './repository.ts';
+import { type Artifact, conflictKey, parseCoordinates } from './artifact.ts';
+import type { Dependency, PomReader } from './pom.ts';
+import type { Repository } from './repository.ts';
 
 export interface FetchOptions {
   /** Whether to fetch what the artifacts need at run time too. Defaults to true. */
@@ -26,6 +25,12 @@ export async function fetchArtifacts(
   coordinates: readonly string[],
   options: FetchOptions = {},
 ): Promise<FetchedArtifact[]> {
+  // Most runs download nothing, and should not load an XML parser.
+  const [{ Downloader }, { PomReader }, { userRepository }] = await Promise.all([
+    import('./download.ts'),
+    import('./pom.ts'),
+    import('./repository.ts'),
+  ]);
   const { transitive = true, skip = () => false, onProgress, repository = userRepository() } = options;
   let stage = 'finding dependencies';
   const report = (): void => onProgress?.(`${stage}, ${(downloader.bytesReceived / 1e6).toFixed(1)} MB`);
@@ -45,7 +50,7 @@ export async function fetchArtifacts(
   );
 }
 
-/** Maven's rule: of two versions, the one nearer to the roots wins, and then the one listed first. */
+/** Resolves dependencies breadth first, as Maven does: of two versions, the one nearer to the roots wins, and then the one listed first. */
 async function withDependencies(
   roots: Artifact[],
   poms: PomReader,

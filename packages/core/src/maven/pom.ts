@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { XmlElement } from '@rgrove/parse-xml';
 import { UsageError } from '../errors/usage-error.ts';
-import { type Artifact, coordinatesOf } from './artifact.ts';
+import { type Artifact, conflictKey, coordinatesOf } from './artifact.ts';
 import type { Downloader } from './download.ts';
 import { elementsAt, rootElement, textAt } from './xml.ts';
 
@@ -19,17 +19,12 @@ export interface Pom {
 }
 
 /** A POM and its parents as written, nearest first. */
-type Lineage = XmlElement[];
-
-/** Two dependencies with one key are versions of the same thing. */
-export function conflictKey({ group, name, extension, classifier }: Artifact): string {
-  return `${group}:${name}:${extension}:${classifier ?? ''}`;
-}
+type ParentChain = XmlElement[];
 
 /** Reads POMs, each once. Profiles count only where they are active by default. */
 export class PomReader {
   private readonly downloader: Downloader;
-  private readonly lineages = new Map<string, Promise<Lineage>>();
+  private readonly chains = new Map<string, Promise<ParentChain>>();
 
   constructor(downloader: Downloader) {
     this.downloader = downloader;
@@ -38,15 +33,20 @@ export class PomReader {
   async read(artifact: Artifact, importedBy: readonly string[] = []): Promise<Pom> {
     const id = coordinatesOf(artifact);
     if (importedBy.includes(id)) throw new UsageError(`The POM of ${id} imports itself.`);
-    const sections = (await this.lineageOf(artifact, [])).flatMap((project) => [...defaultProfiles(project), project]);
+    const sections = (await this.parentChainOf(artifact, [])).flatMap((project) => [
+      ...defaultProfiles(project),
+      project,
+    ]);
     const expand = expander(sections, artifact);
     const listed = (path: string): Dependency[] =>
-      firstOfEach(sections.flatMap((section) => elementsAt(section, path)).map((entry) => dependency(entry, expand)));
+      firstPerLibrary(
+        sections.flatMap((section) => elementsAt(section, path)).map((entry) => dependency(entry, expand)),
+      );
 
     const declared = listed('dependencyManagement/dependencies/dependency');
     const imports = declared.filter(({ scope }) => scope === 'import');
     const imported = await Promise.all(imports.map((bom) => this.read(bom, [...importedBy, id])));
-    const versions = firstOfEach([...declared, ...imported.flatMap((bom) => [...bom.managed.values()])]);
+    const versions = firstPerLibrary([...declared, ...imported.flatMap((bom) => [...bom.managed.values()])]);
     const managed = new Map(versions.map((entry) => [conflictKey(entry), entry]));
     const dependencies = listed('dependencies/dependency').map((entry) => {
       const defaults = managed.get(conflictKey(entry));
@@ -60,18 +60,18 @@ export class PomReader {
     return { dependencies, managed };
   }
 
-  private lineageOf(artifact: Artifact, heirs: readonly string[]): Promise<Lineage> {
+  private parentChainOf(artifact: Artifact, descendants: readonly string[]): Promise<ParentChain> {
     const id = coordinatesOf(artifact);
-    if (heirs.includes(id)) throw new UsageError(`The POM of ${id} is its own parent.`);
-    const load = async (): Promise<Lineage> => {
+    if (descendants.includes(id)) throw new UsageError(`The POM of ${id} is its own parent.`);
+    const load = async (): Promise<ParentChain> => {
       const file = await this.downloader.fetch({ ...artifact, extension: 'pom', classifier: undefined });
       const project = rootElement(readFileSync(file, 'utf8'), `The POM of ${id}`);
       const [parent] = elementsAt(project, 'parent');
-      return [project, ...(parent ? await this.lineageOf(dependency(parent, String), [...heirs, id]) : [])];
+      return [project, ...(parent ? await this.parentChainOf(dependency(parent, String), [...descendants, id]) : [])];
     };
-    const lineage = this.lineages.get(id) ?? load();
-    this.lineages.set(id, lineage);
-    return lineage;
+    const chain = this.chains.get(id) ?? load();
+    this.chains.set(id, chain);
+    return chain;
   }
 }
 
@@ -81,7 +81,7 @@ function defaultProfiles(project: XmlElement): XmlElement[] {
   );
 }
 
-function firstOfEach(dependencies: Dependency[]): Dependency[] {
+function firstPerLibrary(dependencies: Dependency[]): Dependency[] {
   const first = new Map<string, Dependency>();
   for (const entry of dependencies) if (!first.has(conflictKey(entry))) first.set(conflictKey(entry), entry);
   return [...first.values()];

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { UsageError } from '../errors/usage-error.ts';
-import { buildOnce } from '../processes/once.ts';
+import { buildOnce } from '../processes/build-once.ts';
 import type { Observer } from '../table/session.ts';
 import type { Engine } from './engine.ts';
 import { folderFingerprint } from './fingerprint.ts';

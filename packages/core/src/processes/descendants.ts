@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 
 /** Kills every process below `pid`, which must still be running, whatever its process group. */
 export function killDescendants(pid: number): void {
-  // There, killTree already follows the tree.
+  // On Windows, killTree already follows the tree.
   if (process.platform === 'win32') return;
   const parents = parentsOfAll();
   const tree = new Set([pid]);

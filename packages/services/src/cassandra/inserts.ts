@@ -2,8 +2,8 @@
 import { randomUUID } from 'node:crypto';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { quoteName } from '@datatest/core/sql/quote';
+import { jsonObject } from '@datatest/core/values/json-text';
 import type { StoreTable } from '../store.ts';
-import { jsonObject } from '../values/json-text.ts';
 import { cqlJson, jsonKey } from './writing.ts';
 
 /** The key of a new table whose own columns cannot be one. Reads leave it out. */

@@ -1,12 +1,12 @@
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { parseTypeName } from '@datatest/core/schema/type-names';
 import { quoteName } from '@datatest/core/sql/quote';
+import { jsonText } from '@datatest/core/values/json-text';
 import type { Client } from 'cassandra-driver';
 import { noSuchTable } from '../lifecycle/missing-table.ts';
 import type { CassandraMembers } from '../service.ts';
 import type { Column, Namespace, Statement, StoreTable } from '../store.ts';
 import { batches, inParallel } from '../values/batches.ts';
-import { jsonText } from '../values/json-text.ts';
 import { refuseRounding } from '../values/numbers.ts';
 import { type BoundStatement, counterUpdates, inserts, ROW_KEY } from './inserts.ts';
 import { type CqlRows, selectAll } from './pages.ts';

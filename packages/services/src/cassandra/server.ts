@@ -1,7 +1,14 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { type Installer, installedHome, installJvmServer, type JvmServer, unpackJars } from '../servers/jvm-server.ts';
-import { findJava, QUICK_JVM } from '../servers/programs.ts';
+import {
+  findJava,
+  type Installer,
+  installedHome,
+  installJvmServer,
+  type JvmServer,
+  QUICK_JVM,
+  unpackJars,
+} from '../servers/jvm-server.ts';
 import type { ServerPlace, ServerPlan } from '../store.ts';
 
 const VERSION = '5.0.9';
@@ -10,6 +17,8 @@ const CASSANDRA: JvmServer = {
   store: 'cassandra',
   title: 'Cassandra',
   version: VERSION,
+  // Cassandra 5.0 sets a security manager, which later versions of Java forbid.
+  java: [11, 17],
   artifacts: [`org.apache.cassandra:cassandra-all:${VERSION}`],
   transitive: true,
   unpack: unpackJars,
@@ -28,16 +37,9 @@ const LOGGING = `<configuration>
   <root level="ERROR"><appender-ref ref="out"/></root>
 </configuration>`;
 
-/** Cassandra 5.0 sets a security manager, which later versions of Java forbid. */
-const java = (): string => findJava('cassandra', 11, 17);
+export const install: Installer = (onProgress) => installJvmServer(CASSANDRA, onProgress);
 
-export const install: Installer = async (onProgress) => {
-  const installed = await installJvmServer(CASSANDRA, onProgress);
-  java();
-  return installed;
-};
-
-export function plan(place: ServerPlace): ServerPlan {
+export async function plan(place: ServerPlace): Promise<ServerPlan> {
   const lib = join(installedHome(CASSANDRA), 'lib');
   const properties = {
     'cassandra.config': pathToFileURL(join(place.dir, 'cassandra.yaml')),
@@ -55,7 +57,7 @@ export function plan(place: ServerPlace): ServerPlan {
     // JSON is YAML.
     files: { 'cassandra.yaml': JSON.stringify(settings(place)), 'logback.xml': LOGGING },
     command: [
-      java(),
+      await findJava(CASSANDRA),
       ...QUICK_JVM,
       '-Xms512m',
       '-Xmx1g',

@@ -4,8 +4,8 @@ import { parseTypeName } from '@datatest/core/schema/type-names';
 import { quoteName } from '@datatest/core/sql/quote';
 import type { Row, Value } from '@datatest/core/table/types';
 import { parseInterval } from '@datatest/core/values/intervals';
+import { hex, jsonObject, jsonText } from '@datatest/core/values/json-text';
 import type { Column, StoreTable } from '../store.ts';
-import { hex, jsonObject, jsonText } from '../values/json-text.ts';
 
 // biome-ignore format: a table
 const TYPES: Partial<Record<DataType['kind'], string>> = {

@@ -2,11 +2,11 @@ import { UsageError } from '@datatest/core/errors/usage-error';
 import type { DataType } from '@datatest/core/schema/data-type';
 import { parseTypeName, typeName } from '@datatest/core/schema/type-names';
 import { parseJsonValue } from '@datatest/core/values/json-parser';
+import { jsonObject, jsonText } from '@datatest/core/values/json-text';
+import { typedJson } from '@datatest/core/values/typed-json';
 import { asObject, WrittenNumber, type WrittenObject } from '@datatest/core/values/written';
 import type { StoreTable } from '../store.ts';
 import { batches } from '../values/batches.ts';
-import { jsonObject, jsonText } from '../values/json-text.ts';
-import { typedJson } from '../values/typed-json.ts';
 import { type Cause, describeCause, type Http } from './http.ts';
 import { type Mapping, mappedFields, refinedBy } from './mapping.ts';
 

@@ -1,7 +1,13 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
-import { type Installer, installedHome, installJvmServer, type JvmServer } from '../servers/jvm-server.ts';
-import { findJava, QUICK_JVM } from '../servers/programs.ts';
+import {
+  findJava,
+  type Installer,
+  installedHome,
+  installJvmServer,
+  type JvmServer,
+  QUICK_JVM,
+} from '../servers/jvm-server.ts';
 import type { ServerPlace, ServerPlan } from '../store.ts';
 
 const VERSION = '8.19.4';
@@ -12,6 +18,7 @@ const ELASTICSEARCH: JvmServer = {
   store: 'elasticsearch',
   title: 'Elasticsearch',
   version: VERSION,
+  java: [17],
   artifacts: [`org.elasticsearch.distribution.integ-test-zip:elasticsearch:${VERSION}:zip`],
   transitive: false,
   async unpack([zip], home) {
@@ -33,13 +40,9 @@ rootLogger.level = error
 rootLogger.appenderRef.out.ref = out
 `;
 
-export const install: Installer = async (onProgress) => {
-  const installed = await installJvmServer(ELASTICSEARCH, onProgress);
-  findJava('elasticsearch', 17);
-  return installed;
-};
+export const install: Installer = (onProgress) => installJvmServer(ELASTICSEARCH, onProgress);
 
-export function plan({ dir, port, secondPort }: ServerPlace): ServerPlan {
+export async function plan({ dir, port, secondPort }: ServerPlace): Promise<ServerPlan> {
   const settings = {
     'discovery.type': 'single-node',
     'network.host': '127.0.0.1',
@@ -78,7 +81,7 @@ export function plan({ dir, port, secondPort }: ServerPlace): ServerPlan {
       'tmp/.keep': '',
     },
     command: [
-      findJava('elasticsearch', 17),
+      await findJava(ELASTICSEARCH),
       ...QUICK_JVM,
       '-Xmx64m',
       ...Object.entries(launcher).map(([name, value]) => `-D${name}=${value}`),

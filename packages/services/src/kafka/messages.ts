@@ -3,12 +3,12 @@ import { UsageError } from '@datatest/core/errors/usage-error';
 import { parseTypeName, typeName } from '@datatest/core/schema/type-names';
 import type { Value } from '@datatest/core/table/types';
 import { isJson, parseJsonValue } from '@datatest/core/values/json-parser';
+import { jsonText } from '@datatest/core/values/json-text';
+import { readAllAs, typedJson } from '@datatest/core/values/typed-json';
 import { asObject } from '@datatest/core/values/written';
 import type { MessageToProduce } from '@platformatic/kafka';
 import type { Column, StoreTable } from '../store.ts';
 import { batches } from '../values/batches.ts';
-import { jsonText } from '../values/json-text.ts';
-import { readAllAs, typedJson } from '../values/typed-json.ts';
 import type { Message } from './log.ts';
 
 /** Text and bytes are sent as they are, and any other key or value as JSON. */

@@ -1,7 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
-import { type Installer, installedHome, installJvmServer, type JvmServer, unpackJars } from '../servers/jvm-server.ts';
-import { findJava, QUICK_JVM } from '../servers/programs.ts';
+import {
+  findJava,
+  type Installer,
+  installedHome,
+  installJvmServer,
+  type JvmServer,
+  QUICK_JVM,
+  unpackJars,
+} from '../servers/jvm-server.ts';
 import type { ServerPlace, ServerPlan } from '../store.ts';
 
 const VERSION = '4.4.0';
@@ -10,21 +17,18 @@ const KAFKA: JvmServer = {
   store: 'kafka',
   title: 'Kafka',
   version: VERSION,
+  java: [17],
   artifacts: [`org.apache.kafka:kafka_2.13:${VERSION}`, 'org.slf4j:slf4j-simple:1.7.36'],
   transitive: true,
   unpack: unpackJars,
 };
 
-export const install: Installer = async (onProgress) => {
-  const installed = await installJvmServer(KAFKA, onProgress);
-  findJava('kafka', 17);
-  return installed;
-};
+export const install: Installer = (onProgress) => installJvmServer(KAFKA, onProgress);
 
-export function plan({ dir, port, secondPort }: ServerPlace): ServerPlan {
+export async function plan({ dir, port, secondPort }: ServerPlace): Promise<ServerPlan> {
   const classPath = join(installedHome(KAFKA), 'lib/*');
   const logging = '-Dorg.slf4j.simpleLogger.defaultLogLevel=warn';
-  const java = [findJava('kafka', 17), ...QUICK_JVM, '-Xmx768m', logging, '-cp', classPath];
+  const java = [await findJava(KAFKA), ...QUICK_JVM, '-Xmx768m', logging, '-cp', classPath];
   const settings = {
     'process.roles': 'broker,controller',
     'node.id': 1,

@@ -7,8 +7,8 @@ import type { Scratch } from '@datatest/core/table/scratch';
 import type { Relation, TableSource } from '@datatest/core/table/source';
 import { parseJsonValue } from '@datatest/core/values/json-parser';
 import { typedRelation } from '@datatest/core/values/relations';
+import { readAllAs, readJsonAs } from '@datatest/core/values/typed-json';
 import type { Column, StoreRows, StoreTable } from '../store.ts';
-import { readAllAs, readJsonAs } from '../values/typed-json.ts';
 
 /** `label` tells this source from every other of the test. */
 export function storeSource(label: string, read: () => Promise<StoreRows>): TableSource {

@@ -1,4 +1,5 @@
 import { UsageError } from '@datatest/core/errors/usage-error';
+import { convertRows } from '@datatest/core/table/convert-rows';
 import { LazyTable } from '@datatest/core/table/lazy-table';
 import { rowsSource } from '@datatest/core/table/rows-source';
 import type { Session } from '@datatest/core/table/session';
@@ -10,7 +11,6 @@ import type { Service } from '../service.ts';
 import type { Namespace, NamespaceTools, Store, StoreRows } from '../store.ts';
 import { blaming } from './blaming.ts';
 import { cachedByFiles } from './file-cache.ts';
-import { rowsFor } from './fit.ts';
 import type { FixtureFile } from './fixture-files.ts';
 import { type CheckedScript, checkText } from './scripts.ts';
 import { storeSource } from './store-source.ts';
@@ -96,7 +96,7 @@ export class TestNamespace {
       (a, b) => order.indexOf(a.table) - order.indexOf(b.table),
     )) {
       const read: RowsFor = (target) =>
-        cachedByFiles(paths, [target, session.timeZone], () => rowsFor(target, source, session));
+        cachedByFiles(paths, [target, session.timeZone], () => convertRows(target, source, session));
       await test.step({ title: label, category: 'fixture' }, () => this.tables.write(table, label, read));
     }
   }
@@ -107,7 +107,7 @@ export class TestNamespace {
     await test.step({ title: label, category: 'fixture' }, async () => {
       if (rows instanceof LazyTable) await session.settle();
       const source = rows instanceof LazyTable ? rows.source : rowsSource(rows as RowsInput);
-      await this.tables.write(table, label, (target) => rowsFor(target, source, session));
+      await this.tables.write(table, label, (target) => convertRows(target, source, session));
       this.writes.add(table);
     });
   }

@@ -1,11 +1,11 @@
 import { UsageError } from '@datatest/core/errors/usage-error';
+import type { TargetTable } from '@datatest/core/table/convert-rows';
 import type { Column, Namespace, Statement, StoreRows, StoreTable } from '../store.ts';
 import { blaming } from './blaming.ts';
-import type { Target } from './fit.ts';
 import { withOriginalTypes } from './store-source.ts';
 
 /** Gives rows as the types of the table that they go into. */
-export type RowsFor = (target: Target) => Promise<StoreTable>;
+export type RowsFor = (target: TargetTable) => Promise<StoreTable>;
 
 type Queue = <T>(work: () => Promise<T>) => Promise<T>;
 

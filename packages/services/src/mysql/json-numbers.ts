@@ -1,9 +1,9 @@
 // MySQL keeps a JSON number as a 64-bit integer or a double, and rounds any other in silence. MariaDB keeps the text.
 import { parseTypeName } from '@datatest/core/schema/type-names';
 import type { Value } from '@datatest/core/table/types';
+import { jsonText } from '@datatest/core/values/json-text';
 import type { Connection, RowDataPacket } from 'mysql2/promise';
 import { batches } from '../values/batches.ts';
-import { jsonText } from '../values/json-text.ts';
 import { isSameNumber } from '../values/numbers.ts';
 
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|(-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?)/g;

@@ -1,7 +1,8 @@
 import { realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { findExecutable, pathDirs } from '@datatest/core/processes/executables';
+import { cannotStart } from '../servers/cannot-start.ts';
 import type { Installer } from '../servers/jvm-server.ts';
-import { cannotStart, locate } from '../servers/programs.ts';
 import type { ServerPlace, ServerPlan } from '../store.ts';
 
 const USUAL_DIRS = ['/usr/sbin', '/usr/libexec', '/usr/local/mysql/bin', '/opt/homebrew/bin'];
@@ -11,7 +12,7 @@ function findServer(): string {
   if (chosen && !statSync(chosen, { throwIfNoEntry: false })?.isFile()) {
     throw cannotStart('mysql', `DATATEST_MYSQL_SERVER must be the path of mysqld or mariadbd, but is ${chosen}.`);
   }
-  const server = chosen || locate(['mariadbd', 'mysqld'], USUAL_DIRS);
+  const server = chosen || findExecutable(['mariadbd', 'mysqld'], [...pathDirs(), ...USUAL_DIRS]);
   if (server) return realpathSync(server);
   throw cannotStart(
     'mysql',
@@ -66,7 +67,10 @@ GRANT ALL ON *.* TO datatest@'127.0.0.1' WITH GRANT OPTION;\n`,
 }
 
 function installScript(server: string): string {
-  const script = locate(['mariadb-install-db'], [dirname(server), join(server, '../../scripts')]);
+  const script = findExecutable(
+    ['mariadb-install-db'],
+    [...pathDirs(), dirname(server), join(server, '../../scripts')],
+  );
   if (script) return script;
   throw cannotStart('mysql', `${server} is installed without mariadb-install-db, which sets up its data.`);
 }

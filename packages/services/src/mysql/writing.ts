@@ -2,8 +2,8 @@ import { UsageError } from '@datatest/core/errors/usage-error';
 import type { DataType } from '@datatest/core/schema/data-type';
 import { parseTypeName } from '@datatest/core/schema/type-names';
 import type { Value } from '@datatest/core/table/types';
+import { hex, jsonText } from '@datatest/core/values/json-text';
 import type { Column } from '../store.ts';
-import { hex, jsonText } from '../values/json-text.ts';
 
 const TYPES: Partial<Record<DataType['kind'], string>> = {
   BOOLEAN: 'BOOLEAN',

@@ -1,7 +1,8 @@
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { findExecutable, pathDirs } from '@datatest/core/processes/executables';
+import { cannotStart } from '../servers/cannot-start.ts';
 import type { Installer } from '../servers/jvm-server.ts';
-import { cannotStart, locate, programFile } from '../servers/programs.ts';
 import type { ServerPlace, ServerPlan } from '../store.ts';
 
 /** Packages keep each major version in a folder of its own, off PATH. */
@@ -12,25 +13,25 @@ const VERSIONED_DIRS: [parent: string, child: RegExp][] = [
   ['/usr/local/opt', /^postgresql@\d+$/],
 ];
 
-function findPrograms(): string {
+function findServer(): string {
   const dirs = VERSIONED_DIRS.flatMap(([parent, child]) =>
     (existsSync(parent) ? readdirSync(parent) : [])
       .filter((name) => child.test(name))
       .sort((a, b) => b.localeCompare(a, 'en', { numeric: true }))
       .map((name) => join(parent, name, 'bin')),
   );
-  const server = locate(['postgres'], dirs);
-  if (server) return dirname(realpathSync(server));
+  const server = findExecutable(['postgres'], [...pathDirs(), ...dirs]);
+  if (server) return realpathSync(server);
   throw cannotStart(
     'postgres',
     'No PostgreSQL server is installed: apt install postgresql, or brew install postgresql.',
   );
 }
 
-export const install: Installer = async () => `uses ${join(findPrograms(), programFile('postgres'))}`;
+export const install: Installer = async () => `uses ${findServer()}`;
 
 export function plan({ port, password }: ServerPlace): ServerPlan {
-  const bin = findPrograms();
+  const server = findServer();
   const settings = {
     listen_addresses: '127.0.0.1',
     port,
@@ -55,12 +56,7 @@ export function plan({ port, password }: ServerPlace): ServerPlan {
     stopSignal: 'SIGQUIT',
     env: { LC_ALL: 'C' },
     files: { password },
-    prepare: [[join(bin, programFile('initdb')), '--pgdata=data', '--no-sync', ...account, ...text]],
-    command: [
-      join(bin, programFile('postgres')),
-      '-D',
-      'data',
-      ...Object.entries(settings).map(([name, value]) => `--${name}=${value}`),
-    ],
+    prepare: [[join(dirname(server), 'initdb'), '--pgdata=data', '--no-sync', ...account, ...text]],
+    command: [server, '-D', 'data', ...Object.entries(settings).map(([name, value]) => `--${name}=${value}`)],
   };
 }

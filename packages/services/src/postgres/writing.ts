@@ -3,9 +3,9 @@ import type { DataType } from '@datatest/core/schema/data-type';
 import { parseTypeName, typeName } from '@datatest/core/schema/type-names';
 import type { Value } from '@datatest/core/table/types';
 import { parseJsonValue } from '@datatest/core/values/json-parser';
+import { hex, jsonText, partType } from '@datatest/core/values/json-text';
+import { readAllAs } from '@datatest/core/values/typed-json';
 import type { Column } from '../store.ts';
-import { hex, jsonText, partType } from '../values/json-text.ts';
-import { readAllAs } from '../values/typed-json.ts';
 
 const TYPES: Partial<Record<DataType['kind'], string>> = {
   BOOLEAN: 'boolean',

@@ -1,15 +1,21 @@
 import { copyFileSync, existsSync, linkSync, mkdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import type { FetchedArtifact } from '@datatest/core/maven/fetch-artifacts';
-import { buildOnce } from '@datatest/core/processes/once';
+import { type FetchedArtifact, fetchArtifacts } from '@datatest/core/maven/fetch-artifacts';
+import { buildOnce } from '@datatest/core/processes/build-once';
+import { findExecutable, javaVersion } from '@datatest/core/processes/executables';
 import { userCachePath } from '@datatest/core/processes/user-cache';
-import { cannotStart } from './programs.ts';
+import { cannotStart } from './cannot-start.ts';
+
+/** JVM options for a small server that runs for minutes: they start it fastest, and leave nothing in the temp folder. */
+export const QUICK_JVM = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-XX:-UsePerfData', '-Djava.io.tmpdir=.'];
 
 /** A server that `datatest services install` fetches from a Maven repository. */
 export interface JvmServer {
   store: string;
   title: string;
   version: string;
+  /** The oldest major version of Java that it runs on, and any newest. */
+  java: [oldest: number, newest?: number];
   artifacts: string[];
   transitive: boolean;
   /** Lays the fetched files out in the server's home. */
@@ -34,10 +40,22 @@ export function installedHome(server: JvmServer): string {
 export async function installJvmServer(server: JvmServer, onProgress: (message: string) => void): Promise<string> {
   const { artifacts, transitive, title, version } = server;
   await buildOnce(homeOf(server), async (draft) => {
-    const { fetchArtifacts } = await import('@datatest/core/maven/fetch-artifacts');
     await server.unpack(await fetchArtifacts(artifacts, { transitive, onProgress }), draft);
   });
+  await findJava(server);
   return `${title} ${version} is in ${homeOf(server)}`;
+}
+
+/** `java` from JAVA_HOME or PATH, if the server runs on its version. */
+export async function findJava({ store, java: [oldest, newest] }: JvmServer): Promise<string> {
+  const { JAVA_HOME } = process.env;
+  const java = (JAVA_HOME && findExecutable(['java'], [join(JAVA_HOME, 'bin')])) || findExecutable(['java']);
+  const major = Number.parseInt((java && (await javaVersion(java)))?.replace(/^1\./, '') ?? '', 10);
+  if (java && major >= oldest && major <= (newest ?? major)) return java;
+  const range = newest ? `${oldest} to ${newest}` : `${oldest} or later`;
+  const found = major ? `${java} is Java ${major}` : 'none was found';
+  const install = 'Install it (apt install openjdk-17-jre-headless, brew install openjdk@17), or set JAVA_HOME.';
+  throw cannotStart(store, `The ${store} server needs Java ${range}, but ${found}. ${install}`);
 }
 
 /** Puts jars in `lib`, for a class path of `lib/*`. */

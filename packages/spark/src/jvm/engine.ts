@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
-import { buildOnce } from '@datatest/core/processes/once';
+import { buildOnce } from '@datatest/core/processes/build-once';
 import { userCachePath } from '@datatest/core/processes/user-cache';
 import { assetPath, shortHash, stampOf } from '../assets.ts';
 import type { Engine, PrepareContext, Prepared } from '../engine.ts';

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import type { Artifact } from '@datatest/core/maven/artifact';
-import { buildOnce } from '@datatest/core/processes/once';
+import { buildOnce } from '@datatest/core/processes/build-once';
 import { lastLines, runProgram } from '@datatest/core/processes/program';
 import { userCachePath } from '@datatest/core/processes/user-cache';
 import { assetPath, shortHash } from '../assets.ts';

@@ -2,7 +2,7 @@
 // The link <cache>/spark/python/<engine> leads to the one that was asked for last.
 import { existsSync, mkdirSync, readlinkSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { UsageError } from '@datatest/core/errors/usage-error';
-import { buildOnce } from '@datatest/core/processes/once';
+import { buildOnce } from '@datatest/core/processes/build-once';
 import type { PythonEnvironment } from '@datatest/core/processes/python/interpreter';
 import { createVenv } from '@datatest/core/processes/python/venv';
 import { userCachePath } from '@datatest/core/processes/user-cache';

@@ -5,7 +5,7 @@ import { writeDelta } from '@datatest/core/delta/write';
 import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
 import type { FixtureSet } from '@datatest/core/metastore/fixture-set';
 import type { Lease } from '@datatest/core/metastore/lease';
-import { buildOnce } from '@datatest/core/processes/once';
+import { buildOnce } from '@datatest/core/processes/build-once';
 import { type Scratch, withScratch } from '@datatest/core/table/scratch';
 import { type Relation, schemaOfRelation } from '@datatest/core/table/source';
 import { workerContext } from '@datatest/runner/worker/context';

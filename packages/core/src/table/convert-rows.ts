@@ -1,43 +1,66 @@
-// Rows on their way to a server, read as the types of the table that they go into.
+// Converts any source's rows to the column types of a table outside DuckDB, such as one on a database server.
+// A file's cells are parsed straight to the target's types, so that no inferred type can lose a digit on the way.
+// Columns that the target lacks keep their stated or inferred types.
 
-import { unknownName } from '@datatest/core/errors/spelling';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import type { DataType } from '@datatest/core/schema/data-type';
-import { schemaOfResult } from '@datatest/core/schema/from-duckdb';
-import { parseTypeName, typeName } from '@datatest/core/schema/type-names';
-import { type WrittenSource, writtenRows } from '@datatest/core/table/rows-source';
-import { withScratch } from '@datatest/core/table/scratch';
-import type { Session } from '@datatest/core/table/session';
-import { runOver, type TableSource } from '@datatest/core/table/source';
-import type { Value } from '@datatest/core/table/types';
-import { ColumnHabits } from '@datatest/core/values/column-habits';
-import { cellFinder, inferredField, surveyColumns } from '@datatest/core/values/columns';
-import { INTEGER_RANGES } from '@datatest/core/values/numbers';
-import { plainBatches } from '@datatest/core/values/plain';
-import { fieldFinder, type Reader, readerOf } from '@datatest/core/values/read';
-import { Misfit, type Notation, unwrapped, wellFormed } from '@datatest/core/values/written';
-import { describeMisfit, refuseRow, type WrittenTable } from '@datatest/core/values/written-table';
-import type { Column, StoreTable } from '../store.ts';
+import { unknownName } from '../errors/spelling.ts';
+import { UsageError } from '../errors/usage-error.ts';
+import type { DataType } from '../schema/data-type.ts';
+import { schemaOfResult } from '../schema/from-duckdb.ts';
+import { parseTypeName, typeName } from '../schema/type-names.ts';
+import { ColumnHabits } from '../values/column-habits.ts';
+import { cellFinder, inferredField, surveyColumns } from '../values/columns.ts';
 import { jsonText } from '../values/json-text.ts';
+import { INTEGER_RANGES } from '../values/numbers.ts';
+import { plainBatches } from '../values/plain.ts';
+import { fieldFinder, type Reader, readerOf } from '../values/read.ts';
+import { Misfit, type Notation, unwrapped, wellFormed } from '../values/written.ts';
+import { describeMisfit, refuseRow, type WrittenTable } from '../values/written-table.ts';
+import { type WrittenSource, writtenRows } from './rows-source.ts';
+import { withScratch } from './scratch.ts';
+import type { Session } from './session.ts';
+import { runOver, type TableSource } from './source.ts';
+import type { Value } from './types.ts';
 
-/** Rows before they have the server's types. `stated` are their own, where their source has any. */
+/** A column of a table on a server. */
+export interface Column {
+  /** As the server spells it, unquoted. */
+  name: string;
+  /** A DuckDB type by its full name, such as `BIGINT`, `DECIMAL(10,2)` or `VARCHAR[]`. */
+  type: string;
+  /** The server's own name for the type, where it has one. */
+  serverType?: string;
+  /** Only to `write`: the type that the test stated for these values, if it did. A store that keeps no types can note it. */
+  statedType?: string;
+  /** Only from `columns`: a value that is not of `type` is no error, and arrives as the text or bytes that were written. */
+  lenient?: boolean;
+}
+
+/** Rows on their way to a server. Each holds a value for each column, in the form that `Table.rows()` gives. */
+export interface StoreTable {
+  /** In the order of each row's values. */
+  columns: Column[];
+  /** NULL is `null`. A large integer is a `bigint`, and a decimal or a timestamp is text. */
+  rows: Value[][];
+}
+
+/** Rows before conversion. `stated` holds the source's own column types, if it has any. */
 interface Input {
   table: WrittenTable;
   stated?: readonly { name: string; type: DataType }[];
 }
 
-export interface Target {
+export interface TargetTable {
   /** Absent for a table that is yet to be made. */
   columns?: Column[];
   schemaless?: boolean;
 }
 
 /** Reads a source for a table on a server. A value that would lose something is an error that names its place. */
-export async function rowsFor(target: Target, source: TableSource, session: Session): Promise<StoreTable> {
-  return fitRows(await inputOf(source, target, session), target, session);
+export async function convertRows(target: TargetTable, source: TableSource, session: Session): Promise<StoreTable> {
+  return convertInput(await inputOf(source, target, session), target, session);
 }
 
-function inputOf(source: TableSource, { columns = [] }: Target, session: Session): Promise<Input> {
+function inputOf(source: TableSource, { columns = [] }: TargetTable, session: Session): Promise<Input> {
   const fields = columns.map(({ name, type }) => ({ name, type: parseTypeName(type) }));
   return withScratch(session, async (scratch) => {
     const table = await (source as Partial<WrittenSource>).written?.(scratch, fields);
@@ -50,7 +73,7 @@ function inputOf(source: TableSource, { columns = [] }: Target, session: Session
   });
 }
 
-function fitRows({ table, stated }: Input, target: Target, session: Session): StoreTable {
+function convertInput({ table, stated }: Input, target: TargetTable, session: Session): StoreTable {
   const habits = new ColumnHabits(table);
   const asJson = target.schemaless && !stated && table.syntax !== 'csv';
   const known = target.schemaless && table.syntax !== 'csv' ? [] : (target.columns ?? []);

@@ -14,9 +14,9 @@ export async function buildOnce(dir: string, build: (draft: string) => Promise<v
   if (existsSync(dir)) return;
   mkdirSync(dirname(dir), { recursive: true });
   // A lock whose owner died is never removed, which would race: the next number is taken instead.
-  for (let turn = 0, pause = 2; !existsSync(dir); pause = Math.min(pause + 1, 100)) {
-    const lock = `${dir}.lock${turn}`;
-    const owner = claim(lock);
+  for (let generation = 0, pause = 2; !existsSync(dir); pause = Math.min(pause + 1, 100)) {
+    const lock = `${dir}.lock${generation}`;
+    const owner = tryLock(lock);
     if (owner === 'mine') {
       const draft = `${dir}.draft`;
       try {
@@ -29,13 +29,13 @@ export async function buildOnce(dir: string, build: (draft: string) => Promise<v
         rmSync(draft, { recursive: true, force: true });
         rmSync(lock, { force: true });
       }
-    } else if (owner !== undefined && !isAlive(owner)) turn++;
+    } else if (owner !== undefined && !isAlive(owner)) generation++;
     else await sleep(pause);
   }
 }
 
-/** Takes the lock, or tells who has it. Linking makes the lock appear with its content. */
-function claim(lock: string): 'mine' | number | undefined {
+/** Takes the lock, or gives its owner. A hard link creates the lock and its content in one atomic step. */
+function tryLock(lock: string): 'mine' | number | undefined {
   const mine = `${lock}.${process.pid}.${++lastAttempt}`;
   writeFileSync(mine, String(process.pid));
   try {

@@ -1,5 +1,5 @@
-import type { DataType } from '@datatest/core/schema/data-type';
-import { asObject, jsonOfWritten, unwrapped } from '@datatest/core/values/written';
+import type { DataType } from '../schema/data-type.ts';
+import { asObject, jsonOfWritten, unwrapped } from './written.ts';
 
 export function hex(bytes: Uint8Array): string {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex');

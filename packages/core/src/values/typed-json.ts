@@ -1,9 +1,9 @@
-import type { DataType } from '@datatest/core/schema/data-type';
-import type { Value } from '@datatest/core/table/types';
-import { TypeSurvey } from '@datatest/core/values/infer';
-import { readerOf } from '@datatest/core/values/read';
-import { Misfit, type Notation, WrittenObject } from '@datatest/core/values/written';
+import type { DataType } from '../schema/data-type.ts';
+import type { Value } from '../table/types.ts';
+import { TypeSurvey } from './infer.ts';
 import { partType } from './json-text.ts';
+import { readerOf } from './read.ts';
+import { Misfit, type Notation, WrittenObject } from './written.ts';
 
 const UNQUOTED = /INT$|INTEGER|BIGNUM|FLOAT|DOUBLE|DECIMAL|BOOLEAN/;
 
