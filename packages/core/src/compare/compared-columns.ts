@@ -1,8 +1,8 @@
+import { Misuse } from '../errors/usage-error.ts';
 import type { Field, Schema } from '../schema/data-type.ts';
 import type { Both } from './matching/match-items.ts';
 import { namesOf } from './options.ts';
 import { checkColumnNames, type Settings } from './settings.ts';
-import { MatcherMisuse } from './verdict.ts';
 
 /** The columns of each schema that the options leave in. It throws if the options do not suit the schemas. */
 export function schemasToCompare(schemas: Both<Schema>, settings: Settings): Both<Schema> {
@@ -16,11 +16,11 @@ export function schemasToCompare(schemas: Both<Schema>, settings: Settings): Bot
     settings.options.partial ? expected.some((field) => field.name === name) : !ignored.includes(name);
   const actual = schemas.actual.filter(isCompared);
   if (actual.length === 0 && expected.length === 0) {
-    throw new MatcherMisuse('ignoreColumns leaves no column to compare, so the tables could never differ in a value.');
+    throw new Misuse('ignoreColumns leaves no column to compare, so the tables could never differ in a value.');
   }
   const lost = namesOf(settings.own.key).find((name) => ![...actual, ...expected].some((field) => field.name === name));
   if (lost !== undefined) {
-    throw new MatcherMisuse(
+    throw new Misuse(
       `key: the column ${JSON.stringify(lost)} is left out by ignoreColumns or partial, so it cannot pair rows.`,
     );
   }

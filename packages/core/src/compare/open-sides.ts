@@ -1,4 +1,4 @@
-import { UsageError } from '../errors/usage-error.ts';
+import { Misuse, UsageError } from '../errors/usage-error.ts';
 import type { DataType, Schema } from '../schema/data-type.ts';
 import { typeSql } from '../schema/type-names.ts';
 import type { Scratch } from '../table/scratch.ts';
@@ -8,7 +8,6 @@ import { isIntegerKind, type Rule } from './equality/rule.ts';
 import { type Both, both } from './matching/match-items.ts';
 import { columnRule, type Settings } from './settings.ts';
 import { readSide, type Side } from './side.ts';
-import { MatcherMisuse } from './verdict.ts';
 
 /** Reads both tables, unless the actual one has been `read`. One that states no types is read as those of the other. */
 export async function openSides(
@@ -18,7 +17,7 @@ export async function openSides(
   read?: Side,
 ): Promise<Both<Side>> {
   if (sources.actual.identity !== undefined && sources.actual.identity === sources.expected.identity) {
-    throw new MatcherMisuse(
+    throw new Misuse(
       `Both tables are the same live query (${sources.actual.label}), so they could never differ. ` +
         'To compare before and after, keep a copy first: const before = await table.freeze().',
     );

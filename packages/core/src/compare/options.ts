@@ -97,7 +97,7 @@ export interface ReferenceOptions extends CheckOptions {
 /** The config's `expect.table`. A column named here need not be in every table. */
 export interface TableDefaults extends CompareOptions, CheckOptions {}
 
-type AnyOptions = TableDefaults & EqualColumnsOptions & SatisfyOptions & SortedOptions & ReferenceOptions;
+export type AnyOptions = TableDefaults & EqualColumnsOptions & SatisfyOptions & SortedOptions & ReferenceOptions;
 export type OptionName = keyof AnyOptions;
 
 const isObject = (value: unknown): value is Record<string, unknown> =>

@@ -1,11 +1,12 @@
 // How the comparer works with a table that is too large to be brought here.
+
+import { Misuse } from '../errors/usage-error.ts';
 import type { Scratch } from '../table/scratch.ts';
 import type { Relation, TableSource } from '../table/source.ts';
 import type { Comparison } from './comparison.ts';
 import type { Rule } from './equality/rule.ts';
 import type { Findings } from './findings.ts';
 import type { Both } from './matching/match-items.ts';
-import { MatcherMisuse } from './verdict.ts';
 
 /** Which rows fail a check. Columns go by their places. */
 export type RowTest =
@@ -34,7 +35,7 @@ export interface RemoteTable {
 }
 
 /** An option or a type that the table's own engine cannot treat exactly as the comparer does. */
-export class InexactThere extends MatcherMisuse {
+export class InexactThere extends Misuse {
   constructor(subject: string) {
     super(
       `${subject} cannot be checked exactly on the cluster. ` +

@@ -1,9 +1,9 @@
 import { unknownName } from '../errors/spelling.ts';
+import { Misuse } from '../errors/usage-error.ts';
 import type { DataType } from '../schema/data-type.ts';
 import { type Rule, ruleFor } from './equality/rule.ts';
 import { type CheckOptions, type CompareOptions, namesOf, type TableDefaults } from './options.ts';
 import type { OptionStyle } from './report/option-hints.ts';
-import { MatcherMisuse } from './verdict.ts';
 
 /** Where one way of working gives way to another. None of them changes a verdict. */
 export interface Limits {
@@ -65,5 +65,5 @@ export function checkColumnNames({ own }: Settings, known: readonly string[]): v
 
 export function checkNames(place: string, names: readonly string[], known: readonly string[]): void {
   const unknown = names.find((name) => !known.includes(name));
-  if (unknown !== undefined) throw new MatcherMisuse(`${place}: ${unknownName('column', unknown, new Set(known))}`);
+  if (unknown !== undefined) throw new Misuse(`${place}: ${unknownName('column', unknown, new Set(known))}`);
 }

@@ -1,17 +1,20 @@
-import { Misuse } from '../errors/usage-error.ts';
+import type { WarningName } from '../errors/warnings.ts';
 import type { Comparison } from './comparison.ts';
 import type { RowCounts, TableDiff } from './diff-data.ts';
 import type { Both } from './matching/match-items.ts';
 
-/** The assertion itself is wrong, so a matcher that waits for its table does not try again. */
-export class MatcherMisuse extends Misuse {}
+/** A doubt about a test that may be right as it is. */
+export interface CheckWarning {
+  name: WarningName;
+  message: string;
+}
 
-/** What a check of one table comes to. */
-export type Verdict =
-  /** `found` says what held. */
+/** The result of a check on one table. */
+export type Verdict = { warnings?: CheckWarning[] } /** `found` says what held. */ & (
   | { pass: true; found: string }
-  /** `vacuous`: it failed only because there was no row to check, so the opposite does not hold either. */
-  | { pass: false; diff: TableDiff; vacuous?: boolean };
+  /** `vacuous`: the check failed only because there was no row to check, so the opposite does not hold either. */
+  | { pass: false; diff: TableDiff; vacuous?: boolean }
+);
 
 /** What a comparison of two tables comes to. They are equal exactly when there is no diff. */
 export interface Outcome {

@@ -1,5 +1,4 @@
-import { MatcherMisuse } from '../compare/verdict.ts';
-import { UsageError } from '../errors/usage-error.ts';
+import { Misuse, UsageError } from '../errors/usage-error.ts';
 import type { Schema } from '../schema/data-type.ts';
 import { resolveSchema } from '../schema/resolve.ts';
 import type { SchemaInput } from '../schema/struct-type.ts';
@@ -55,7 +54,7 @@ export function writtenRows(rows: RowsInput, columns?: Schema, label = 'rows'): 
   };
   const writtenRow = (row: unknown, position: number): WrittenRow => {
     if (holdsMatcher(row)) {
-      throw new MatcherMisuse(
+      throw new Misuse(
         `${table.locate(position)}: a matcher such as expect.any() is no value that a table can hold. ` +
           'It works only in an array of rows that is given straight to toEqualTable or toContainRows.',
       );

@@ -6,10 +6,9 @@ import { isProjectFile } from '../loader/resolve.ts';
 import { maybeRunningTest, type RunningTest } from '../worker/context.ts';
 import { owner } from '../worker/owner.ts';
 import { callSite } from './call-site.ts';
+import type { CustomMatchers } from './chain.ts';
 import type { CustomMatcher } from './expect-type.ts';
 import { isLoading } from './suite.ts';
-
-export type CustomMatchers = ReadonlyMap<string, CustomMatcher>;
 
 interface Additions {
   matchers: Map<string, CustomMatcher>;

@@ -1,6 +1,6 @@
 import type { Table } from '@datatest/core/table/types';
 import type { AsymmetricMatchers, MatcherContext, Matchers } from 'expect';
-import type { TableMatchers } from './table-matchers.types.ts';
+import type { TableMatchers } from './table-matchers-type.ts';
 
 /** How `expect.poll` and `toPass` keep trying. */
 export interface RetryOptions {

@@ -1,14 +1,14 @@
-import { MatcherMisuse } from '@datatest/core/compare/verdict';
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { Misuse, UsageError } from '@datatest/core/errors/usage-error';
 import { checkFunction, flag, listOf, milliseconds, object, text } from '@datatest/core/errors/validators';
 import { isTable } from '@datatest/core/table/brand';
 import type { Tester } from 'expect';
 import { AssertionFailure } from '../report-error.ts';
 import { maybeRunningTest, runningTest } from '../worker/context.ts';
-import { addMatchers, addTesters, type CustomMatchers, findCustomMatcher } from './custom-matchers.ts';
+import type { Chain, CustomMatchers } from './chain.ts';
+import { addMatchers, addTesters, findCustomMatcher } from './custom-matchers.ts';
 import type { CustomMatcher, Expect, RetryOptions } from './expect-type.ts';
 import { refuseGenerator } from './generators.ts';
-import { type Chain, callJestMatcher, jestMember } from './jest-matchers.ts';
+import { callJestMatcher, jestMember } from './jest-matchers.ts';
 import { poll, RETRY_VALIDATORS, toPass } from './polling.ts';
 import { assertOnTable, TABLE_MATCHER_NAMES } from './table-assertion.ts';
 
@@ -60,7 +60,7 @@ function createExpect(defaults: Settings, own: CustomMatchers): Expect {
         return Reflect.get(target, name);
       // Jest would count none of our matchers, and nothing would check its count.
       if (name === 'assertions' || name === 'hasAssertions')
-        throw new MatcherMisuse(`datatest has no expect.${name}(). An assertion that is not awaited fails its test.`);
+        throw new Misuse(`datatest has no expect.${name}(). An assertion that is not awaited fails its test.`);
       return name in members ? members[name] : jestMember(name, false, own);
     },
   }) as unknown as Expect;
@@ -77,7 +77,7 @@ function matchersOf(chain: Chain, settings: Settings): object {
         if (typeof name === 'symbol' || name === 'then') return undefined;
         if (name === 'not') return matchersOf({ ...chain, isNot: !chain.isNot }, settings);
         if (name === 'resolves' || name === 'rejects') {
-          if (settings.poll) throw new MatcherMisuse(`expect.poll() awaits by itself, and has no .${name}.`);
+          if (settings.poll) throw new Misuse(`expect.poll() awaits by itself, and has no .${name}.`);
           return matchersOf({ ...chain, promise: name }, settings);
         }
         return (...args: unknown[]) => runMatcher(chain, name, args, settings);
@@ -91,7 +91,7 @@ function runMatcher(chain: Chain, name: string, args: unknown[], settings: Setti
   const test = settings.soft ? runningTest('expect.soft()') : maybeRunningTest();
   const caller = new Error();
   const fail = (thrown: unknown): void => {
-    const error = dress(thrown, settings.message, caller);
+    const error = annotateFailure(thrown, settings.message, caller);
     if (settings.soft && test && !test.isRetrying()) test.addError(error);
     else throw error;
   };
@@ -116,7 +116,11 @@ function runMatcher(chain: Chain, name: string, args: unknown[], settings: Setti
     fail,
   );
   const notAwaited = (): unknown =>
-    dress(new AssertionFailure(`${name}() was not awaited. Write: await expect(...).${name}(...)`), undefined, caller);
+    annotateFailure(
+      new AssertionFailure(`${name}() was not awaited. Write: await expect(...).${name}(...)`),
+      undefined,
+      caller,
+    );
   return test ? test.mustBeAwaited(running, notAwaited) : running;
 }
 
@@ -136,7 +140,7 @@ function isTableMatcher({ actual, own }: Chain, name: string): boolean {
 }
 
 /** Heads a failure with the user's message, and points it at the assertion. */
-function dress(thrown: unknown, message: string | undefined, caller: Error): unknown {
+function annotateFailure(thrown: unknown, message: string | undefined, caller: Error): unknown {
   if (!(thrown instanceof Error)) return thrown;
   const frames = (error: Error): string => error.stack?.replace(error.message, '').replace(/^.*/, '') ?? '';
   // An error of the user's own, from a stream or a callback, keeps its frames above the assertion's.

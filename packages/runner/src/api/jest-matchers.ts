@@ -1,23 +1,15 @@
 import { createRequire } from 'node:module';
-import { MatcherMisuse } from '@datatest/core/compare/verdict';
 import { unknownName } from '@datatest/core/errors/spelling';
+import { Misuse } from '@datatest/core/errors/usage-error';
 import { isTable } from '@datatest/core/table/brand';
 import type { Expect as JestExpect, MatcherContext, Tester, TesterContext } from 'expect';
-import { type CustomMatchers, customMatcherNames, customTesters, findCustomMatcher } from './custom-matchers.ts';
+import type { Chain, CustomMatchers } from './chain.ts';
+import { customMatcherNames, customTesters, findCustomMatcher } from './custom-matchers.ts';
 import type { CustomMatcher } from './expect-type.ts';
 import { noteExpectedRejection } from './expected-errors.ts';
 import { lazyEquality, OF_IDENTITY, refuseLazy, refuseLazyOperands } from './lazy-values.ts';
 import { TABLE_MATCHER_NAMES } from './table-assertion.ts';
 import { markUndecided } from './undecided.ts';
-
-/** How a matcher was reached, as in `expect(actual).resolves.not`. */
-export interface Chain {
-  actual: unknown;
-  isNot: boolean;
-  promise?: 'resolves' | 'rejects';
-  /** The matchers of the `expect` that `extend` gave. */
-  own: CustomMatchers;
-}
 
 type Callable = (...args: unknown[]) => unknown;
 /** A custom matcher with its arguments. */
@@ -112,7 +104,7 @@ function refuseUnknown(name: string, own: CustomMatchers): void {
   builtInNames ??= Object.keys(jestExpect()(undefined).not).filter((known) => known !== CUSTOM);
   if (builtInNames.includes(name)) return;
   const known = [...TABLE_MATCHER_NAMES, ...builtInNames, 'toPass', ...customMatcherNames(own)];
-  throw new MatcherMisuse(unknownName('matcher', name, known));
+  throw new Misuse(unknownName('matcher', name, known));
 }
 
 function bound(name: string, matcher: CustomMatcher, args: unknown[]): BoundMatcher {
@@ -130,6 +122,6 @@ function withoutPromise(name: string, matcher: BoundMatcher): BoundMatcher {
     const result = matcher(context, received);
     if (!(result instanceof Promise)) return result;
     result.catch(() => {});
-    throw new MatcherMisuse(`${name} is async, so it cannot stand for a value as expect.${name}().`);
+    throw new Misuse(`${name} is async, so it cannot stand for a value as expect.${name}().`);
   };
 }

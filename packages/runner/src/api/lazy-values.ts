@@ -1,5 +1,5 @@
 // A Table or a promise shows none of its content to Jest's matchers, so a comparison with one could never fail.
-import { MatcherMisuse } from '@datatest/core/compare/verdict';
+import { Misuse } from '@datatest/core/errors/usage-error';
 import { isTable } from '@datatest/core/table/brand';
 
 /** Matchers that say something true of a Table or a promise itself. `toBeNil` is jest-extended's. */
@@ -13,10 +13,9 @@ export function isLazy(value: unknown): boolean {
 
 /** Throws if `value` is a Table or a promise. */
 export function refuseLazy(name: string, value: unknown): void {
-  if (value instanceof Promise)
-    throw new MatcherMisuse(`${name} was given a promise. Await it first, or use .resolves.`);
+  if (value instanceof Promise) throw new Misuse(`${name} was given a promise. Await it first, or use .resolves.`);
   if (!isTable(value)) return;
-  throw new MatcherMisuse(
+  throw new Misuse(
     `A Table is lazy, so ${name} cannot see its rows. Use a table matcher such as toEqualTable, or compare \`await table.rows()\`.`,
   );
 }

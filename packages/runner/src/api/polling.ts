@@ -1,13 +1,12 @@
 // `expect.poll` and `toPass`.
-import { MatcherMisuse } from '@datatest/core/compare/verdict';
 import { Misuse, messageOf } from '@datatest/core/errors/usage-error';
 import { checkFunction, listOf, milliseconds, object } from '@datatest/core/errors/validators';
 import { isTable } from '@datatest/core/table/brand';
 import { AssertionFailure } from '../report-error.ts';
 import { maybeRunningTest } from '../worker/context.ts';
+import type { Chain } from './chain.ts';
 import type { RetryOptions } from './expect-type.ts';
 import { refuseGenerator } from './generators.ts';
-import type { Chain } from './jest-matchers.ts';
 import { retryUntilPassing } from './retry.ts';
 import { currentTry, type RetryLoop, type Try } from './tries.ts';
 import { isUndecided } from './undecided.ts';
@@ -24,7 +23,7 @@ export function poll(chain: Chain, match: (polled: Chain) => unknown, options: R
       await match(polled);
       return undefined;
     } catch (failure) {
-      if (failure instanceof MatcherMisuse) throw failure;
+      if (failure instanceof Misuse) throw failure;
       return { failure };
     }
   };
@@ -47,7 +46,7 @@ export async function toPass({ actual, isNot }: Chain, given: RetryOptions = {})
     }
     refuseGenerator(result, 'The value before toPass()');
     if (isTable(result)) {
-      throw new MatcherMisuse(
+      throw new Misuse(
         'The function before toPass() only makes a Table, which is lazy. Read it, or give it to a table matcher.',
       );
     }

@@ -1,6 +1,7 @@
 import { expect as jest } from 'expect';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { Misuse } from '../../errors/usage-error.ts';
 import { rowsSource } from '../../table/rows-source.ts';
 import { refuseImpossibleRows } from '../checks/absent-rows.ts';
 import type { CompareOptions } from '../options.ts';
@@ -8,7 +9,6 @@ import { compareWithRows } from '../plain-rows/compare-with-rows.ts';
 import { LIMITS, settingsOf } from '../settings.ts';
 import { comparing, type Given, PATHS, sourceOf } from '../testing/comparing.ts';
 import { mostPairs, SEARCH } from '../testing/model.ts';
-import { MatcherMisuse } from '../verdict.ts';
 
 const db = comparing();
 const { any, anything, arrayContaining, arrayOf, closeTo, not, objectContaining, stringContaining, stringMatching } =
@@ -125,7 +125,7 @@ describe('misuse is named', () => {
     ['[1]', { v: arrayContaining(1 as never) }, 'takes an array'],
   ])('%#', async (value, row, message) => {
     const error = await compare(`SELECT ${value} AS v`, [row]).catch((thrown) => thrown);
-    expect(error).toBeInstanceOf(MatcherMisuse);
+    expect(error).toBeInstanceOf(Misuse);
     expect(error.message).toContain(message);
   });
 

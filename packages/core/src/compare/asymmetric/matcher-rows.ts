@@ -1,6 +1,8 @@
 // Expected rows with asymmetric matchers are read like any others, with a stand-in for each matcher: NULL, or the
 // sample of one such as `arrayContaining`, which so gets its column's type. Read back, each stand-in gives way to a
 // `Pattern`. To the matching, a pattern is like a tolerance: it equals many values, and rows still pair one to one.
+
+import { Misuse } from '../../errors/usage-error.ts';
 import type { DataType } from '../../schema/data-type.ts';
 import { typeName } from '../../schema/type-names.ts';
 import { rowsSource } from '../../table/rows-source.ts';
@@ -12,7 +14,6 @@ import { asObject } from '../../values/written.ts';
 import type { ComparedColumn } from '../comparison.ts';
 import { contentOf, type Datum, is } from '../equality/datum.ts';
 import type { Rule } from '../equality/rule.ts';
-import { MatcherMisuse } from '../verdict.ts';
 import { patternOf, sampleOf } from './patterns.ts';
 
 /** The cells of expected rows that hold matchers, as they were written. */
@@ -37,7 +38,7 @@ export class MatcherCells {
       const cell = { where: placeOf(row, name), id: `${row}:${at}`, rule };
       const standIn = values[at] as Datum;
       if (is(standIn, 'misfit')) {
-        throw new MatcherMisuse(
+        throw new Misuse(
           `${cell.where}: what is written in or around the matcher cannot be read as ${typeName(type.expected)}.`,
         );
       }
@@ -60,7 +61,7 @@ export function matcherRowsSource(rows: RowsInput): TableSource {
   const matchers = new MatcherCells();
   const standIns = rows.map((row, place) => {
     if (isMatcher(row)) {
-      throw new MatcherMisuse(
+      throw new Misuse(
         `rows, row ${place + 1}: a matcher stands for a value, not for a whole row. ` +
           'To compare only some columns, pass { partial: true }.',
       );
@@ -87,11 +88,11 @@ function placeOf(row: number, column: string): string {
 }
 
 function standInFor(written: unknown, where: string, depth = 0): unknown {
-  if (depth > LIMITS.depth) throw new MatcherMisuse(`${where}: the value is nested more than ${LIMITS.depth} deep.`);
+  if (depth > LIMITS.depth) throw new Misuse(`${where}: the value is nested more than ${LIMITS.depth} deep.`);
   if (isMatcher(written)) return standInFor(sampleOf(written, where), where, depth + 1);
   if (!holdsMatcher(written)) return written;
   return mapParts(written, (part, key) => {
-    if (holdsMatcher(key)) throw new MatcherMisuse(`${where}: a matcher cannot be the key of a Map.`);
+    if (holdsMatcher(key)) throw new Misuse(`${where}: a matcher cannot be the key of a Map.`);
     return standInFor(part, where, depth + 1);
   });
 }
@@ -132,7 +133,7 @@ function withPatterns(standIn: Datum, written: unknown, type: DataType | undefin
     ]);
     return { ...standIn, fields };
   }
-  throw new MatcherMisuse(`${cell.where}: a matcher inside a value needs a list, a struct, a map or JSON there.`);
+  throw new Misuse(`${cell.where}: a matcher inside a value needs a list, a struct, a map or JSON there.`);
 }
 
 /** A map is written as a `Map`, as an object, or as a list of pairs or of `{ key, value }`. */

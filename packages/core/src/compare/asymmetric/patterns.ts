@@ -1,4 +1,6 @@
 // What each of Jest's asymmetric matchers means for a table's value.
+
+import { Misuse } from '../../errors/usage-error.ts';
 import type { DataType } from '../../schema/data-type.ts';
 import { type AsymmetricMatcher, isMatcher } from '../../values/asymmetric.ts';
 import { plainValue } from '../../values/plain-value.ts';
@@ -8,7 +10,6 @@ import { decimalText, toNumber } from '../equality/decimal.ts';
 import { equal } from '../equality/equal.ts';
 import type { Rule } from '../equality/rule.ts';
 import { cellInWords, cellOf } from '../report/cells.ts';
-import { MatcherMisuse } from '../verdict.ts';
 import type { MatcherPlace } from './matcher-rows.ts';
 
 /** The methods of `expect`, by what their matchers call themselves without a `Not`. */
@@ -65,7 +66,7 @@ export function sampleOf(matcher: AsymmetricMatcher, where: string): unknown {
   if (method !== 'arrayContaining' && method !== 'objectContaining') return null;
   const isList = method === 'arrayContaining';
   if (isList ? Array.isArray(sample) : asObject(sample) && !isMatcher(sample)) return sample;
-  throw new MatcherMisuse(`${where}: expect.${method} takes ${isList ? 'an array' : 'an object'}.`);
+  throw new Misuse(`${where}: expect.${method} takes ${isList ? 'an array' : 'an object'}.`);
 }
 
 /** `sample` is what was read for {@link sampleOf}. `type` is that of the actual values, and absent inside a document. */
@@ -78,7 +79,7 @@ export function patternOf(
   const method = methodOf(matcher, where);
   const sort = sortOf(matcher, where);
   if (sort === TEXT && type?.kind === 'JSON') {
-    throw new MatcherMisuse(
+    throw new Misuse(
       `${where}: on JSON, expect.${method} could mean the document's text or a string that it holds. ` +
         'Cast the column to VARCHAR in select(), or put the matcher inside an object.',
     );
@@ -104,7 +105,7 @@ function methodOf(matcher: AsymmetricMatcher, where: string): Method {
   const name = String(matcher);
   const key = name.replace('Not', '');
   if (Object.hasOwn(METHODS, key)) return METHODS[key as keyof typeof METHODS];
-  throw new MatcherMisuse(
+  throw new Misuse(
     `${where}: ${/^[\w.]+$/.test(name) ? `expect.${name}` : 'a custom matcher'} cannot be used in rows. These can: ` +
       `${Object.values(METHODS).join(', ')}. For another rule, use toSatisfy, or check \`await table.rows()\`.`,
   );
@@ -119,7 +120,7 @@ function sortOf(matcher: AsymmetricMatcher, where: string): Sort {
   if (method !== 'any') return method.startsWith('array') ? LIST : TEXT;
   const sort = SORTS.get(matcher.sample);
   if (sort) return sort;
-  throw new MatcherMisuse(
+  throw new Misuse(
     `${where}: expect.any(${nameOf(matcher.sample)}) matches no value of a table. ` +
       `It takes ${[...SORTS.keys()].map(nameOf).join(', ')}.`,
   );

@@ -1,11 +1,13 @@
 // A row that the table could never hold is absent whatever the pipeline does, so `.not` must not pass on it.
+
+import { Misuse } from '../../errors/usage-error.ts';
 import type { DataType } from '../../schema/data-type.ts';
 import { type Comparison, headRows } from '../comparison.ts';
 import { type Datum, is, isNumeric } from '../equality/datum.ts';
 import { isFloatKind, isIntegerKind, isTimeKind } from '../equality/rule.ts';
 import { misfitColumns } from '../open-sides.ts';
 import { typeText } from '../schema-diff.ts';
-import { MatcherMisuse, type Outcome } from '../verdict.ts';
+import type { Outcome } from '../verdict.ts';
 
 /** Throws if the expected rows of `.not.toContainRows` are absent for a reason that lies in the assertion. */
 export async function refuseImpossibleRows({ rows, diff, comparison }: Outcome): Promise<void> {
@@ -15,12 +17,12 @@ export async function refuseImpossibleRows({ rows, diff, comparison }: Outcome):
   if (!diff?.schema) return;
   const unknown = diff.schema.find(({ status }) => status === 'missing');
   if (unknown && rows.actual > 0) {
-    throw new MatcherMisuse(
+    throw new Misuse(
       `.not.toContainRows could never fail, as the table has no column ${JSON.stringify(unknown.name)}.`,
     );
   }
   if (rows.matched < rows.expected) return;
-  throw new MatcherMisuse(
+  throw new Misuse(
     `.not.toContainRows could never fail, as the rows do not have the table's columns and types. ${diff.summary}. ` +
       'To look for rows by some of their columns, pass { partial: true }.',
   );
@@ -37,7 +39,7 @@ async function refuseImpossibleValues(comparison: Comparison): Promise<void> {
   );
   if (!column) return;
   const type = typeText(column.type.actual, sides.actual.source.dialect);
-  throw new MatcherMisuse(
+  throw new Misuse(
     `.not.toContainRows could never fail, as the column ${JSON.stringify(column.name)} is ${type}, and cannot hold a value ` +
       'that was given for it. Write the value as that type, or cast the column in select().',
   );

@@ -1,3 +1,4 @@
+import { Misuse } from '../../errors/usage-error.ts';
 import type { Field } from '../../schema/data-type.ts';
 import { runOver } from '../../table/source.ts';
 import { type ComparedColumn, type Comparison, headRows, keyAmong } from '../comparison.ts';
@@ -14,19 +15,17 @@ import { buildDiff } from '../report/build-diff.ts';
 import { counted, withCommas } from '../report/wording.ts';
 import { diffSchemas } from '../schema-diff.ts';
 import { checkColumnNames, isRedacted } from '../settings.ts';
-import { MatcherMisuse, type Verdict } from '../verdict.ts';
+import type { Verdict } from '../verdict.ts';
 import { columnNames, onEmpty, placesOf, type Subject } from './subject.ts';
 
 /** Compares the table, row by row, with itself where one column stands in for the other. */
 export async function checkEqualColumns(subject: Subject, names: Both<string>): Promise<Verdict> {
   if (typeof names.actual !== 'string' || typeof names.expected !== 'string') {
-    throw new MatcherMisuse(`toHaveEqualColumns takes the names of two columns, such as ('total', 'expected_total').`);
+    throw new Misuse(`toHaveEqualColumns takes the names of two columns, such as ('total', 'expected_total').`);
   }
   const index = both((side) => placesOf(subject, names[side], 'toHaveEqualColumns')[0] as number);
   if (index.actual === index.expected) {
-    throw new MatcherMisuse(
-      `toHaveEqualColumns was given ${JSON.stringify(names.actual)} twice, so it could never fail.`,
-    );
+    throw new Misuse(`toHaveEqualColumns was given ${JSON.stringify(names.actual)} twice, so it could never fail.`);
   }
   const { side, settings, count } = subject;
   checkColumnNames(settings, columnNames(subject));

@@ -1,3 +1,4 @@
+import { Misuse } from '../../errors/usage-error.ts';
 import type { Field, Schema } from '../../schema/data-type.ts';
 import type { TableSource } from '../../table/source.ts';
 import { COUNT, fn } from '../built-in.ts';
@@ -10,7 +11,7 @@ import { type Both, both, type SideName } from '../matching/match-items.ts';
 import { type ColumnNames, namesOf, type ReferenceOptions } from '../options.ts';
 import { counted, listed } from '../report/wording.ts';
 import { isRedacted } from '../settings.ts';
-import { MatcherMisuse, type Verdict } from '../verdict.ts';
+import type { Verdict } from '../verdict.ts';
 import {
   columnNames,
   judge,
@@ -60,9 +61,7 @@ export async function checkReferences(
       ? namesOf(on).map((name) => [name, name] as const)
       : Object.entries(on ?? {});
   if (pairs.length === 0)
-    throw new MatcherMisuse(
-      `toReference needs the columns that point to the parent, such as { on: { customer_id: 'id' } }.`,
-    );
+    throw new Misuse(`toReference needs the columns that point to the parent, such as { on: { customer_id: 'id' } }.`);
   const [own, theirs] = [pairs.map(([name]) => name), pairs.map(([, name]) => name)];
   const ownPlaces = placesOf(child, own, 'toReference: on');
   const keyTypes = theirs.map((name, at) => ({
@@ -76,7 +75,7 @@ export async function checkReferences(
     child.side.source.identity === parent.side.source.identity &&
     String(own) === String(theirs)
   ) {
-    throw new MatcherMisuse(
+    throw new Misuse(
       'toReference: both tables are the same live query and so are the columns, so it could never fail.',
     );
   }

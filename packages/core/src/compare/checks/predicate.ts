@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { engineReason } from '../../errors/engine-reason.ts';
-import { messageOf } from '../../errors/usage-error.ts';
+import { Misuse, messageOf } from '../../errors/usage-error.ts';
 import { schemaOfResult } from '../../schema/from-duckdb.ts';
 import { typeName } from '../../schema/type-names.ts';
 import { identifierOf, tokenize } from '../../sql/tokens.ts';
@@ -8,7 +8,7 @@ import type { Scratch } from '../../table/scratch.ts';
 import type { TableSource } from '../../table/source.ts';
 import type { SatisfyOptions } from '../options.ts';
 import type { Settings } from '../settings.ts';
-import { MatcherMisuse, type Verdict } from '../verdict.ts';
+import type { Verdict } from '../verdict.ts';
 import { judge, openSubject, type Subject } from './subject.ts';
 
 /** `answered` gives the subject's columns and then what the predicate says, which with COLUMNS(...) is several columns. */
@@ -26,20 +26,17 @@ export async function checkPredicate(
   settings: Settings<SatisfyOptions>,
 ): Promise<Verdict> {
   if (typeof predicate !== 'string' || predicate.trim() === '') {
-    throw new MatcherMisuse(
-      `toSatisfy takes a SQL predicate as text, such as 'total >= 0', not ${inspect(predicate)}.`,
-    );
+    throw new Misuse(`toSatisfy takes a SQL predicate as text, such as 'total >= 0', not ${inspect(predicate)}.`);
   }
   // The predicate ends its line, as it may end in a comment.
   const { subject, answered } = await answer(scratch, source, `(${predicate}\n)`, settings);
   const { schema } = subject.side;
   const described = await scratch.connection.run(`FROM (${answered}) LIMIT 0`).catch((error: unknown) => {
-    throw new MatcherMisuse(`toSatisfy: DuckDB cannot run ${JSON.stringify(predicate)}.\n${engineReason(error)}`);
+    throw new Misuse(`toSatisfy: DuckDB cannot run ${JSON.stringify(predicate)}.\n${engineReason(error)}`);
   });
   const answers = schemaOfResult(described).slice(schema.length);
   const odd = answers.find(({ type }) => type.kind !== 'BOOLEAN');
-  if (odd)
-    throw new MatcherMisuse(`toSatisfy: ${JSON.stringify(predicate)} gives ${typeName(odd.type)}, not true or false.`);
+  if (odd) throw new Misuse(`toSatisfy: ${JSON.stringify(predicate)} gives ${typeName(odd.type)}, not true or false.`);
 
   const { mostly = 1 } = settings.options;
   const words = new Set(tokenize(predicate).map((token) => identifierOf(token)?.toLowerCase()));
@@ -62,7 +59,7 @@ export async function checkPredicate(
 async function refuseUnnesting({ scratch, side }: Subject, predicate: string): Promise<void> {
   await scratch.connection.run(`FROM (${side.relation.sql}) WHERE (${predicate}\n) LIMIT 0`).catch((error: unknown) => {
     if (!/UNNEST not supported/.test(messageOf(error))) return;
-    throw new MatcherMisuse(
+    throw new Misuse(
       `toSatisfy: ${JSON.stringify(predicate)} does not give one answer for each row. ` +
         'To check the elements of a list, write list_bool_and([x > 0 FOR x IN list]), or unnest it in select().',
     );
@@ -78,7 +75,7 @@ async function answer(scratch: Scratch, source: TableSource, predicate: string, 
   const withAnswer = source.derive({ select: ['*', `${predicate} AS datatest_answer`] });
   const subject = await openSubject(scratch, withAnswer, settings).catch(async (error: unknown) => {
     const isPredicateWrong = (await binds(scratch, source)) && !(await binds(scratch, withAnswer));
-    throw isPredicateWrong ? new MatcherMisuse(`toSatisfy: ${messageOf(error)}`) : error;
+    throw isPredicateWrong ? new Misuse(`toSatisfy: ${messageOf(error)}`) : error;
   });
   const { side } = subject;
   return {

@@ -1,14 +1,15 @@
 import { inspect } from 'node:util';
+import { Misuse } from '../../errors/usage-error.ts';
 import { COUNT, fn, op } from '../built-in.ts';
 import { type ColumnNames, namesOf } from '../options.ts';
 import { counted, listed, withCommas } from '../report/wording.ts';
 import { checkColumnNames } from '../settings.ts';
-import { MatcherMisuse, type Verdict } from '../verdict.ts';
+import type { Verdict } from '../verdict.ts';
 import { checkDiff, columnNames, judge, numberedRows, placesOf, type Subject, valuesInWords } from './subject.ts';
 
 export function checkRowCount(subject: Subject, expected: number): Verdict {
   if (!Number.isSafeInteger(expected) || expected < 0) {
-    throw new MatcherMisuse(`toHaveRowCount takes a whole number, 0 or more, not ${inspect(expected)}.`);
+    throw new Misuse(`toHaveRowCount takes a whole number, 0 or more, not ${inspect(expected)}.`);
   }
   checkColumnNames(subject.settings, columnNames(subject));
   const { count } = subject;

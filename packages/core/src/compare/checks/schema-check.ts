@@ -1,4 +1,4 @@
-import { UsageError } from '../../errors/usage-error.ts';
+import { Misuse, UsageError } from '../../errors/usage-error.ts';
 import type { Schema } from '../../schema/data-type.ts';
 import { resolveSchema } from '../../schema/resolve.ts';
 import type { SchemaInput } from '../../schema/struct-type.ts';
@@ -11,7 +11,7 @@ import { schemaSummary } from '../report/build-diff.ts';
 import { counted } from '../report/wording.ts';
 import { diffSchemas } from '../schema-diff.ts';
 import type { Settings } from '../settings.ts';
-import { equalCounts, MatcherMisuse, type Verdict } from '../verdict.ts';
+import { equalCounts, type Verdict } from '../verdict.ts';
 
 /** `wanted` is a schema, or another table whose schema is meant. No row is read. */
 export async function checkSchema(
@@ -22,7 +22,7 @@ export async function checkSchema(
 ): Promise<Verdict> {
   const expected = await expectedSchema(scratch, source, wanted);
   if (expected.length === 0 && settings.options.partial) {
-    throw new MatcherMisuse('toHaveSchema: with partial and no columns, it could never fail.');
+    throw new Misuse('toHaveSchema: with partial and no columns, it could never fail.');
   }
   const actual = await schemaOfRelation(scratch, await headOf(source, 0).open(scratch));
   const compared = schemasToCompare({ actual, expected }, settings);
@@ -51,11 +51,11 @@ async function expectedSchema(
   wanted: SchemaInput | TableSource,
 ): Promise<Schema> {
   if (typeof wanted !== 'string' && (typeof wanted !== 'object' || wanted === null)) {
-    throw new MatcherMisuse(`toHaveSchema takes DDL such as 'id BIGINT, name VARCHAR', StructType JSON or a Table.`);
+    throw new Misuse(`toHaveSchema takes DDL such as 'id BIGINT, name VARCHAR', StructType JSON or a Table.`);
   }
   if (typeof wanted === 'object' && 'open' in wanted) {
     if (source.identity !== undefined && source.identity === wanted.identity) {
-      throw new MatcherMisuse(
+      throw new Misuse(
         'toHaveSchema: both tables are the same live query, so it could never fail. ' +
           'To compare before and after, keep the schema first: const before = await table.schema().',
       );
@@ -65,6 +65,6 @@ async function expectedSchema(
   try {
     return await (source.resolveSchema ? source.resolveSchema(scratch, wanted) : resolveSchema(scratch, wanted));
   } catch (error) {
-    throw error instanceof UsageError ? new MatcherMisuse(error.message) : error;
+    throw error instanceof UsageError ? new Misuse(error.message) : error;
   }
 }

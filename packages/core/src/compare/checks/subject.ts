@@ -1,3 +1,4 @@
+import { Misuse } from '../../errors/usage-error.ts';
 import type { Field } from '../../schema/data-type.ts';
 import type { Scratch } from '../../table/scratch.ts';
 import type { TableSource } from '../../table/source.ts';
@@ -12,7 +13,7 @@ import { counted, withCommas } from '../report/wording.ts';
 import { typeText } from '../schema-diff.ts';
 import { checkColumnNames, checkNames, isRedacted, type Settings } from '../settings.ts';
 import { copyOf, readSide, type Side } from '../side.ts';
-import { MatcherMisuse, type Verdict } from '../verdict.ts';
+import type { Verdict } from '../verdict.ts';
 
 /** A table whose rows are checked one by one. Its query has run once, and `side.relation` always gives those rows. */
 export interface Subject {
@@ -63,7 +64,7 @@ export function columnNames({ side }: Subject): string[] {
 export function placesOf(subject: Subject, given: ColumnNames, matcher: string): number[] {
   const names = namesOf(given);
   if (!Array.isArray(names) || names.length === 0 || names.some((name) => typeof name !== 'string')) {
-    throw new MatcherMisuse(`${matcher} takes a column's name, or a list of one or more names.`);
+    throw new Misuse(`${matcher} takes a column's name, or a list of one or more names.`);
   }
   checkNames(matcher, names, columnNames(subject));
   return names.map((name) => columnNames(subject).indexOf(name));

@@ -1,22 +1,21 @@
 import { existsSync } from 'node:fs';
-import { compareTables } from '@datatest/core/compare/compare-tables';
-import { counted } from '@datatest/core/compare/report/wording';
-import { MatcherMisuse, type Verdict } from '@datatest/core/compare/verdict';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { shown } from '@datatest/core/fixtures/files';
-import { schemaPathOf } from '@datatest/core/fixtures/sidecars';
-import type { MatcherCall } from '../table-matchers.call.ts';
-import { warnIfOnlyColumnsDiffer } from '../table-matchers.rows.ts';
-import { currentTry, whenTryPasses } from '../tries.ts';
-import { type Claim, claimSnapshot, findClaim } from './snapshot-claims.ts';
+import { COMPARE_OPTIONS } from '@datatest/core/compare/options';
 import {
+  checkSnapshot,
   draftSnapshot,
   readSnapshot,
   refuseNewer,
   type SnapshotContent,
-  snapshotSource,
   storeSnapshot,
-} from './snapshot-file.ts';
+} from '@datatest/core/compare/snapshot';
+import type { Verdict } from '@datatest/core/compare/verdict';
+import { Misuse, UsageError } from '@datatest/core/errors/usage-error';
+import { isObject } from '@datatest/core/errors/validators';
+import { shown } from '@datatest/core/fixtures/files';
+import { schemaPathOf } from '@datatest/core/fixtures/sidecars';
+import { MatcherCall, type MatcherContext } from '../matcher-call.ts';
+import { currentTry, whenTryPasses } from '../tries.ts';
+import { type Claim, claimSnapshot, findClaim } from './snapshot-claims.ts';
 import { snapshotPath } from './snapshot-path.ts';
 
 const UPDATE_ADVICE = 'If the change is meant, update it with -u.';
@@ -25,8 +24,10 @@ const UPDATE_ADVICE = 'If the change is meant, update it with -u.';
 class ClaimLost extends UsageError {}
 
 /** Compares a table with its snapshot, or writes it, as the run's mode says. */
-export async function matchSnapshot(call: MatcherCall, name: unknown): Promise<Verdict> {
-  const { test } = call.context;
+export async function matchSnapshot(context: MatcherContext, [first, second]: unknown[]): Promise<Verdict> {
+  const { test } = context;
+  const [name, options] = isObject(first) && second === undefined ? [undefined, first] : [first, second];
+  const call = new MatcherCall(context, options, COMPARE_OPTIONS);
   const path = await snapshotPath(test.info, name);
   for (const file of [path, schemaPathOf(path)]) {
     test.snapshotUsed(file);
@@ -48,7 +49,7 @@ async function matchFile(call: MatcherCall, path: string): Promise<Verdict> {
   const [exists, claim] = [existsSync(path), findClaim(path)];
   const refusal = whyNeverWritten(call);
   if (refusal !== undefined) {
-    if (!exists && !claim) throw new MatcherMisuse(`The snapshot ${shown(path)} does not exist. ${refusal}`);
+    if (!exists && !claim) throw new Misuse(`The snapshot ${shown(path)} does not exist. ${refusal}`);
     return compare(call, path, mode === 'none' ? [UPDATE_ADVICE] : [], claim?.copy);
   }
   if (claim) return compareWithClaim(call, path, claim);
@@ -68,13 +69,8 @@ function whyNeverWritten({ context: { test, isNot } }: MatcherCall): string | un
 }
 
 async function compare(call: MatcherCall, path: string, advice: string[], file = path): Promise<Verdict> {
-  const verdict = await call.decide(async (scratch) => {
-    const sources = { actual: call.table.source, expected: snapshotSource(file) };
-    const { rows, diff } = await compareTables(scratch, sources, call.settings);
-    if (diff) return { pass: false, diff: { ...diff, notes: [...diff.notes, `Snapshot: ${shown(path)}`, ...advice] } };
-    return { pass: true, found: `The table equals the snapshot ${shown(path)}: ${counted(rows.actual, 'row')}.` };
-  });
-  warnIfOnlyColumnsDiffer(call, verdict);
+  const verdict = await call.decide((request) => checkSnapshot(request, path, file));
+  if (!verdict.pass) verdict.diff.notes.push(`Snapshot: ${shown(path)}`, ...advice);
   return verdict;
 }
 
@@ -95,7 +91,7 @@ async function update(call: MatcherCall, path: string): Promise<Verdict> {
   const isWaiting = thisTry !== undefined && !thisTry.loop.mayUpdate;
   // A snapshot that cannot be read, such as one with conflict marks, is as good as a wrong one.
   const verdict = await compare(call, path, []).catch((error: unknown) => {
-    if (!(error instanceof UsageError) || error instanceof MatcherMisuse) throw error;
+    if (!(error instanceof UsageError) || error instanceof Misuse) throw error;
   });
   if (verdict?.pass && call.context.test.updateSnapshots === 'changed') {
     const content = readSnapshot(path);
@@ -109,7 +105,7 @@ async function update(call: MatcherCall, path: string): Promise<Verdict> {
 
 async function write(call: MatcherCall, path: string, isFirst: boolean): Promise<Verdict> {
   const { test } = call.context;
-  const content = await call.read((scratch) => draftSnapshot(scratch, call.table.source, path, call.settings));
+  const content = await call.read((request) => draftSnapshot(request, path));
   await whenTryPasses(async () => {
     settle(call, path, content);
     await storeSnapshot(path, content);
@@ -132,7 +128,7 @@ function titleOf({ context }: MatcherCall): string {
 }
 
 function failAsMissing({ context: { test, caller } }: MatcherCall, path: string): void {
-  const error = new MatcherMisuse(
+  const error = new Misuse(
     `The snapshot ${shown(path)} did not exist, so it was written. Check it, commit it, and run again.`,
   );
   error.stack = `${error.name}: ${error.message}${caller?.stack?.replace(/^.*/, '') ?? ''}`;

@@ -4,9 +4,9 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import type { SnapshotContent } from '@datatest/core/compare/snapshot';
 import { schemaPathOf } from '@datatest/core/fixtures/sidecars';
 import { workerContext } from '../../worker/context.ts';
-import type { SnapshotContent } from './snapshot-file.ts';
 import { foldCase } from './snapshot-path.ts';
 
 const COPY = 'snapshot.ndjson';

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { inspect } from 'node:util';
-import { MatcherMisuse } from '@datatest/core/compare/verdict';
+import { Misuse } from '@datatest/core/errors/usage-error';
 import { finishWritesIn } from '@datatest/core/fixtures/write/replace';
 import { type LoadedFile, loadFile } from '../../worker/load-file.ts';
 import { titlePathOf } from '../suite.ts';
@@ -66,7 +66,7 @@ function stemsSharedIn(file: LoadedFile): Set<string> {
 function checkedName(name: unknown): string {
   const stem = typeof name === 'string' ? name.replace(/\.ndjson$/, '') : '';
   if (stem !== '' && !UNSAFE.test(stem)) return stem;
-  throw new MatcherMisuse(
+  throw new Misuse(
     `toMatchTableSnapshot: a snapshot's name is a plain file name, such as 'totals', not ${inspect(name)}.`,
   );
 }

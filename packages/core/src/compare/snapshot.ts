@@ -1,23 +1,26 @@
 // A snapshot is an ndjson fixture with its schema file, which also holds the format's version.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { compareTables } from '@datatest/core/compare/compare-tables';
-import { schemasToCompare } from '@datatest/core/compare/compared-columns';
-import { EXACT, leafKinds } from '@datatest/core/compare/equality/rule';
-import { sqlForm } from '@datatest/core/compare/large/sql-form';
-import { namesOf } from '@datatest/core/compare/options';
-import { isRedacted, type Settings, settingsOf } from '@datatest/core/compare/settings';
-import { copyOf } from '@datatest/core/compare/side';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { fileSource } from '@datatest/core/fixtures/file-source';
-import { shown } from '@datatest/core/fixtures/files';
-import { schemaPathOf } from '@datatest/core/fixtures/sidecars';
-import { replaceWith } from '@datatest/core/fixtures/write/replace';
-import { writeTable } from '@datatest/core/fixtures/write-table';
-import type { Field } from '@datatest/core/schema/data-type';
-import { quoteName } from '@datatest/core/sql/quote';
-import type { Scratch } from '@datatest/core/table/scratch';
-import { type Relation, schemaOfRelation, type TableSource } from '@datatest/core/table/source';
+import { UsageError } from '../errors/usage-error.ts';
+import { fileSource } from '../fixtures/file-source.ts';
+import { shown } from '../fixtures/files.ts';
+import { schemaPathOf } from '../fixtures/sidecars.ts';
+import { replaceWith } from '../fixtures/write/replace.ts';
+import { writeTable } from '../fixtures/write-table.ts';
+import type { Field } from '../schema/data-type.ts';
+import { quoteName } from '../sql/quote.ts';
+import type { Scratch } from '../table/scratch.ts';
+import { type Relation, schemaOfRelation, type TableSource } from '../table/source.ts';
+import { checkEqual } from './checks/compare-rows.ts';
+import type { CheckRequest } from './checks/request.ts';
+import { compareTables } from './compare-tables.ts';
+import { schemasToCompare } from './compared-columns.ts';
+import { EXACT, leafKinds } from './equality/rule.ts';
+import { sqlForm } from './large/sql-form.ts';
+import { namesOf } from './options.ts';
+import { isRedacted, type Settings, settingsOf } from './settings.ts';
+import { copyOf } from './side.ts';
+import type { Verdict } from './verdict.ts';
 
 const VERSION_KEY = 'datatest.snapshot';
 const VERSION = 1;
@@ -28,14 +31,14 @@ export interface SnapshotContent {
   schema: string;
 }
 
-/** The stored table. It throws if the snapshot is not whole. */
-export function snapshotSource(path: string): TableSource {
-  if (!existsSync(schemaPathOf(path))) {
+/** Compares the table with the snapshot of `path`, whose files may be a copy at `file`. */
+export function checkSnapshot(request: CheckRequest, path: string, file: string): Promise<Verdict> {
+  if (!existsSync(schemaPathOf(file))) {
     throw new UsageError(
-      `The snapshot ${shown(path)} lacks its schema file, ${shown(schemaPathOf(path))}. Restore it, or write both anew with -u.`,
+      `The snapshot ${shown(file)} lacks its schema file, ${shown(schemaPathOf(file))}. Restore it, or write both anew with -u.`,
     );
   }
-  return fileSource(path);
+  return checkEqual(request, fileSource(file), `The table equals the snapshot ${shown(path)}`);
 }
 
 export function refuseNewer(path: string): void {
@@ -61,10 +64,8 @@ export async function storeSnapshot(path: string, { data, schema }: SnapshotCont
 
 /** Gives a table's compared columns as a snapshot, once it has read them back as the same table. */
 export async function draftSnapshot(
-  scratch: Scratch,
-  source: TableSource,
+  { scratch, source, settings }: CheckRequest,
   path: string,
-  settings: Settings,
 ): Promise<SnapshotContent> {
   const relation = await rowsToStore(scratch, source, settings, path);
   const draft = join(scratch.path(), basename(path));

@@ -1,6 +1,6 @@
-import { MatcherMisuse } from '@datatest/core/compare/verdict';
-import { isTable } from '@datatest/core/table/brand';
-import type { RowsInput } from '@datatest/core/table/types';
+import { Misuse } from '../../errors/usage-error.ts';
+import { isTable } from '../../table/brand.ts';
+import type { RowsInput } from '../../table/types.ts';
 
 /** Throws if expected rows hold something that is no data, such as a promise. It equals nothing, so `.not` would pass. */
 export function refuseStrayValues(matcher: string, rows: RowsInput): void {
@@ -10,7 +10,7 @@ export function refuseStrayValues(matcher: string, rows: RowsInput): void {
     const pending: unknown[] = [row];
     for (const value of pending) {
       const stray = describeStray(value);
-      if (stray) throw new MatcherMisuse(`${matcher}: expected row ${index + 1} holds ${stray}`);
+      if (stray) throw new Misuse(`${matcher}: expected row ${index + 1} holds ${stray}`);
       if (!isContainer(value) || seen.has(value)) continue;
       seen.add(value);
       for (const part of value instanceof Map ? [...value].flat() : Object.values(value)) pending.push(part);
