@@ -13,15 +13,14 @@ export function equal(actual: Datum, expected: Datum, rule: Rule): boolean {
   if (typeof a === 'string' && typeof e === 'string') return a === e || foldText(a, rule) === foldText(e, rule);
   if (isNumeric(a) && isNumeric(e)) return equalNumbers(a, e, rule);
   if (typeof a !== 'object' || typeof e !== 'object' || a === null || e === null) return a === e;
+  if (a.kind === 'list' && e.kind === 'list' && rule.ordered)
+    return pairwise(a.items, e.items, (x, y) => equal(x, y, rule));
   if (!rule.tolerant) return exactKey(a, rule) === exactKey(e, rule);
   if (a.kind === 'moment' && e.kind === 'moment' && rule.millis) {
     const inMillis = (units: bigint): Decimal => ({ kind: 'decimal', units, scale: 6 });
     return a.family === e.family && withinExactly(inMillis(a.nanos), inMillis(e.nanos), rule.millis, 0);
   }
-  if (a.kind === 'list' && e.kind === 'list') {
-    if (rule.ordered) return pairwise(a.items, e.items, (x, y) => equal(x, y, rule));
-    return sameBag(a.items, e.items, valueEquivalence(rule));
-  }
+  if (a.kind === 'list' && e.kind === 'list') return sameBag(a.items, e.items, valueEquivalence(rule));
   if (a.kind === 'struct' && e.kind === 'struct') {
     return pairwise(sortedFields(a), sortedFields(e), (x, y) => x[0] === y[0] && equal(x[1], y[1], rule));
   }
@@ -32,7 +31,7 @@ export function equal(actual: Datum, expected: Datum, rule: Rule): boolean {
   return exactKey(a, rule) === exactKey(e, rule);
 }
 
-export function valueEquivalence(rule: Rule): Equivalence<Datum> {
+function valueEquivalence(rule: Rule): Equivalence<Datum> {
   return {
     tolerant: rule.tolerant,
     exactKey: (datum) => exactKey(datum, rule),

@@ -1,5 +1,5 @@
 // What lets equal values find each other without trying every pair.
-import { type Datum, type Decimal, type Float, isNumeric, sortedFields } from './datum.ts';
+import { type Datum, type Decimal, type Float, isNumeric, type List, sortedFields } from './datum.ts';
 import { numberKey, toNumber } from './decimal.ts';
 import type { Rule, Tolerance } from './rule.ts';
 
@@ -11,6 +11,10 @@ export interface Coordinate {
 
 const LARGEST = 1e300;
 let lastUnequal = 0;
+
+/** A diff asks for a value's key about ten times, and that of a list of 2,500,000 numbers takes a second. */
+const longListKeys = new WeakMap<List, Map<string, string>>();
+const LONG_LIST = 10_000;
 
 /** Values with the same exact key are equal. Without a tolerance, no others are. */
 export function exactKey(datum: Datum, rule: Rule): string {
@@ -43,10 +47,8 @@ function keyOf(datum: Datum, rule: Rule, shapeOnly: boolean): string {
       return shapeOnly && rule.millis ? `@${datum.family};` : `@${datum.family}:${datum.days}:${datum.nanos};`;
     case 'opaque':
       return `?${datum.family}${textKey(datum.text)}`;
-    case 'list': {
-      const items = datum.items.map((item) => keyOf(item, rule, shapeOnly));
-      return `[${(rule.ordered ? items : items.sort()).join('')}]`;
-    }
+    case 'list':
+      return listKey(datum, rule, shapeOnly);
     case 'struct':
       return `(${sortedFields(datum)
         .map(([name, value]) => textKey(name) + keyOf(value, rule, shapeOnly))
@@ -62,6 +64,19 @@ function keyOf(datum: Datum, rule: Rule, shapeOnly: boolean): string {
     case 'misfit':
       return `!${++lastUnequal};`;
   }
+}
+
+function listKey(list: List, rule: Rule, shapeOnly: boolean): string {
+  const work = (): string => {
+    const items = list.items.map((item) => keyOf(item, rule, shapeOnly));
+    return `[${(rule.ordered ? items : items.sort()).join('')}]`;
+  };
+  if (list.items.length < LONG_LIST) return work();
+  const known = longListKeys.get(list) ?? new Map<string, string>();
+  const how = JSON.stringify(shapeOnly ? rule : [rule.ordered, rule.ignoreCase, rule.trim, rule.nanEqual]);
+  const key = known.get(how) ?? work();
+  longListKeys.set(list, known.set(how, key));
+  return key;
 }
 
 function textKey(text: string): string {

@@ -2,7 +2,7 @@
 import { compareText, contentOf, type Datum, is, isNested, isNumeric, type Row } from '../equality/datum.ts';
 import { toNumber } from '../equality/decimal.ts';
 import { equal, rowEquivalence } from '../equality/equal.ts';
-import { exactKey } from '../equality/keys.ts';
+import { addCoordinates, type Coordinate, exactKey } from '../equality/keys.ts';
 import { rowOrder } from '../equality/ordering.ts';
 import { EXACT, type Rule } from '../equality/rule.ts';
 import { type Both, both, eitherWayRound } from './match-items.ts';
@@ -25,6 +25,8 @@ export interface Pairing extends Both<Row[]> {
 
 const LOOSE: Rule = { ...EXACT, ordered: false, ignoreCase: true, trim: true };
 const [SAME, NEAR] = [4, 3];
+/** Long texts and lists are near each other if this many characters or elements at their start are. */
+const LOOSELY_COMPARED = 10_000;
 
 /** Pairs the likest rows first. Its work grows with the product of the two counts. */
 export function pairRows(rows: Both<Row[]>, hints: PairingHints): Pairing {
@@ -94,13 +96,25 @@ function scorer(first: Row[], second: Row[], hints: PairingHints): (a: number, e
     idsOf(first, looseKey),
     idsOf(second, looseKey),
   ];
+  // Most values are far apart, which their first coordinates show at a fraction of the cost of `equal`.
+  const [placeA, placeE] = [first, second].map((rows) =>
+    rows.flatMap((row) => row.values.map((value, at) => addCoordinates(value, rules[at] as Rule, [])[0])),
+  ) as [(Coordinate | undefined)[], (Coordinate | undefined)[]];
+  const [atA, atE] = [placeA, placeE].map((places) => Float64Array.from(places, (one) => one?.at ?? Number.NaN)) as [
+    Float64Array,
+    Float64Array,
+  ];
+  const reachA = Float64Array.from(placeA, (one) => one?.radius ?? 0);
   const isUnique = rules.map((_, at) => hints.unique.includes(at));
   const byKey = rowEquivalence(rules, givenKey);
 
   const likeness = (a: number, e: number, at: number): number => {
     if (sameA[a * width + at] === sameE[e * width + at]) return SAME;
     const rule = rules[at] as Rule;
-    if (rule.tolerant && equal(first[a]?.values[at] as Datum, second[e]?.values[at] as Datum, rule)) return SAME;
+    const isFar =
+      Math.abs((atA[a * width + at] as number) - (atE[e * width + at] as number)) > (reachA[a * width + at] as number);
+    if (rule.tolerant && !isFar && equal(first[a]?.values[at] as Datum, second[e]?.values[at] as Datum, rule))
+      return SAME;
     return nearA[a * width + at] === nearE[e * width + at] ? NEAR : 0;
   };
   return (a, e) => {
@@ -126,10 +140,11 @@ function scorer(first: Row[], second: Row[], hints: PairingHints): (a: number, e
 function looseKey(value: Datum): string {
   const datum = contentOf(value);
   if (is(datum, 'misfit')) return looseKey(datum.written);
-  if (typeof datum === 'string') return datum.normalize('NFKC').toLowerCase().replace(/\s+/g, '');
+  if (typeof datum === 'string')
+    return datum.slice(0, LOOSELY_COMPARED).normalize('NFKC').toLowerCase().replace(/\s+/g, '');
   if (is(datum, 'float')) return String(Number(datum.value.toPrecision(6)));
   if (isNumeric(datum)) return String(toNumber(datum));
-  if (is(datum, 'list')) return `[${datum.items.map(looseKey).sort(compareText)}]`;
+  if (is(datum, 'list')) return `[${datum.items.slice(0, LOOSELY_COMPARED).map(looseKey).sort(compareText)}]`;
   if (is(datum, 'struct')) return `(${datum.fields.map(([name, item]) => name + looseKey(item)).sort(compareText)})`;
   return exactKey(datum, LOOSE);
 }

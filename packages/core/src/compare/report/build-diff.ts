@@ -13,12 +13,13 @@ import { exactKey } from '../equality/keys.ts';
 import { rowOrder } from '../equality/ordering.ts';
 import { EXACT } from '../equality/rule.ts';
 import { type ChangedRow, type Findings, REPORT_ROWS } from '../findings.ts';
-import { type Both, both, SIDES } from '../matching/match-items.ts';
+import { type Both, both, otherSide, SIDES } from '../matching/match-items.ts';
 import { type Dialect, typeText } from '../schema-diff.ts';
 import type { Settings } from '../settings.ts';
 import type { NamedColumn } from './causes/evidence.ts';
 import { likelyCauses } from './causes/likely-causes.ts';
-import { cellOf, REDACTED } from './cells.ts';
+import { REDACTED } from './cells.ts';
+import { excerptOf } from './excerpts.ts';
 import { deltaOf, differingLeaves, type Leaf } from './leaves.ts';
 import { chooseSample } from './sample.ts';
 import { counted, withCommas } from './wording.ts';
@@ -81,7 +82,11 @@ function diffColumn(
     .filter(({ count }) => count > 1)
     .sort((a, b) => b.count - a.count)
     .slice(0, MAX_COMMON_CHANGES)
-    .map(({ expected, actual, count }) => ({ expected: cellOf(expected), actual: cellOf(actual), count }));
+    .map(({ expected, actual, count }) => ({
+      expected: excerptOf(expected, actual),
+      actual: excerptOf(actual, expected),
+      count,
+    }));
   return {
     name,
     type: typeText(type.actual, dialect),
@@ -103,7 +108,9 @@ function sampleOf(findings: Findings, columns: readonly NamedColumn[], limit: nu
     findings.loneSample.actual.map((row) => ({ kind: 'unexpected', row })),
   ];
   const draw = ({ kind, row, pair }: Entry): DiffRow => {
-    const cells = row.values.map((value, at) => (columns[at]?.redacted ? REDACTED : cellOf(value)));
+    const cells = row.values.map((value, at) =>
+      columns[at]?.redacted ? REDACTED : excerptOf(value, pair?.expected.values[at]),
+    );
     const position = pair
       ? both((side) => pair[side].position + 1)
       : { [kind === 'missing' ? 'expected' : 'actual']: row.position + 1 };
@@ -123,7 +130,9 @@ function changesOf(pair: ChangedRow, columns: readonly NamedColumn[]): Pick<Diff
     const isLenient = rule.tolerant || !rule.ordered || rule.ignoreCase || rule.trim;
     if (redacted || !isLenient || pair.columns.includes(column)) return [];
     const { actual, expected } = valuesAt(column);
-    return exactKey(actual, EXACT) === exactKey(expected, EXACT) ? [] : [{ column, expected: cellOf(expected) }];
+    return exactKey(actual, EXACT) === exactKey(expected, EXACT)
+      ? []
+      : [{ column, expected: excerptOf(expected, actual) }];
   });
   const changes = pair.columns.map((at) => cellChange(at, valuesAt(at), columns[at] as NamedColumn));
   return { changes, ...(tolerated.length > 0 && { tolerated }) };
@@ -131,17 +140,17 @@ function changesOf(pair: ChangedRow, columns: readonly NamedColumn[]): Pick<Diff
 
 function cellChange(column: number, values: Both<Datum>, { rule, redacted }: NamedColumn): CellChange {
   if (redacted) return { column, expected: REDACTED };
-  const change: CellChange = { column, expected: cellOf(values.expected) };
+  const change: CellChange = { column, expected: excerptOf(values.expected, values.actual) };
   if (is(values.expected, 'misfit')) return { ...change, misfit: true };
-  const leaves = differingLeaves(values.actual, values.expected, rule);
+  const { leaves, count } = differingLeaves(values, rule, MAX_LEAVES);
   if (leaves[0]?.path === '') return withDelta(change, values);
-  const moreLeaves = leaves.length - MAX_LEAVES;
-  return { ...change, leaves: leaves.slice(0, MAX_LEAVES).map(leafChange), ...(moreLeaves > 0 && { moreLeaves }) };
+  const moreLeaves = count - MAX_LEAVES;
+  return { ...change, leaves: leaves.map(leafChange), ...(moreLeaves > 0 && { moreLeaves }) };
 }
 
 function leafChange(leaf: Leaf): LeafChange {
   const change: LeafChange = { steps: leaf.steps, path: leaf.path };
-  for (const side of SIDES) if (leaf[side] !== undefined) change[side] = cellOf(leaf[side]);
+  for (const side of SIDES) if (leaf[side] !== undefined) change[side] = excerptOf(leaf[side], leaf[otherSide(side)]);
   return withDelta(change, leaf);
 }
 

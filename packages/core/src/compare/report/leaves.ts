@@ -1,9 +1,9 @@
 import { contentOf, type Datum, type Entries, is, isNumeric, type List, type Struct } from '../equality/datum.ts';
 import { decimalText, subtract, toDecimal } from '../equality/decimal.ts';
-import { equal, valueEquivalence } from '../equality/equal.ts';
+import { equal, rowEquivalence } from '../equality/equal.ts';
 import { exactKey } from '../equality/keys.ts';
 import type { Rule } from '../equality/rule.ts';
-import { type Both, both, matchItems } from '../matching/match-items.ts';
+import { type Both, both, matchItems, SIDES } from '../matching/match-items.ts';
 import { cellInWords, cellOf } from './cells.ts';
 import { durationText } from './wording.ts';
 
@@ -15,16 +15,42 @@ export interface Leaf extends Partial<Both<Datum>> {
   steps: Partial<Both<Step[]>>;
 }
 
-/** A part of a nested value: its step from its parent, and how a path writes that. */
+/** A part of a nested value, and its step from its parent. */
 interface Part {
   step: Step;
-  label: string;
+  /** How a path writes the step, unless it is a place in a list. */
+  label?: string;
   value: Datum;
 }
 
-/** Where two unequal values differ. Values without parts are their own one leaf, with an empty path. */
-export function differingLeaves(actual: Datum, expected: Datum, rule: Rule): Leaf[] {
-  return leavesAt({ path: '', steps: { actual: [], expected: [] }, actual, expected }, rule);
+/**
+ * How many places two unequal values differ in, and the first `limit` of them. Values without parts are their own one
+ * leaf, with an empty path.
+ */
+export function differingLeaves(values: Both<Datum>, rule: Rule, limit: number): { leaves: Leaf[]; count: number } {
+  const found = { leaves: [] as Leaf[], count: 0 };
+  const trail: Partial<Both<Part>>[] = [];
+  const visit = ({ actual, expected }: Partial<Both<Datum>>): void => {
+    const before = found.count;
+    for (const pair of pairedParts(contentOf(actual ?? null), contentOf(expected ?? null), rule)) {
+      if (pair.actual && pair.expected && equal(pair.actual.value, pair.expected.value, rule)) continue;
+      trail.push(pair);
+      visit(both((side) => pair[side]?.value));
+      trail.pop();
+    }
+    if (found.count === before && ++found.count <= limit) found.leaves.push({ ...placeOf(trail), actual, expected });
+  };
+  visit(values);
+  return found;
+}
+
+function placeOf(trail: Partial<Both<Part>>[]): Pick<Leaf, 'path' | 'steps'> {
+  const labelOf = ({ label, step }: Part): string => label ?? `[${(step as number) + 1}]`;
+  const sides = SIDES.filter((side) => trail.every((pair) => pair[side]));
+  return {
+    path: trail.map(({ actual, expected }) => labelOf((actual ?? expected) as Part)).join(''),
+    steps: Object.fromEntries(sides.map((side) => [side, trail.map((pair) => (pair[side] as Part).step)])),
+  };
 }
 
 /** Actual minus expected, for finite numbers and times. */
@@ -42,22 +68,7 @@ export function deltaOf({ actual, expected }: Partial<Both<Datum>>): string | un
   return difference.units < 0n ? text : `+${text}`;
 }
 
-function leavesAt(place: Leaf, rule: Rule): Leaf[] {
-  if (place.actual === undefined || place.expected === undefined) return [place];
-  const pairs = pairedParts(contentOf(place.actual), contentOf(place.expected), rule);
-  const leaves = pairs.flatMap(({ actual, expected }) => {
-    if (actual && expected && equal(actual.value, expected.value, rule)) return [];
-    const steps = {
-      ...(actual && { actual: [...(place.steps.actual ?? []), actual.step] }),
-      ...(expected && { expected: [...(place.steps.expected ?? []), expected.step] }),
-    };
-    const path = place.path + (actual ?? expected)?.label;
-    return leavesAt({ path, steps, actual: actual?.value, expected: expected?.value }, rule);
-  });
-  return leaves.length > 0 ? leaves : [place];
-}
-
-function pairedParts(actual: Datum, expected: Datum, rule: Rule): Partial<Both<Part>>[] {
+function pairedParts(actual: Datum, expected: Datum, rule: Rule): Iterable<Partial<Both<Part>>> {
   if (is(actual, 'list') && is(expected, 'list')) return pairedItems({ actual, expected }, rule);
   if (is(actual, 'struct') && is(expected, 'struct')) return pairedByName(fieldsOf(actual), fieldsOf(expected));
   if (is(actual, 'map') && is(expected, 'map')) return pairedByName(entriesOf(actual, rule), entriesOf(expected, rule));
@@ -83,33 +94,30 @@ function pairedByName(actual: [string, Part][], expected: [string, Part][]): Par
   return [...pairs, ...[...waiting.values()].flat().map((part) => ({ expected: part }))];
 }
 
-function pairedItems(lists: Both<List>, rule: Rule): Partial<Both<Part>>[] {
-  const parts = both((side) => lists[side].items.map((value, step): Part => ({ step, label: `[${step + 1}]`, value })));
-  const { actual, expected } = rule.ordered ? withoutEqualEnds(parts, rule) : unmatched(parts, rule);
-  return Array.from({ length: Math.max(actual.length, expected.length) }, (_, at) => ({
-    actual: actual[at],
-    expected: expected[at],
-  }));
+function* pairedItems(lists: Both<List>, rule: Rule): Generator<Partial<Both<Part>>> {
+  const items = both((side) => lists[side].items);
+  const steps = rule.ordered ? withoutEqualEnds(items, rule) : unmatched(items, rule);
+  for (let at = 0; at < Math.max(steps.actual.length, steps.expected.length); at++) {
+    yield both((side) => {
+      const step = steps[side][at];
+      return step === undefined ? undefined : { step, value: items[side][step] as Datum };
+    });
+  }
 }
 
-/** So that one element put in or left out does not mark all that follow. */
-function withoutEqualEnds({ actual, expected }: Both<Part[]>, rule: Rule): Both<Part[]> {
-  const shorter = Math.min(actual.length, expected.length);
-  const agree = (at: number): boolean => equal((actual.at(at) as Part).value, (expected.at(at) as Part).value, rule);
+/** The places between the equal ends, so that one element put in or left out does not mark all that follow. */
+function withoutEqualEnds(items: Both<Datum[]>, rule: Rule): Both<number[]> {
+  const shorter = Math.min(items.actual.length, items.expected.length);
+  const agree = (at: number): boolean => equal(items.actual.at(at) as Datum, items.expected.at(at) as Datum, rule);
   let [start, end] = [0, 0];
   while (start < shorter && agree(start)) start++;
   while (start + end < shorter && agree(-1 - end)) end++;
-  return { actual: actual.slice(start, actual.length - end), expected: expected.slice(start, expected.length - end) };
+  return both((side) => Array.from({ length: items[side].length - start - end }, (_, at) => start + at));
 }
 
-function unmatched(parts: Both<Part[]>, rule: Rule): Both<Part[]> {
-  const values = valueEquivalence(rule);
-  const left = matchItems(parts.actual, parts.expected, {
-    tolerant: values.tolerant,
-    exactKey: (part) => values.exactKey(part.value),
-    shapeKey: (part) => values.shapeKey(part.value),
-    coordinates: (part) => values.coordinates(part.value),
-    equal: (a, e) => values.equal(a.value, e.value),
-  });
-  return both((side) => left[side].sort((a, b) => (a.step as number) - (b.step as number)));
+/** The places of the elements that have no equal partner. */
+function unmatched(items: Both<Datum[]>, rule: Rule): Both<number[]> {
+  const rows = both((side) => items[side].map((value, position) => ({ values: [value], position })));
+  const left = matchItems(rows.actual, rows.expected, rowEquivalence([rule]));
+  return both((side) => left[side].map((row) => row.position).sort((a, b) => a - b));
 }

@@ -15,6 +15,9 @@ import { textCauses } from './text.ts';
 import { timeOffsets } from './times.ts';
 import { unusedTolerance } from './unused-tolerance.ts';
 
+/** Of a huge nested value, only so many differing leaves are evidence. */
+const LEAVES_PER_CELL = 10_000;
+
 /** The causes whose remedy is a looser test. */
 const LOOSENING: Cause['kind'][] = ['array-order', 'float-noise', 'unused-tolerance', 'nan', 'case', 'whitespace'];
 
@@ -36,8 +39,10 @@ export function likelyCauses(
   const evidence = columns.flatMap((column, at): Evidence[] => {
     const rows = column.redacted ? [] : findings.changedSample.filter((row) => row.columns.includes(at));
     const cells = rows.map((row) => both((side) => row[side].values[at] as Datum));
-    const leaves = cells.flatMap(({ actual, expected }) => differingLeaves(actual, expected, column.rule));
-    const isSample = cells.length < (findings.mismatches[at] as number);
+    const found = cells.map((cell) => differingLeaves(cell, column.rule, LEAVES_PER_CELL));
+    const leaves = found.flatMap((one) => one.leaves);
+    const isSample =
+      cells.length < (findings.mismatches[at] as number) || found.some(({ count }) => count > LEAVES_PER_CELL);
     const isRetyped = schema.some((node) => node.name === column.name && differsInType(node));
     return cells.length > 0 ? [{ column, cells, leaves, isSample, isRetyped }] : [];
   });

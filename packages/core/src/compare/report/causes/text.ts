@@ -20,12 +20,14 @@ const TEXT_CAUSES: { kind: Cause['kind']; fold(text: string): string; what: stri
   },
 ];
 
+/** To fold longer text in each of these ways would take seconds. */
+const isShortText = (value: unknown): value is string => typeof value === 'string' && value.length <= 1_000_000;
+
 export function textCauses(evidence: Evidence[], style: OptionStyle): Cause[] {
   const causeOf = ({ leaves }: Evidence): (typeof TEXT_CAUSES)[number] | undefined =>
     TEXT_CAUSES.find(({ fold }) =>
       leaves.every(
-        ({ actual, expected }) =>
-          typeof actual === 'string' && typeof expected === 'string' && fold(actual) === fold(expected),
+        ({ actual, expected }) => isShortText(actual) && isShortText(expected) && fold(actual) === fold(expected),
       ),
     );
   return explainedBy(evidence, causeOf).flatMap(([{ kind, what, option }, columns]) =>
