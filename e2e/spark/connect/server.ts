@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { killTree, spawnTethered } from '@datatest/core/processes/tether';
 import { deltaJars } from '@datatest/spark/jvm/jars';
-import { pairOf } from '@datatest/spark/jvm/pairs';
+import { versionsOf } from '@datatest/spark/jvm/versions';
 import { findPython } from '@datatest/spark/python/find';
 
 export interface ConnectServer {
@@ -34,7 +34,7 @@ export async function startConnectServer(settings: Record<string, string> = {}):
   const home = python.moduleDir as string;
   const args = [
     ...['--class', 'org.apache.spark.sql.connect.service.SparkConnectServer', '--master', 'local[2]'],
-    ...['--driver-class-path', (await deltaJars(pairOf(python), () => {})).join(delimiter)],
+    ...['--driver-class-path', (await deltaJars(versionsOf(python), () => {})).join(delimiter)],
     ...Object.entries({ ...SETTINGS, ...settings }).flatMap(([key, value]) => ['--conf', `${key}=${value}`]),
     'spark-internal',
   ];

@@ -38,7 +38,7 @@ class DeltaLogs {
     s"${Files.getLastModifiedTime(commit)} ${UUID.nameUUIDFromBytes(Files.readAllBytes(commit))}"
   }.toOption
 
-  // The cache is private, so a Delta that keeps it otherwise forgets everything.
+  // The cache is private, so if a version of Delta has changed it, the whole cache is cleared.
   private def forgetUnless(keep: DeltaLog => Boolean): Unit =
     try {
       val getCache = DeltaLog.getClass.getMethod("getOrCreateCache", classOf[SQLConf])

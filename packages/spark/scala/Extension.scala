@@ -6,7 +6,7 @@ import org.apache.spark.sql.catalyst.plans.logical.{LogicalPlan, Project, UnaryN
 import org.apache.spark.sql.catalyst.rules.Rule
 import org.apache.spark.sql.types.StringType
 
-/** It is listed after Delta's extension, so that three-level names reach what Delta's parser makes too. */
+/** This extension is listed after Delta's extension, so that three-level names reach what Delta's parser makes too. */
 class Extension extends (SparkSessionExtensions => Unit) {
   override def apply(extensions: SparkSessionExtensions): Unit = {
     extensions.injectParser((session, parser) => NameParser.wrap(session, parser))
@@ -16,7 +16,7 @@ class Extension extends (SparkSessionExtensions => Unit) {
   }
 }
 
-/** Stands over a SHOW or a DESCRIBE until its columns are known. */
+/** Wraps a SHOW or a DESCRIBE until its columns are known, when `ProjectWrittenNames` replaces it. */
 case class WrittenNames(child: LogicalPlan) extends UnaryNode {
   override lazy val resolved: Boolean = false
   override def output: Seq[Attribute] = child.output
@@ -49,7 +49,7 @@ object ProjectWrittenNames extends Rule[LogicalPlan] {
   }
 }
 
-/** `current_catalog()` and `current_schema()`. */
+/** Makes `current_catalog()` and `current_schema()` give the names that the user writes. */
 class CurrentNames(session: SparkSession) extends Rule[LogicalPlan] {
   override def apply(plan: LogicalPlan): LogicalPlan = plan.resolveExpressions {
     case _: CurrentCatalog if isOurs => Literal(new Names(session).current._1)

@@ -18,7 +18,10 @@ import org.apache.spark.sql.execution.datasources.{HadoopFsRelation, LogicalRela
 import org.apache.spark.sql.execution.streaming.state.StateStore
 import org.apache.spark.sql.types.StructType
 
-/** What the Python host asks of the JVM, each in one call. Sessions of tests are made from `base`, which runs nothing. */
+/**
+ * The Python host's operations in the JVM, each one Py4J call. Each test's session is made from `base`, which runs
+ * nothing.
+ */
 class Metastore(base: SparkSession) {
   private val context = base.sparkContext
   private val catalog = base.sharedState.externalCatalog
@@ -141,7 +144,7 @@ class Metastore(base: SparkSession) {
     finally exact.keys.foreach(key => before.get(key).fold(conf.unsetConf(key))(conf.setConfString(key, _)))
   }
 
-  /** As JSON, in the form that `register` takes. */
+  /** The local Delta tables as JSON, in the form that `register` takes. */
   def deltaTables(): String = {
     val entries = for {
       schema <- catalog.listDatabases()
@@ -182,11 +185,11 @@ class Metastore(base: SparkSession) {
     deltaLogs.forgetChanged()
   }
 
-  /** What the test left that only a new JVM is rid of, or null. */
+  /** Cleans up after a test. Gives the reason if the JVM must be restarted, or null. */
   def close(): String = {
     context.cancelAllJobs()
     forgetCachedData()
-    // Delta lets go of its own.
+    // Delta unpersists its own RDDs.
     for (rdd <- context.getPersistentRDDs.values if !s"${rdd.name}".startsWith("Delta Table State")) rdd.unpersist()
     context.checkpointDir = None
     context.getLocalProperties.clear()

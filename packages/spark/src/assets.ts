@@ -7,7 +7,7 @@ export function assetPath(name: 'python' | 'scala'): string {
   return fileURLToPath(new URL(name, import.meta.url));
 }
 
-/** Changes whenever the file does. */
+/** Gives a text that changes whenever the file does. */
 export function stampOf(path: string): string {
   const stats = statSync(path, { throwIfNoEntry: false });
   return `${path} ${stats?.size} ${stats?.mtimeMs}`;

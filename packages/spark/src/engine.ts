@@ -1,26 +1,26 @@
-// All that the runner needs to know of a way to run Spark. Its other half is the Python host's `engine.py`.
+// The runner's interface to an engine: the JVM, Sail or a cluster. The Python host's `engine.py` is its other half.
 
 import type { PythonEnvironment } from '@datatest/core/processes/python/interpreter';
 import type { PipRequirements } from '@datatest/core/processes/python/venv';
 import type { Json } from '@datatest/core/schema/data-type';
 import type { SparkOptions } from './types.ts';
 
-/** How to start a host. It is plain JSON, and hosts of equal recipes can stand in for each other. */
-export type HostRecipe = {
+/** How to start a host, as plain JSON. Hosts with equal specs are interchangeable. */
+export type SparkHostSpec = {
   python: string;
   /** Given to the Python engine of this name. */
   engine: { name: string; [setting: string]: Json };
   /** Set in the host and its workers, whatever a test's own environment says. `null` unsets. */
   env: Record<string, string | null>;
-  /** The stamps of the files that it is made from, so that a change to one gives another recipe. */
+  /** Stamps of the files that the host runs from, so that a change to one gives another spec. */
   stamps: string[];
   memoryBytes: number;
   /** For reports: `jvm (PySpark 4.2.0, Delta 4.4.1)`. */
   description: string;
 };
 
-export interface Prepared {
-  recipe: HostRecipe;
+export interface EngineSetup {
+  spec: SparkHostSpec;
   /** The part of the option `config` that each test's session takes, and that needs no host of its own. */
   sessionConfig: Record<string, string>;
 }
@@ -33,7 +33,7 @@ export interface PrepareContext {
 }
 
 export interface Requirements extends PipRequirements {
-  /** Spark's, major and minor. */
+  /** Spark's major and minor version. */
   version: string;
 }
 
@@ -42,8 +42,8 @@ export interface Engine {
   requirements(pyspark: string | undefined): Requirements;
   /** Fails before a long install if the machine lacks something that pip cannot bring. */
   checkMachine?(version: string): Promise<void>;
-  /** Checks the environment, and fetches or builds what is missing. It is quick when nothing is. */
-  prepare(context: PrepareContext): Promise<Prepared>;
+  /** Checks the environment, and fetches or builds what is missing. It is quick when nothing is missing. */
+  prepare(context: PrepareContext): Promise<EngineSetup>;
   /** Slow work of `datatest spark install` that shortens every later start. */
   optimise?(context: PrepareContext): Promise<void>;
 }

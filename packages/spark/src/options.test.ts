@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { pairOf } from './jvm/pairs.ts';
 import { settingsFrom } from './jvm/settings.ts';
+import { versionsOf } from './jvm/versions.ts';
 import { mergeOptions } from './options.ts';
 
 test('layers merge key by key, each with paths from its own folder', () => {
@@ -60,7 +60,7 @@ describe('settings', () => {
 
 describe('pairs', () => {
   const pair = (pyspark, delta, requires = []) =>
-    pairOf({
+    versionsOf({
       executable: 'python',
       packages: { pyspark: { version: pyspark }, 'delta-spark': { version: delta, requires } },
     });

@@ -1,24 +1,24 @@
 import type { Json } from '@datatest/core/schema/data-type';
 import type { ParentPlugin, PluginContext, PluginResources } from '@datatest/runner/plugin';
+import { DebuggerPrompt } from './commands/debugger-prompt.ts';
 import { defineCommands } from './commands/define.ts';
-import { Prompter } from './commands/prompter.ts';
-import { HostPool } from './host/pool.ts';
+import { SparkHostPool } from './host/pool.ts';
 import type { ParentRequest } from './host/protocol.ts';
 
 function createResources({ rootDir }: PluginContext): PluginResources {
-  const pool = new HostPool(rootDir);
-  const prompter = new Prompter();
+  const pool = new SparkHostPool(rootDir);
+  const prompt = new DebuggerPrompt();
   return {
     async handle(json: Json, worker: number) {
       const request = json as ParentRequest;
-      if (request.kind === 'lease') return pool.lease({ ...request, worker });
-      if (request.kind === 'prompt') return prompter.ask(request.text);
+      if (request.kind === 'acquire') return pool.acquire({ ...request, worker });
+      if (request.kind === 'prompt') return prompt.ask(request.text);
       pool.release(request.folder, request.reusable);
       return null;
     },
     workerExited: (worker) => pool.workerExited(worker),
     dispose() {
-      prompter.close();
+      prompt.close();
       return pool.dispose();
     },
   };

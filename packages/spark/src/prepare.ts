@@ -2,26 +2,26 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { assetPath, shortHash, stampOf } from './assets.ts';
-import type { Prepared } from './engine.ts';
+import type { EngineSetup } from './engine.ts';
 import { engineNameOf, loadEngine } from './engines.ts';
 import { findPython } from './python/find.ts';
 import type { SparkOptions } from './types.ts';
 
-/** From the user's options to the recipe of a host. */
+/** Turns the user's options into the spec of a host. */
 export async function prepareHost(
   options: SparkOptions,
   rootDir: string,
   progress: (message: string) => void,
-): Promise<Prepared> {
+): Promise<EngineSetup> {
   refuseWindows();
   const name = engineNameOf(options);
   const [engine, python] = await Promise.all([loadEngine(name), findPython(options.python, rootDir, name)]);
-  const { recipe, sessionConfig } = await engine.prepare({ python, options, rootDir, progress });
+  const { spec, sessionConfig } = await engine.prepare({ python, options, rootDir, progress });
   // Installing or removing a package changes its folder.
-  const stamps = [...recipe.stamps, ...[python.executable, ...python.packageFolders].map(stampOf), hostStamp()];
+  const stamps = [...spec.stamps, ...[python.executable, ...python.packageFolders].map(stampOf), hostStamp()];
   const startUp = ['PYTHONPATH', 'PYTHONHASHSEED', 'PYTHONWARNINGS', 'PYTHONOPTIMIZE', 'PYTHONUTF8', 'LD_LIBRARY_PATH'];
   return {
-    recipe: { ...recipe, stamps: [...stamps, ...startUp.map((name) => process.env[name] ?? '')] },
+    spec: { ...spec, stamps: [...stamps, ...startUp.map((name) => process.env[name] ?? '')] },
     sessionConfig,
   };
 }
@@ -31,7 +31,7 @@ export function refuseWindows(): void {
   throw new UsageError('datatest/spark needs Linux or macOS. On Windows, run it in WSL.');
 }
 
-/** By content, so that installing datatest again does not restart Spark. */
+/** Hashes the host's Python by content, so that installing datatest again does not restart Spark. */
 function hostStamp(): string {
   const files = readdirSync(assetPath('python'), { recursive: true, encoding: 'utf8' }).filter((file) =>
     file.endsWith('.py'),

@@ -11,6 +11,6 @@ from .server import Server
 
 folder = Path(sys.argv[1])
 settings = json.loads((folder / "settings.json").read_text(encoding="utf-8"))
-# `-m` put the current folder first, and no test asked for it.
+# `-m` puts the current folder on `sys.path`, where a test must not find it.
 del sys.path[0]
 Server(folder, settings, create_engine(folder, settings["engine"])).serve()

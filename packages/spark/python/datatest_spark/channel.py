@@ -19,7 +19,7 @@ class Channel:
         self._sending = threading.RLock()
 
     def receive(self) -> Message | None:
-        """None once the other side has gone."""
+        """Gives None once the runner has disconnected."""
         try:
             line = self._lines.readline()
         except OSError:
@@ -28,7 +28,7 @@ class Channel:
 
     def send(self, message: Message) -> None:
         data = dumps(message, allow_nan=False).encode() + b"\n"
-        # Whoever receives learns that the other side has gone.
+        # A failed send is ignored, as `receive` reports the disconnection.
         with self._sending, suppress(OSError):
             self._connection.sendall(data)
 
@@ -39,7 +39,7 @@ class Channel:
 
 
 class Output(io.RawIOBase):
-    """Stands for standard output or error. A logging handler may keep it, so one serves every test."""
+    """Replaces standard output or error. A logging handler may keep the stream, so one object serves every test."""
 
     def __init__(self, stream: str, descriptor: int) -> None:
         self.channel: Channel | None = None
@@ -58,7 +58,7 @@ class Output(io.RawIOBase):
         return self._descriptor
 
     def close(self) -> None:
-        """Later tests need it open."""
+        """Stays open, as later tests use the same stream."""
 
     def write(self, data: Any) -> int:
         if self.channel and len(data):

@@ -1,4 +1,4 @@
-"""All that differs between the ways of running Spark. The rest of the host uses PySpark's public API alone."""
+"""The interface of an engine: the JVM, Sail or a cluster. The rest of the host uses PySpark's public API alone."""
 
 from __future__ import annotations
 
@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Place:
-    """Where and how one test runs."""
+class SessionOptions:
+    """The folders and settings of one test's session."""
 
     root: str
     """`spark.dir`: the parent of `Volumes` and `dbfs`."""
@@ -26,15 +26,15 @@ class Place:
     time_zone: str
     config: dict[str, str]
     catalogs: list[str] = field(default_factory=list)
-    """Those that the fixtures are in."""
+    """The catalogs of the fixture tables."""
     remote: str = field(default="", repr=False)
     """A cluster's address, which may hold a token."""
     read_only: bool = False
 
 
 @dataclass(frozen=True)
-class Classes:
-    """The classes behind the engine's API, which are others in Spark Connect."""
+class ApiClasses:
+    """The classes behind the engine's API, which differ between classic PySpark and Spark Connect."""
 
     session: type[Any]
     frame: type[Any]
@@ -45,15 +45,15 @@ class Classes:
 
 
 class Engine(ABC):
-    """Its constructor takes the host's folder and the engine's settings, and must be quick."""
+    """An engine's constructor takes the host's folder and the engine's settings, and must be quick."""
 
     @abstractmethod
-    def start(self) -> Classes:
+    def start(self) -> ApiClasses:
         """Gets ready for the first test, and imports what every test needs."""
 
     @abstractmethod
-    def open(self, place: Place) -> SparkSession:
-        """A session with no tables and nothing of an earlier test."""
+    def open(self, options: SessionOptions) -> SparkSession:
+        """Opens a session with no tables and no state of an earlier test."""
 
     @abstractmethod
     def register(self, entries: list[list[str]]) -> None:
@@ -65,18 +65,18 @@ class Engine(ABC):
 
     @abstractmethod
     def close(self) -> str | None:
-        """Ends the session, and leaves its files. If the engine is not fit for another test, it says why."""
+        """Ends the session, and leaves its files. Gives the reason if the engine must be restarted."""
 
     @abstractmethod
     def cancel(self) -> None:
-        """Stops what the session is running. It is called from another thread."""
+        """Stops what the session is running. Another thread calls this."""
 
     @abstractmethod
     def qualify(self, name: str) -> list[str]:
         """The catalog, schema and table that a name means now, whether or not they exist."""
 
     def drop_table(self, spark: SparkSession, name: str) -> None:
-        """Makes way for `register`."""
+        """Drops a table or a view, so that `register` can take its name."""
         spark.sql(f"DROP TABLE IF EXISTS {name}")
 
     def save(self, name: str, rows: DataFrame, fixture: bool, deletion_vectors: bool, from_runner: bool) -> None:
@@ -89,14 +89,14 @@ class Engine(ABC):
         return _parse_datatype_string(ddl)
 
     def append(self, spark: SparkSession, name: str, rows: DataFrame) -> None:
-        """By column name, as one commit."""
+        """Appends by column name, as one commit."""
         if self.delta_folder(name):
             rows.write.format("delta").mode("append").saveAsTable(name)
         else:
             self._insert(spark, name, rows)
 
     def _insert(self, spark: SparkSession, name: str, rows: DataFrame) -> None:
-        """With NULL in the columns that the rows lack."""
+        """Inserts the rows, with NULL in the columns that they lack."""
         from pyspark.sql.functions import lit
 
         given = {column.lower(): rows["`" + column.replace("`", "``") + "`"] for column in rows.columns}
@@ -125,7 +125,7 @@ class Engine(ABC):
         return []
 
     def read_parquet(self, spark: SparkSession, files: list[str], schema: StructType) -> DataFrame:
-        """Files that the runner wrote, with the nullability of `schema` where the engine can keep it."""
+        """Reads files that the runner wrote, with the nullability of `schema` where the engine can keep it."""
         patterns = [re.sub(r"[\\*?\[\]{}]", r"\\\g<0>", file) for file in files]
         return spark.read.schema(schema).parquet(*patterns) if files else spark.createDataFrame([], schema)
 
@@ -138,10 +138,10 @@ class Engine(ABC):
         return None
 
     def written_names(self, text: str) -> str:
-        """A message, with the names that the user wrote."""
+        """Replaces the stored names of schemas in a message with those that the user wrote."""
         return text
 
-    def death(self) -> str | None:
+    def exit_reason(self) -> str | None:
         """How the engine ended, if it has."""
         return None
 

@@ -23,17 +23,17 @@ FROM_PYTHON = re.compile(r"Python\w*Exception|Py4JException")
 
 
 class UsageError(Exception):
-    """Misuse of datatest, whose message says it all."""
+    """A misuse of datatest. Its message is shown without a type or a cause."""
 
 
-class Frame(NamedTuple):
+class StackFrame(NamedTuple):
     file: str
     line: int
     name: str
 
 
-def add_frame(error: BaseException, frame: Frame) -> None:
-    """For code that Python has no frame of, such as a statement of a SQL file."""
+def add_frame(error: BaseException, frame: StackFrame) -> None:
+    """Adds a frame for code that is not Python, such as a statement of a SQL file."""
     depth = len(list(traceback.walk_tb(error.__traceback__)))
     vars(error).setdefault("datatest_frames", []).append((depth, frame))
 
@@ -43,12 +43,12 @@ def add_heading(error: BaseException, heading: str) -> None:
 
 
 def describe(error: BaseException, engine: Engine) -> dict[str, Any]:
-    """The frames go from the innermost outwards."""
+    """Turns an exception into the protocol's failure, with its frames from the innermost outwards."""
     from .databricks.cells import locate
 
     message, details, frames = _parts(error, engine)
     chain = [error]
-    # An error of the engine has its causes in its message, and a UsageError says it all.
+    # An error of the engine has its causes in its message, and a UsageError needs none.
     while details is None and not isinstance(chain[-1], UsageError):
         cause = chain[-1].__cause__ or (None if chain[-1].__suppress_context__ else chain[-1].__context__)
         if cause is None or cause in chain:
@@ -72,16 +72,19 @@ def describe(error: BaseException, engine: Engine) -> dict[str, Any]:
         "message": message,
         "frames": [{**frame._asdict(), "column": _first_column(frame)} for frame, _ in located],
         "details": details,
-        "death": engine.death(),
+        "exit_reason": engine.exit_reason(),
     }
 
 
-def _parts(error: BaseException, engine: Engine) -> tuple[str, str | None, list[Frame]]:
-    own = [Frame(at.f_code.co_filename, line, at.f_code.co_name) for at, line in traceback.walk_tb(error.__traceback__)]
+def _parts(error: BaseException, engine: Engine) -> tuple[str, str | None, list[StackFrame]]:
+    own = [
+        StackFrame(at.f_code.co_filename, line, at.f_code.co_name)
+        for at, line in traceback.walk_tb(error.__traceback__)
+    ]
     if isinstance(error, SyntaxError) and error.filename:
-        own.append(Frame(error.filename, error.lineno or 1, "<module>"))
+        own.append(StackFrame(error.filename, error.lineno or 1, "<module>"))
     message, details = _text(error), None
-    inner: list[Frame] = []
+    inner: list[StackFrame] = []
     with suppress(Exception):
         message, details = engine.explain(error) or (message, None)
     stack = details or message
@@ -117,7 +120,7 @@ def _text(error: BaseException) -> str:
     return f"{type(error).__name__}: {text}" if text else type(error).__name__
 
 
-def _from_traceback(text: str) -> tuple[str, list[Frame]]:
+def _from_traceback(text: str) -> tuple[str, list[StackFrame]]:
     """An error in a UDF or in `foreachBatch` comes back through the engine as the text of its traceback."""
     last = text[text.rindex(TRACEBACK) :]
     found = list(FRAME_LINE.finditer(last))
@@ -131,20 +134,20 @@ def _from_traceback(text: str) -> tuple[str, list[Frame]]:
     message = re.sub(r"^[\w.]*Py4JJavaError: .*\n: ", "", message)
     message = re.sub(r"^(?:\w+\.)+(?=\w+:)", "", message)
     return re.sub(r"\n SQLSTATE: \w+.*", "", message, flags=re.DOTALL), [
-        Frame(at[2], int(at[3]), at[4]) for at in found
+        StackFrame(at[2], int(at[3]), at[4]) for at in found
     ]
 
 
-def _in_snippet(frame: Frame) -> tuple[Frame, str | None]:
+def _in_snippet(frame: StackFrame) -> tuple[StackFrame, str | None]:
     lines = linecache.getlines(frame.file)
-    is_telling = len(lines) > 1 and frame.line <= len(lines)
-    return frame, f"In the snippet, line {frame.line}: {lines[frame.line - 1].strip()}" if is_telling else None
+    shows_line = len(lines) > 1 and frame.line <= len(lines)
+    return frame, f"In the snippet, line {frame.line}: {lines[frame.line - 1].strip()}" if shows_line else None
 
 
-def _first_column(frame: Frame) -> int:
+def _first_column(frame: StackFrame) -> int:
     line = linecache.getline(frame.file, frame.line).rstrip()
     return len(line) - len(line.lstrip()) + 1
 
 
-def _absolute(frame: Frame) -> Frame:
+def _absolute(frame: StackFrame) -> StackFrame:
     return frame if frame.file.startswith("<") else frame._replace(file=os.path.abspath(frame.file))

@@ -1,4 +1,4 @@
-"""What lasts from test to test."""
+"""The state of a Spark host that lasts from test to test, and the patches to PySpark that every test needs."""
 
 from __future__ import annotations
 
@@ -11,12 +11,12 @@ from pathlib import Path
 from . import sessions, streams, user_code, workers
 from .channel import Output
 from .databricks import auto_loader, modules
-from .engine import Classes, Engine
+from .engine import ApiClasses, Engine
 from .isolation import Isolation
 
 
-class Host:
-    def __init__(self, folder: Path, engine: Engine, classes: Classes) -> None:
+class SparkHost:
+    def __init__(self, folder: Path, engine: Engine, classes: ApiClasses) -> None:
         self.folder = folder
         self.engine = engine
         self.classes = classes
@@ -31,7 +31,7 @@ class Host:
         modules.add_display(classes.frame)
         _silence_error_logs()
         self.isolation = Isolation()
-        # Else each full collection would look through all of PySpark and pandas, in the middle of a test.
+        # Without this, each full garbage collection would scan all of PySpark and pandas, in the middle of a test.
         gc.freeze()
 
 

@@ -20,14 +20,14 @@ from typing import Any
 
 from . import user_code
 from .assignments import UserCode
-from .namespaces import Namespaces
 from .patches import is_patch
 from .settings import Restore, save_settings
+from .snapshot import LibrarySnapshot
 from .user_code import is_user_file, is_user_module, keep_compiled_packages
 
 
 class Isolation:
-    """Libraries stay loaded, as they are slow to import and often cannot be imported twice. The user's modules go."""
+    """Unloads the user's modules, and restores libraries, which are slow to import and often cannot be reloaded."""
 
     def __init__(self) -> None:
         self._path = list(sys.path)
@@ -38,37 +38,37 @@ class Isolation:
             each: (list(each.handlers), list(each.filters), each.level, each.propagate) for each in _loggers()
         }
         self._modules: dict[str, Any] = {}
-        self._namespaces = Namespaces()
+        self._snapshot = LibrarySnapshot()
         self._settings: list[Restore] = []
         self._stamps: dict[str, tuple[int, int] | None] = {}
         self._ran: list[CodeType] = []
         self._import_lock = threading.RLock()
         self._imports_running = 0
-        """In all threads."""
+        """The number of library imports in progress, in all threads."""
         self._accept_changes: Callable[[], None] = lambda: None
         self._patched_unseen: str | None = None
         keep_compiled_packages(dict(sys.modules))
-        self._adopt(dict(sys.modules))
+        self._save(dict(sys.modules))
         self._patched_unseen = None
         user_code.around_library_import = self._library_import
         user_code.on_exec = self._ran.append
 
-    def leftover(self) -> str | None:
-        """What the test left that `restore` cannot undo."""
+    def restart_reason(self) -> str | None:
+        """Names what the test left that `restore` cannot undo, if anything."""
         if mock := sys.modules.get("unittest.mock"):
             mock.patch.stopall()
         sys.modules.update(self._modules)
-        self._adopt_libraries()
+        self._save_new_libraries()
         if self._patched_unseen:
             return f"it patched {self._patched_unseen}, which spark.mock() could do and undo"
         return "it left a Python thread running" if _user_thread_runs() else None
 
     def restore(self) -> None:
-        """Call after `leftover`."""
-        # Before the user's modules go, as a class is known to be the user's by its module.
-        self._namespaces.restore(UserCode(self._ran))
+        """Call this after `restart_reason`."""
+        # Libraries come first, as a class is recognised as the user's only while its module is loaded.
+        self._snapshot.restore(UserCode(self._ran))
         self._ran.clear()
-        for name in [name for name, module in self._added_modules().items() if _goes(module)]:
+        for name in [name for name, module in self._added_modules().items() if _must_unload(module)]:
             del sys.modules[name]
             parent, _, child = name.rpartition(".")
             getattr(sys.modules.get(parent), "__dict__", {}).pop(child, None)
@@ -83,34 +83,34 @@ class Isolation:
         with self._import_lock:
             self._imports_running += 1
             if self._imports_running == 1:
-                self._accept_changes = self._namespaces.watch()
+                self._accept_changes = self._snapshot.watch()
         try:
             yield
         except BaseException:
             # The module is half made, and still in `sys.modules`.
-            self._end_import(adopt=False)
+            self._end_import(save=False)
             raise
-        self._end_import(adopt=True)
+        self._end_import(save=True)
 
-    def _end_import(self, adopt: bool) -> None:
+    def _end_import(self, save: bool) -> None:
         with self._import_lock:
             try:
                 if self._imports_running == 1:
                     self._accept_changes()
-                    if adopt:
-                        self._adopt_libraries()
+                    if save:
+                        self._save_new_libraries()
             finally:
                 self._imports_running -= 1
 
     def _added_modules(self) -> dict[str, Any]:
         return {name: module for name, module in sys.modules.copy().items() if name not in self._modules}
 
-    def _adopt_libraries(self) -> None:
+    def _save_new_libraries(self) -> None:
         added = self._added_modules()
         keep_compiled_packages(added)
-        self._adopt({name: module for name, module in added.items() if not _goes(module)})
+        self._save({name: module for name, module in added.items() if not _must_unload(module)})
 
-    def _adopt(self, libraries: dict[str, Any]) -> None:
+    def _save(self, libraries: dict[str, Any]) -> None:
         self._modules.update(libraries)
         for name, module in libraries.items():
             # The runner itself notices a change to the host, whose own state is not for a test to restore.
@@ -120,7 +120,7 @@ class Isolation:
                 self._stamps[file] = _stamp(file)
             self._settings += save_settings(name, module)
             # A compiled module's import goes unseen, so how it was before a patch is not known.
-            if any(any(map(is_patch, saved.values())) for saved in self._namespaces.add(name, module)):
+            if any(any(map(is_patch, saved.values())) for saved in self._snapshot.add(name, module)):
                 self._patched_unseen = name
 
     def _restore_settings(self) -> None:
@@ -145,8 +145,8 @@ class Isolation:
         importlib.invalidate_caches()
 
 
-def _goes(module: Any) -> bool:
-    """The user's own, or a stand-in that the user put into `sys.modules`."""
+def _must_unload(module: Any) -> bool:
+    """Whether a module is the user's own, or a fake that the user put into `sys.modules`."""
     if type(module) is ModuleType and module.__spec__ is None and not hasattr(module, "__file__"):
         return any(map(is_patch, vars(module).values()))
     return module is None or is_patch(module) or is_user_module(module)

@@ -29,7 +29,7 @@ class Mock:
     """One of `returns`, `raises` and `with`."""
     calls_file: str
     waits_for_import: bool
-    """In a worker it is applied if and when its module is imported."""
+    """A worker applies the mock only if and when its module is imported."""
 
 
 class Patches:
@@ -43,13 +43,13 @@ class Patches:
     def apply(self, mock: Mock) -> None:
         owner, name = targets.follow(mock.module, mock.attributes[:-1]), mock.attributes[-1]
         original = targets.follow(mock.module, mock.attributes)
-        stand_in = self._stand_in(mock, owner, original)
-        self._set(owner, name, stand_in)
+        replacement = self._replacement(mock, owner, original)
+        self._set(owner, name, replacement)
         if isinstance(owner, ModuleType) and callable(original) and _is_home(owner, original):
             # `from api import fetch` may have run already.
             for module in filter(is_user_module, list(sys.modules.values())):
                 for alias in [alias for alias, value in vars(module).items() if value is original]:
-                    self._set(module, alias, stand_in)
+                    self._set(module, alias, replacement)
 
     def undo(self) -> None:
         while self._undo:
@@ -67,7 +67,7 @@ class Patches:
             raise UsageError(f"It cannot be mocked: {error}. Mock the name under which the job imports it.") from None
         self._undo.append((owner, name, before))
 
-    def _stand_in(self, mock: Mock, owner: Any, original: Any) -> Any:
+    def _replacement(self, mock: Mock, owner: Any, original: Any) -> Any:
         fake = targets.resolve(mock.how["with"]) if "with" in mock.how else ABSENT
         declared = inspect.getattr_static(owner, mock.attributes[-1], None) if isinstance(owner, type) else None
         is_property = isinstance(declared, (property, functools.cached_property))
@@ -97,12 +97,12 @@ class Patches:
             result = function(*args, **kwargs)
             return await result if inspect.isawaitable(result) else result
 
-        stand_in: Any = coroutine if inspect.iscoroutinefunction(original) else function
+        replacement: Any = coroutine if inspect.iscoroutinefunction(original) else function
         if inspect.isfunction(original):
             # `call` and `pandas_udf` read the parameters and their types.
-            stand_in.__signature__, stand_in.__wrapped__ = inspect.signature(original), original
-            stand_in.__annotations__ = original.__annotations__
-        return stand_in
+            replacement.__signature__, replacement.__wrapped__ = inspect.signature(original), original
+            replacement.__annotations__ = original.__annotations__
+        return replacement
 
     def _recording_class(self, mock: Mock, fake: Any) -> type:
         def __init__(instance: Any, *args: Any, **kwargs: Any) -> None:
@@ -115,7 +115,7 @@ class Patches:
 
     def _record(self, mock: Mock, args: tuple[Any, ...], kwargs: dict[str, Any]) -> None:
         line = dumps(values.encode([*args, kwargs] if kwargs else args, self._keep_frame)) + "\n"
-        # One unbuffered write, so that the lines of several workers do not mix.
+        # Each line is one unbuffered write, so that the lines of several workers do not mix.
         with FileIO(mock.calls_file, "a") as calls:
             calls.write(line.encode())
 
@@ -130,15 +130,15 @@ def _name(mock: Mock) -> str:
     return ".".join([mock.module, *mock.attributes])
 
 
-def _named(stand_in: Any, mock: Mock) -> Any:
-    """Under the target's name it is pickled by reference, so a worker finds its own."""
-    stand_in.__module__, stand_in.__qualname__ = mock.module, ".".join(mock.attributes)
-    stand_in.__name__ = mock.attributes[-1]
-    return stand_in
+def _named(replacement: Any, mock: Mock) -> Any:
+    """Gives the mock its target's name, so that it is pickled by reference and a worker finds its own copy."""
+    replacement.__module__, replacement.__qualname__ = mock.module, ".".join(mock.attributes)
+    replacement.__name__ = mock.attributes[-1]
+    return replacement
 
 
 def _exception(text: str) -> BaseException:
-    """From `ValueError: message`, `package.Error: message`, or a message alone."""
+    """Makes an exception from `ValueError: message`, `package.Error: message`, or a message alone."""
     name, _, message = (part.strip() for part in text.partition(":"))
     kind = getattr(builtins, name, None)
     if re.fullmatch(r"(\w+\.)+[A-Za-z]\w*", name) and (message or name.rpartition(".")[2][0].isupper()):
@@ -150,5 +150,5 @@ def _exception(text: str) -> BaseException:
     try:
         return kind(message) if message else kind()
     except TypeError:
-        # Its constructor needs more than a message.
+        # The exception's constructor needs more than a message.
         return kind.__new__(kind, message)

@@ -11,7 +11,7 @@ from .user_code import is_user_file, is_user_module
 
 
 def is_patch(value: Any) -> bool:
-    """A mock, or the user's code in any wrapping."""
+    """Whether a value is a mock, or the user's code in any wrapper."""
     kind = type(value)
     if kind is FunctionType:
         return is_user_file(value.__code__.co_filename)

@@ -29,7 +29,7 @@ def call(spark: SparkSession, target: str, kwargs: dict[str, Any]) -> Any:
     result = function(*args, **kwargs)
     if inspect.iscoroutine(result):
         return asyncio.run(result)
-    # A generator has done nothing yet.
+    # A generator runs only when it is consumed.
     return list(result) if inspect.isgenerator(result) else result
 
 
@@ -69,7 +69,7 @@ def script(path: str, args: list[str]) -> None:
     main.__file__ = path
     before = sys.modules["__main__"], sys.argv
     sys.modules["__main__"], sys.argv = main, [path, *args]
-    # It stays for the test, as a stream or a UDF of the script may import from there later.
+    # The script's folder stays on the path, as a stream or a UDF of the script may import from there later.
     sys.path.insert(0, os.path.dirname(path))
     try:
         exec(code, vars(main))

@@ -1,4 +1,8 @@
-"""The host's life. A run claims it on one connection, and each test of that run then opens one of its own."""
+"""The host's socket server.
+
+A run claims the host on one connection and holds it until that connection closes. Each test of the run then opens a
+connection of its own. Tests run one at a time on the main thread, and each connection has a thread that reads it.
+"""
 
 from __future__ import annotations
 
@@ -18,11 +22,11 @@ from .channel import Channel, Message
 from .engine import Engine
 
 if TYPE_CHECKING:
-    from .visit import Visit
+    from .client import Client
 
 CLEAN_UP_SECONDS = 20
-# The end of a run that had claimed the host may not have been noticed yet.
-NOTICE_SECONDS = 0.3
+# How long a new claim waits for the server to notice that the previous run has ended.
+DISCONNECT_SECONDS = 0.3
 
 
 class Server:
@@ -30,7 +34,7 @@ class Server:
         self._folder = folder
         self._engine = engine
         self._idle_limit: float | None = settings.get("idleSeconds")
-        self._visits: queue.Queue[Visit] = queue.Queue()
+        self._clients: queue.Queue[Client] = queue.Queue()
         self._ready = threading.Event()
         self._claim = threading.Lock()
         self._serving = threading.Lock()
@@ -41,9 +45,9 @@ class Server:
         try:
             self._listen()
             classes = self._engine.start()
-            from .host import Host
+            from .host import SparkHost
 
-            self._host = Host(self._folder, self._engine, classes)
+            self._host = SparkHost(self._folder, self._engine, classes)
             self._ready.set()
             while self._serve_next():
                 pass
@@ -53,12 +57,12 @@ class Server:
 
     def _serve_next(self) -> bool:
         try:
-            visit = self._visits.get(timeout=1)
+            client = self._clients.get(timeout=1)
         except queue.Empty:
             idle = not self._claim.locked() and time.monotonic() - self._last_used > (self._idle_limit or float("inf"))
-            return not idle and self._engine.death() is None and self._folder.exists()
+            return not idle and self._engine.exit_reason() is None and self._folder.exists()
         with self._serving:
-            return visit.serve()
+            return client.serve()
 
     def _listen(self) -> None:
         listener = socket.socket(socket.AF_UNIX)
@@ -81,19 +85,19 @@ class Server:
         elif request["op"] == "claim":
             self._hold_claim(channel, request)
         elif request["op"] == "begin":
-            self._follow_test(channel, request)
+            self._forward_requests(channel, request)
         channel.close()
 
     def _state(self) -> str:
         if not self._ready.is_set():
             return "starting"
-        if not self._claim.acquire(timeout=NOTICE_SECONDS):
+        if not self._claim.acquire(timeout=DISCONNECT_SECONDS):
             return "in use"
         self._claim.release()
         return "idle"
 
     def _hold_claim(self, channel: Channel, request: Message) -> None:
-        if not self._claim.acquire(timeout=NOTICE_SECONDS):
+        if not self._claim.acquire(timeout=DISCONNECT_SECONDS):
             channel.send({"id": request["id"], "result": "taken"})
             return
         try:
@@ -102,28 +106,28 @@ class Server:
             while next_request:
                 # A test of a killed run may still be winding down.
                 with self._serving:
-                    current = self._engine.death() is None and not self._host.isolation.libraries_changed()
+                    current = self._engine.exit_reason() is None and not self._host.isolation.libraries_changed()
                 channel.send({"id": next_request["id"], "result": "ready" if current else "stale"})
                 next_request = channel.receive()
         finally:
             self._last_used = time.monotonic()
             self._claim.release()
 
-    def _follow_test(self, channel: Channel, request: Message) -> None:
-        from .visit import Visit
+    def _forward_requests(self, channel: Channel, request: Message) -> None:
+        from .client import Client
 
-        visit = Visit(self._host, channel)
-        self._visits.put(visit)
+        client = Client(self._host, channel)
+        self._clients.put(client)
         next_request: Message | None = request
         while next_request:
-            visit.deliver(next_request)
+            client.deliver(next_request)
             next_request = channel.receive()
-        visit.abandon()
-        if not visit.over.wait(CLEAN_UP_SECONDS):
+        client.abandon()
+        if not client.finished.wait(CLEAN_UP_SECONDS):
             self._exit()
 
     def _exit(self) -> NoReturn:
-        """The runner reads the log of a host that it has claimed, and then removes the folder itself."""
+        """Leaves the folder of a claimed host, as the runner reads its log and then removes the folder itself."""
         if not self._claim.locked() and self._ready.is_set():
             shutil.rmtree(self._folder, ignore_errors=True)
         # The host leads the process group that its engine is in.

@@ -7,7 +7,7 @@ from typing import Any
 
 from pyspark.sql import SparkSession
 
-from .engine import Classes
+from .engine import ApiClasses
 from .errors import UsageError
 
 # A job names its cluster's catalog and files, and must get the test's all the same.
@@ -27,7 +27,7 @@ def current() -> SparkSession:
     return _current
 
 
-def install(classes: Classes) -> None:
+def install(classes: ApiClasses) -> None:
     def get_or_create(builder: Any) -> SparkSession:
         spark = current()
         for key, value in builder._options.items():

@@ -14,6 +14,7 @@ from typing import Any
 
 from .engine import Engine
 from .errors import UsageError
+from .recording import record, with_options
 
 REMEDY = "Write under spark.dir, /Volumes or dbfs:, which each test gets anew, or delete that folder before the job."
 IDEMPOTENT = "spark.databricks.delta.write."
@@ -27,7 +28,7 @@ class Sinks:
         self.restart()
 
     def restart(self) -> None:
-        """Whatever a sink holds by now is not of this test."""
+        """From here on, counts all that sinks already hold as an earlier test's."""
         self._since_ns = time.time_ns() - TICK_NS
 
     def check_stream(self, options: dict[str, Any], table: str | None) -> None:
@@ -73,35 +74,14 @@ def _stale(folder: Path, consequence: str) -> UsageError:
     return UsageError(f"{folder} holds the output of an earlier test or run. {consequence}\n{REMEDY}")
 
 
-def options_of(writer: Any) -> dict[str, Any]:
-    """A writer's options are noted here as they are set, as it does not give them back."""
-    options: dict[str, Any] = vars(writer).setdefault("datatest_options", {})
-    return options
-
-
-def note_options(writer: Any, options: dict[str, Any]) -> None:
-    options_of(writer).update({key.lower(): value for key, value in options.items() if value is not None})
-
-
 def guard_idempotent_writes(current: Callable[[], Sinks | None]) -> None:
     from pyspark.sql import DataFrameWriter
 
-    writer: Any = DataFrameWriter
-    set_option = writer.option
-
-    def option(self: Any, key: str, value: Any) -> Any:
-        note_options(self, {key: value})
-        return set_option(self, key, value)
-
-    def options(self: Any, **given: Any) -> Any:
-        for key, value in given.items():
-            option(self, key, value)
-        return self
+    record(DataFrameWriter)
 
     def guarded(write: Callable[..., Any], target: str) -> Callable[..., Any]:
         def write_guarded(self: Any, *args: Any, **kwargs: Any) -> Any:
-            note_options(self, {**kwargs, **dict(zip([target], args))})
-            noted = options_of(self)
+            noted = with_options(self, {**kwargs, **dict(zip([target], args))})
             app, version = (
                 noted.get(key.lower()) if "txnappid" in noted else self._spark.conf.get(IDEMPOTENT + key, None)
                 for key in ("txnAppId", "txnVersion")
@@ -112,6 +92,5 @@ def guard_idempotent_writes(current: Callable[[], Sinks | None]) -> None:
 
         return write_guarded
 
-    writer.option, writer.options = option, options
     for method, target in {"save": "path", "saveAsTable": "name", "insertInto": "tableName"}.items():
-        setattr(writer, method, guarded(getattr(writer, method), target))
+        setattr(DataFrameWriter, method, guarded(getattr(DataFrameWriter, method), target))

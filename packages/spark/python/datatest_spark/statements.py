@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from pyspark.sql import DataFrame, SparkSession
 
-from .errors import Frame, add_frame
+from .errors import StackFrame, add_frame
 
 TOKEN = re.compile(
     r"""(?P<gap>\s+|--[^\n]*)|(?P<comment>/\*)"""
@@ -22,7 +22,7 @@ NOT_A_BLOCK_END = {"if", "while", "loop", "repeat", "for"}
 class Statement(NamedTuple):
     text: str
     line: int
-    """Counted from 0."""
+    """The line on which the statement starts, counted from 0."""
     words: list[str]
 
     @property
@@ -68,7 +68,7 @@ def _in_block(words: list[str]) -> bool:
     return opened > sum(word == "end" and after not in NOT_A_BLOCK_END for _, word, after in triples)
 
 
-def run(spark: SparkSession, statement: Statement, params: Any, origin: Frame | None, drain: bool) -> DataFrame:
+def run(spark: SparkSession, statement: Statement, params: Any, origin: StackFrame | None, drain: bool) -> DataFrame:
     """`origin` is where the SQL starts in its file. With `drain` a query is run too, so that its errors show."""
     if isinstance(params, dict):
         params = {name: value for name, value in params.items() if f":{name}" in statement.words}
@@ -78,11 +78,11 @@ def run(spark: SparkSession, statement: Statement, params: Any, origin: Frame | 
             result.write.format("noop").mode("overwrite").save()
     except Exception as error:
         if origin:
-            blame(error, statement, origin)
+            add_sql_frame(error, statement, origin)
         raise
     return result
 
 
-def blame(error: Exception, statement: Statement, origin: Frame) -> None:
+def add_sql_frame(error: Exception, statement: Statement, origin: StackFrame) -> None:
     inside = re.search(r"\bline (\d+),? pos", str(error))
     add_frame(error, origin._replace(line=origin.line + statement.line + (int(inside[1]) - 1 if inside else 0)))

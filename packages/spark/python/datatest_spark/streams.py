@@ -1,4 +1,4 @@
-"""Knows every streaming query that a test starts, and waits for them."""
+"""Tracks every streaming query that a test starts, and waits for them."""
 
 from __future__ import annotations
 
@@ -11,9 +11,10 @@ from typing import Any
 
 from . import sessions
 from .databricks.paths import local_path
-from .engine import Classes
+from .engine import ApiClasses
 from .errors import add_heading
-from .sinks import Sinks, guard_idempotent_writes, note_options, options_of
+from .recording import arguments_of, record, with_options
+from .sinks import Sinks, guard_idempotent_writes
 
 # A query that looks for data once an hour could not catch up within a test.
 QUICK_TRIGGER = {"processingTime": "50 milliseconds"}
@@ -25,25 +26,25 @@ _process_all: Callable[..., Any]
 
 
 @dataclass
-class Started:
+class TrackedQuery:
     query: Any
     ends: bool
-    """Its trigger is `availableNow` or `once`."""
+    """The query ends by itself, as its trigger is `availableNow` or `once`."""
     failure_seen: bool = False
-    """The job waited for it and got its error, so what follows from that is the job's affair."""
+    """The job waited for the query and got its error, so the test is not failed for it again."""
 
 
 class Streams:
     def __init__(self, root: str, own_folders: list[str], sinks: Sinks) -> None:
         global _current
         self.sinks = sinks
-        self.started: list[Started] = []
+        self.started: list[TrackedQuery] = []
         self._root = root
         self._own_folders = tuple(os.path.join(folder, "") for folder in [root, *own_folders])
         _current = self
 
     def settle(self) -> None:
-        """Until each has ended or caught up. One may feed another, so it goes round until none has moved."""
+        """Waits until each query has ended or caught up. One may feed another, so this repeats until none advances."""
         while True:
             before = self._positions()
             for started in list(self.started):
@@ -52,7 +53,7 @@ class Streams:
                 return
 
     def raise_failure(self) -> None:
-        """Of one that has ended already."""
+        """Raises the error of a query that has already failed, without waiting for the others."""
         for started in self.started:
             if not started.query.isActive:
                 self._wait(started)
@@ -61,7 +62,7 @@ class Streams:
         while self.started:
             self.started.pop().query.stop()
 
-    def find(self, query: Any) -> Started | None:
+    def find(self, query: Any) -> TrackedQuery | None:
         return next((started for started in self.started if started.query.runId == query.runId), None)
 
     def own_checkpoint(self, path: str) -> str:
@@ -76,7 +77,7 @@ class Streams:
     def _positions(self) -> list[Any]:
         return [(started.query.isActive, (started.query.lastProgress or {}).get("batchId")) for started in self.started]
 
-    def _wait(self, started: Started) -> None:
+    def _wait(self, started: TrackedQuery) -> None:
         query = started.query
         try:
             if not started.ends and query.isActive:
@@ -93,60 +94,51 @@ def _label(query: Any) -> str:
     return f'"{query.name}"' if query.name else str(query.id)
 
 
-def install(classes: Classes) -> None:
+def install(classes: ApiClasses) -> None:
     _patch_writer(classes.stream_writer)
     _patch_waits(classes.query, classes.query_manager)
     guard_idempotent_writes(lambda: _current.sinks if _current else None)
 
 
 def _patch_writer(writer: Any) -> None:
-    trigger, option, output_mode = writer.trigger, writer.option, writer.outputMode
+    record(writer, "outputMode", change=_with_own_checkpoint)
+    trigger = writer.trigger
 
     def set_trigger(self: Any, **how: Any) -> Any:
         trigger(self, **how)
         self.datatest_ends = bool(how.get("availableNow") or how.get("once"))
         return self if self.datatest_ends else trigger(self, **QUICK_TRIGGER)
 
-    def set_option(self: Any, key: str, value: Any) -> Any:
-        if _current and key.lower() == "checkpointlocation" and value is not None:
-            value = _current.own_checkpoint(str(value))
-        note_options(self, {key: value})
-        return option(self, key, value)
-
-    def set_output_mode(self: Any, outputMode: str) -> Any:
-        note_options(self, {"outputMode": outputMode})
-        return output_mode(self, outputMode)
-
-    def set_options(self: Any, **options: Any) -> Any:
-        for key, value in options.items():
-            set_option(self, key, value)
-        return self
-
     def tracked(start: Callable[..., Any], target: str) -> Callable[..., Any]:
         def start_tracked(self: Any, *args: Any, **kwargs: Any) -> Any:
             if not hasattr(self, "datatest_ends"):
                 self.trigger(**QUICK_TRIGGER)
             for key in [key for key in kwargs if key.lower() == "checkpointlocation"]:
-                set_option(self, key, kwargs.pop(key))
-            note_options(self, {**kwargs, **dict(zip([target, "format", "outputMode"], args))})
+                self.option(key, kwargs.pop(key))
             if _current:
-                _current.sinks.check_stream(options_of(self), options_of(self).get("tablename"))
+                positional = dict(zip([target, "format", "outputMode"], args))
+                options = with_options(self, {**arguments_of(self), **kwargs, **positional})
+                _current.sinks.check_stream(options, options.get("tablename"))
             with _own_default_checkpoint():
                 query = start(self, *args, **kwargs)
             if _current:
-                _current.started.append(Started(query, self.datatest_ends))
+                _current.started.append(TrackedQuery(query, self.datatest_ends))
             return query
 
         return start_tracked
 
-    writer.trigger, writer.option, writer.options = set_trigger, set_option, set_options
-    writer.outputMode = set_output_mode
+    writer.trigger = set_trigger
     writer.start, writer.toTable = tracked(writer.start, "path"), tracked(writer.toTable, "tableName")
+
+
+def _with_own_checkpoint(option: str, value: Any) -> Any:
+    is_checkpoint = option == "checkpointlocation" and value is not None
+    return _current.own_checkpoint(str(value)) if _current and is_checkpoint else value
 
 
 @contextmanager
 def _own_default_checkpoint() -> Iterator[None]:
-    """The folder in which a query with no checkpoint of its own gets one."""
+    """Redirects the session's default checkpoint folder while a query starts."""
     settings = sessions.current().conf
     given = settings.get(DEFAULT_CHECKPOINT, None)
     if not (given and _current):
@@ -164,7 +156,7 @@ def _patch_waits(query_class: Any, manager: Any) -> None:
     global _await_termination, _process_all
     _await_termination, _process_all = query_class.awaitTermination, query_class.processAllAvailable
 
-    def seen(query: Any, wait: Callable[[Started | None], Any]) -> Any:
+    def seen(query: Any, wait: Callable[[TrackedQuery | None], Any]) -> Any:
         started = _current.find(query) if _current else None
         try:
             return wait(started)
@@ -174,7 +166,7 @@ def _patch_waits(query_class: Any, manager: Any) -> None:
             raise
 
     def await_termination(query: Any, timeout: int | None = None) -> bool | None:
-        def wait(started: Started | None) -> Any:
+        def wait(started: TrackedQuery | None) -> Any:
             if started and not started.ends and query.isActive:
                 _process_all(query)
                 if query.isActive:

@@ -8,14 +8,14 @@ from typing import Any
 from pyspark.sql import SparkSession
 from pyspark.sql.types import StructType
 
+from .dataframes import DataFrames, Plan
 from .engine import Engine
 from .errors import UsageError
-from .frames import Frames, Plan
 from .streams import Streams
 
 
-class Tables:
-    def __init__(self, spark: SparkSession, engine: Engine, frames: Frames, streams: Streams) -> None:
+class TableRequests:
+    def __init__(self, spark: SparkSession, engine: Engine, frames: DataFrames, streams: Streams) -> None:
         self._spark = spark
         self._engine = engine
         self._frames = frames

@@ -16,13 +16,13 @@ from types import CodeType, ModuleType
 from typing import Any
 
 on_read: Callable[[str], None] | None = None
-"""Told of each file that is opened for reading."""
+"""Called with each file that is opened for reading."""
 on_import: list[Callable[[ModuleType], None]] = []
-"""Told of each of the user's modules once it has run."""
+"""Called with each of the user's modules once it has run."""
 around_library_import: Callable[[], AbstractContextManager[None]] = nullcontext
 """Entered while a library's module runs."""
 on_exec: Callable[[CodeType], None] | None = None
-"""Told of each module, script, cell and snippet of the user's before it runs."""
+"""Called with each module, script, cell and snippet of the user's before it runs."""
 
 _compiled_packages: set[str] = set()
 
@@ -68,7 +68,7 @@ def is_user_file(path: str) -> bool:
 
 
 def is_user_module(module: object) -> bool:
-    """A compiled extension is not: it cannot be loaded again."""
+    """A compiled extension does not count as the user's, as Python cannot load it again."""
     attributes = getattr(module, "__dict__", {})
     file = attributes.get("__file__")
     if isinstance(file, str):
@@ -77,7 +77,7 @@ def is_user_module(module: object) -> bool:
 
 
 def announces_import(module: ModuleType) -> bool:
-    """Whether `on_import` is told of it, which it is not of one in an archive."""
+    """Whether importing the module calls `on_import`. A module in an archive does not."""
     return is_user_module(module) and isinstance(getattr(module, "__loader__", None), SourceFileLoader)
 
 

@@ -1,4 +1,7 @@
-"""Values as they travel. What JSON lacks is `{"$": kind, "value": ...}`, as in the runner's `values.ts`."""
+"""Encodes values for the runner, and decodes its own.
+
+A type that JSON lacks is `{"$": kind, "value": ...}`, as in the runner's `values.ts`.
+"""
 
 from __future__ import annotations
 
@@ -20,11 +23,11 @@ LARGEST_SAFE = 2**53 - 1
 DEEPEST = 100
 
 KeepFrame = Callable[[Any], Any]
-"""Gives the travelling form of a DataFrame, and None for any other object."""
+"""Gives the plan of a DataFrame, and None for any other object."""
 
 
 def encode(value: Any, keep_frame: KeepFrame = lambda _: None, depth: int = 0) -> Any:
-    """An object that is not plain data travels as its `repr`. An iterator is not consumed."""
+    """An object that is not plain data is encoded as its `repr`. An iterator is not consumed."""
 
     def inner(item: Any) -> Any:
         return encode(item, keep_frame, depth + 1) if depth < DEEPEST else "..."

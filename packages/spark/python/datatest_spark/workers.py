@@ -7,6 +7,7 @@ import os
 import sys
 import threading
 import time
+from collections.abc import Callable
 from importlib import import_module
 from io import FileIO
 from json import dumps, loads
@@ -20,11 +21,11 @@ from .mocks import Mock, Patches
 
 SHARED_VARIABLE = "DATATEST_SHARED"
 
-_current: Shared | None = None
+_current: WorkerState | None = None
 
 
-class Shared:
-    """The driver's side."""
+class WorkerState:
+    """The driver's end: publishes the test's paths, variables and mocks, and reads what workers report."""
 
     def __init__(self, folder: Path) -> None:
         global _current
@@ -50,8 +51,8 @@ class Shared:
                 (self._folder / "draft").replace(self._folder / "state")
                 self._published = text
 
-    def news(self, name: str) -> str:
-        """What workers have added to `output` or `files`, in whole lines."""
+    def read_appended(self, name: str) -> str:
+        """Reads the whole lines that workers have appended to `output` or `files` since the last call."""
         try:
             with FileIO(self._folder / name) as file:
                 file.seek(self._read_up_to[name])
@@ -69,32 +70,31 @@ class Shared:
 
 def publish_before_pickling() -> None:
     """A notebook may add to `sys.path` just before it makes a UDF."""
-    from pyspark.serializers import CloudPickleSerializer
-
-    serializer: Any = CloudPickleSerializer
-    dumps = serializer.dumps
-
-    def publish_and_dump(self: Any, value: Any) -> Any:
-        if _current:
-            _current.publish()
-        return dumps(self, value)
-
-    serializer.dumps = publish_and_dump
+    _before_pickling(WorkerState.publish)
 
 
 def refuse_with_mocks(reason: str) -> None:
-    """For an engine whose workers no mock can reach."""
+    """Refuses to pickle a UDF while a mock is active, for an engine whose workers no mock can reach."""
+
+    def check(shared: WorkerState) -> None:
+        if shared.mocks:
+            raise UsageError(reason)
+
+    _before_pickling(check)
+
+
+def _before_pickling(action: Callable[[WorkerState], None]) -> None:
     from pyspark.serializers import CloudPickleSerializer
 
     serializer: Any = CloudPickleSerializer
     dumps = serializer.dumps
 
-    def check_and_dump(self: Any, value: Any) -> Any:
-        if _current and _current.mocks:
-            raise UsageError(reason)
+    def act_and_dump(self: Any, value: Any) -> Any:
+        if _current:
+            action(_current)
         return dumps(self, value)
 
-    serializer.dumps = check_and_dump
+    serializer.dumps = act_and_dump
 
 
 def set_environment(changes: dict[str, str | None]) -> None:

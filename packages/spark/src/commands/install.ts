@@ -25,9 +25,9 @@ export async function install(flags: InstallFlags): Promise<void> {
     const engine = await loadEngine(engineNameOf(options));
     const python = await pythonFor(options, rootDir, flags.pyspark);
     const context = { python, options, rootDir, progress: progressPrinter() };
-    const { recipe } = await engine.prepare(context);
+    const { spec } = await engine.prepare(context);
     await engine.optimise?.({ ...context, options: {} });
-    print(`Ready: ${recipe.description}\nPython: ${python.executable}`);
+    print(`Ready: ${spec.description}\nPython: ${python.executable}`);
     print(`To add what your job imports: ${pipCommand(python, 'install')} <package>`);
   }
 }
@@ -37,7 +37,7 @@ function onEngine(options: SparkOptions, engine: EngineName): SparkOptions {
   return engine === 'remote' ? { ...options, remote: '' } : { ...options, engine, remote: undefined };
 }
 
-/** The user's own environment if runs will use it, unless a version is asked for. */
+/** Gives the user's own environment if runs will use it and no version is asked for. Otherwise installs one. */
 async function pythonFor(
   options: SparkOptions,
   rootDir: string,

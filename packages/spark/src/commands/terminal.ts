@@ -4,7 +4,7 @@ export function print(line: string): void {
   process.stdout.write(`${line}\n`);
 }
 
-/** Prints each new stage at once, and how far one has come now and then. */
+/** Prints each new stage at once, and its progress at most every two seconds. */
 export function progressPrinter(): (message: string) => void {
   let last = { stage: '', at: 0 };
   return (message) => {

@@ -1,8 +1,8 @@
 import { shortHash } from '../assets.ts';
-import type { HostRecipe } from '../engine.ts';
+import type { SparkHostSpec } from '../engine.ts';
 import { launchHost, stateOf } from '../host/launch.ts';
 import { hostLimit } from '../host/pool.ts';
-import { type RegisteredHost, stopHost, warmHosts } from '../host/registry.ts';
+import { type SparkHost, stopHost, warmHosts } from '../host/registry.ts';
 import { warmUp } from '../host/warm-up.ts';
 import { prepareHost } from '../prepare.ts';
 import { loadProject, rootDirOf } from './project.ts';
@@ -17,20 +17,20 @@ interface Flags {
 /** Starts what is missing, and ends the idle hosts whose settings the project no longer has. */
 export async function up({ config, workers = 1 }: Flags): Promise<void> {
   const { rootDir, variants } = await loadProject(config);
-  const recipes = new Map<string, HostRecipe>();
+  const specs = new Map<string, SparkHostSpec>();
   for (const options of variants) {
-    const { recipe } = await prepareHost(options, rootDir, progressPrinter());
-    recipes.set(shortHash(recipe), recipe);
+    const { spec } = await prepareHost(options, rootDir, progressPrinter());
+    specs.set(shortHash(spec), spec);
   }
   for (const host of warmHosts(rootDir)) {
     const state = await stateOf(host);
-    if (state === 'not answering' || (state === 'idle' && !recipes.has(host.key))) stopHost(host);
+    if (state === 'not answering' || (state === 'idle' && !specs.has(host.key))) stopHost(host);
   }
-  const started = [...recipes].flatMap(([key, recipe]) => {
+  const started = [...specs].flatMap(([key, spec]) => {
     const running = warmHosts(rootDir).filter((host) => host.key === key).length;
-    const missing = Math.min(workers, hostLimit(recipe.memoryBytes)) - running;
-    if (missing > 0) print(`Starting ${recipe.description}`);
-    return Array.from({ length: missing }, () => launchHost(recipe, rootDir, true));
+    const missing = Math.min(workers, hostLimit(spec.memoryBytes)) - running;
+    if (missing > 0) print(`Starting ${spec.description}`);
+    return Array.from({ length: missing }, () => launchHost(spec, rootDir, true));
   });
   await Promise.all(started.map((host) => warmUp(host)));
   await status({ config });
@@ -60,6 +60,6 @@ export async function status({ config, all }: Flags): Promise<void> {
   }
 }
 
-function counted(hosts: readonly RegisteredHost[]): string {
+function counted(hosts: readonly SparkHost[]): string {
   return hosts.length === 1 ? '1 host' : `${hosts.length} hosts`;
 }

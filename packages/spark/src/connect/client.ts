@@ -2,7 +2,7 @@
 import { UsageError } from '@datatest/core/errors/usage-error';
 import type { PythonEnvironment } from '@datatest/core/processes/python/interpreter';
 import type { Requirements } from '../engine.ts';
-import { compare } from '../jvm/pairs.ts';
+import { compareVersions } from '../jvm/versions.ts';
 import { pipCommand } from '../python/environment.ts';
 import type { SparkOptions } from '../types.ts';
 
@@ -10,7 +10,7 @@ const TESTED = { spark: '4.2', client: '4.2.0', delta: '4.4.1' };
 
 export const CLIENT_ENVIRONMENT = { SPARK_CONNECT_MODE_ENABLED: '1', SPARK_REMOTE: null, SPARK_API_MODE: null };
 
-/** The client alone has no jars, and is a small share of PySpark. `owner` starts an error. */
+/** Asks for the Connect client alone, which has no jars. `owner` is the first words of an error. */
 export function clientRequirements(choice: string | undefined, owner: string, more: string[] = []): Requirements {
   if (choice !== undefined && choice !== TESTED.spark && choice !== TESTED.client) {
     throw new UsageError(
@@ -20,16 +20,19 @@ export function clientRequirements(choice: string | undefined, owner: string, mo
   return {
     version: TESTED.spark,
     packages: [...more, `pyspark-client==${TESTED.client}`, 'pandas>=2.2,<3', 'importlib_metadata'],
-    // For jobs that import it. It asks for the whole of PySpark.
+    // Jobs may import delta-spark, but its dependencies would bring the whole of PySpark.
     withoutDependencies: [`delta-spark==${TESTED.delta}`],
   };
 }
 
-/** The version of the environment's Connect client. It must also have the `wanted` packages, as `name==version`. */
+/**
+ * The version of the environment's Connect client. The environment must also have the `wanted` packages, as
+ * `name==version`.
+ */
 export function clientVersion(python: PythonEnvironment, owner: string, wanted: string[] = []): string {
   const { pyspark, 'pyspark-client': client, grpcio, pandas, pyarrow } = python.packages;
   const version = (pyspark ?? client)?.version ?? '0';
-  if (compare(version, '4') < 0) {
+  if (compareVersions(version, '4') < 0) {
     throw new UsageError(
       `${owner} needs PySpark 4.0 or later, and ${python.executable} has ${version}. Set the option spark.python to another.`,
     );

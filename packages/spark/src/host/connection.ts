@@ -1,23 +1,23 @@
 import { connect, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import type { Answer, HostEvent, HostFailure, Notice, Requests } from './protocol.ts';
+import type { Answer, Notice, Requests, SparkFailure, SparkHostEvent } from './protocol.ts';
 
 /** The host answered with an error. */
 export class RequestFailed extends Error {
-  readonly failure: HostFailure;
+  readonly failure: SparkFailure;
 
-  constructor(failure: HostFailure) {
+  constructor(failure: SparkFailure) {
     super(failure.message);
     this.failure = failure;
   }
 }
 
-/** The host did not answer, and never will. */
-export class HostGone extends Error {}
+/** The connection closed before the host answered. */
+export class ConnectionClosed extends Error {}
 
 export interface Listeners {
-  onEvent?(event: HostEvent): void;
+  onEvent?(event: SparkHostEvent): void;
   onFileRead?(path: string): void;
 }
 
@@ -27,7 +27,7 @@ export class Connection {
   private readonly waiting = new Map<number, (answer: Answer | undefined) => void>();
   private lastId = 0;
 
-  /** Requests can be made at once. If no host listens in `folder`, they fail with {@link HostGone}. */
+  /** Requests can be made at once. If no host listens in `folder`, they fail with {@link ConnectionClosed}. */
   constructor(folder: string, { onEvent, onFileRead }: Listeners = {}) {
     this.socket = connect(join(folder, 'socket'));
     this.closed = new Promise((resolve) => this.socket.once('close', () => resolve()));
@@ -53,7 +53,7 @@ export class Connection {
       this.socket.write(`${JSON.stringify({ id, op, ...args })}\n`);
     });
     this.waiting.delete(id);
-    if (!answer) throw new HostGone("Spark's Python process ended");
+    if (!answer) throw new ConnectionClosed("Spark's Python process ended");
     if (answer.error) throw new RequestFailed(answer.error);
     return answer.result as Requests[Op][1];
   }
@@ -78,7 +78,7 @@ export class Connection {
 }
 
 /** A host that is killed may leave half a line. */
-function parse(line: string): Answer | HostEvent | undefined {
+function parse(line: string): Answer | SparkHostEvent | undefined {
   try {
     return JSON.parse(line);
   } catch {

@@ -1,5 +1,6 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { lastLines } from '@datatest/core/processes/program';
 
 const LONGEST_BYTES = 2 ** 20;
 
@@ -19,4 +20,9 @@ export function readLog(folder: string, start = 0): string {
     closeSync(file);
   }
   return buffer.toString();
+}
+
+/** The last lines of a log, without the frames of the JVM's stacks. */
+export function logTail(log: string, lines: number): string {
+  return lastLines(log.replace(/^\s+at .*\n/gm, ''), lines);
 }

@@ -1,43 +1,43 @@
 import { totalmem } from 'node:os';
 import { shortHash } from '../assets.ts';
-import type { HostRecipe } from '../engine.ts';
+import type { SparkHostSpec } from '../engine.ts';
 import type { Connection } from './connection.ts';
 import { claimHost, launchHost, stateOf } from './launch.ts';
-import { type RegisteredHost, stopHost, warmHosts } from './registry.ts';
+import { type SparkHost, stopHost, warmHosts } from './registry.ts';
 
-export interface LeaseRequest {
-  recipe: HostRecipe;
-  /** Another on each rerun of `--watch`, before which libraries may have changed. */
+export interface AcquireRequest {
+  spec: SparkHostSpec;
+  /** Changes on each rerun of `--watch`, so that the host checks again whether its libraries have changed. */
   runId: string;
   worker: number;
 }
 
-interface Member {
-  host: RegisteredHost;
-  recipe: HostRecipe;
-  state: 'starting' | 'idle' | 'leased';
+interface PoolEntry {
+  host: SparkHost;
+  spec: SparkHostSpec;
+  state: 'starting' | 'idle' | 'busy';
   runId: string;
   claim?: Connection;
-  /** The one that has it, or that had it last. */
+  /** The worker that has the host, or had it last. */
   worker?: number;
 }
 
-interface Waiter extends LeaseRequest {
+interface Waiter extends AcquireRequest {
   key: string;
   resolve(folder: string): void;
   reject(error: unknown): void;
 }
 
 /**
- * A run's hosts. They belong to the parent and are lent for a test at a time, so that they outlast a worker's
+ * The Spark hosts of a run. They belong to the parent and are lent for a test at a time, so that they outlast a worker's
  * crash and the reruns of `--watch`, and so that more workers than hosts can take turns.
  */
-export class HostPool {
+export class SparkHostPool {
   private readonly rootDir: string;
-  private readonly members = new Set<Member>();
+  private readonly entries = new Set<PoolEntry>();
   private waiters: Waiter[] = [];
   /** Warm hosts that this run has not asked for yet. */
-  private unused: RegisteredHost[];
+  private unused: SparkHost[];
   private readonly keepsWarm: boolean;
   private readonly failures = new Map<string, unknown>();
   private hasReplaced = false;
@@ -50,143 +50,144 @@ export class HostPool {
   }
 
   /** Gives the folder of a host that is this worker's alone until it is released. */
-  lease(request: LeaseRequest): Promise<string> {
+  acquire(request: AcquireRequest): Promise<string> {
     return new Promise((resolve, reject) => {
-      this.waiters.push({ ...request, key: shortHash(request.recipe), resolve, reject });
+      this.waiters.push({ ...request, key: shortHash(request.spec), resolve, reject });
       this.dispatch();
     });
   }
 
   release(folder: string, reusable: boolean): void {
-    const member = [...this.members].find(({ host }) => host.folder === folder);
-    if (!member) return;
-    member.state = 'idle';
+    const entry = [...this.entries].find(({ host }) => host.folder === folder);
+    if (!entry) return;
+    entry.state = 'idle';
     if (!reusable) {
-      this.discard(member);
-      // Else the last host of `spark up` would end with the first test that spoils it.
-      if (member.host.warm) this.start(member.recipe, member.runId);
+      this.discard(entry);
+      // A warm host is replaced at once, or one bad test would undo `spark up`.
+      if (entry.host.warm) this.start(entry.spec, entry.runId);
     }
     this.dispatch();
   }
 
-  /** A host whose test was cut off cleans up by itself, or ends. A new claim tells which. */
+  /** A host whose test was cut off cleans up by itself, or ends. Claiming it again shows which. */
   workerExited(worker: number): void {
     this.waiters = this.waiters.filter((waiter) => waiter.worker !== worker);
-    for (const member of this.members) if (member.state === 'leased' && member.worker === worker) this.check(member);
+    for (const entry of this.entries) if (entry.state === 'busy' && entry.worker === worker) this.check(entry);
   }
 
   async dispose(): Promise<void> {
     this.disposed = true;
-    for (const member of this.members) {
-      if (!member.host.warm) stopHost(member.host);
-      member.claim?.close();
+    for (const entry of this.entries) {
+      if (!entry.host.warm) stopHost(entry.host);
+      entry.claim?.close();
     }
     if (this.hasReplaced) await Promise.all(this.unused.map((host) => this.retire(host)));
   }
 
+  /** Gives each waiter an idle host, or sees that one host is starting for it. Every change of state calls this. */
   private dispatch(): void {
-    const expected = new Set<Member>();
+    const expected = new Set<PoolEntry>();
     for (const waiter of [...this.waiters]) {
       if (this.disposed || this.serve(waiter)) this.waiters = this.waiters.filter((other) => other !== waiter);
       else {
-        const coming = this.matching(waiter, 'starting').find((member) => !expected.has(member)) ?? this.add(waiter);
+        const coming = this.matching(waiter, 'starting').find((entry) => !expected.has(entry)) ?? this.add(waiter);
         if (coming) expected.add(coming);
       }
     }
   }
 
   private serve(waiter: Waiter): boolean {
-    // While another host of the kind works, it is worth waiting for.
-    const isLast = ![...this.members].some(({ host }) => host.key === waiter.key);
+    // A failed start fails the waiter only if no other host of this spec is left to wait for.
+    const isLast = ![...this.entries].some(({ host }) => host.key === waiter.key);
     const failure = isLast ? this.failures.get(waiter.key + waiter.runId) : undefined;
     const idle = this.matching(waiter, 'idle');
-    const member = idle.find(({ worker }) => worker === waiter.worker) ?? idle[0];
-    if (member && member.runId !== waiter.runId) {
-      member.runId = waiter.runId;
-      this.check(member);
+    const entry = idle.find(({ worker }) => worker === waiter.worker) ?? idle[0];
+    if (entry && entry.runId !== waiter.runId) {
+      entry.runId = waiter.runId;
+      this.check(entry);
       return false;
     }
-    if (member) {
-      Object.assign(member, { state: 'leased', worker: waiter.worker });
-      waiter.resolve(member.host.folder);
+    if (entry) {
+      Object.assign(entry, { state: 'busy', worker: waiter.worker });
+      waiter.resolve(entry.host.folder);
     } else if (failure) waiter.reject(failure);
-    return Boolean(member ?? failure);
+    return Boolean(entry ?? failure);
   }
 
-  private matching({ key }: Waiter, state: Member['state']): Member[] {
-    return [...this.members].filter((member) => member.host.key === key && member.state === state);
+  private matching({ key }: Waiter, state: PoolEntry['state']): PoolEntry[] {
+    return [...this.entries].filter((entry) => entry.host.key === key && entry.state === state);
   }
 
-  /** A warm host if there is one, else a new one if there is room. */
-  private add({ recipe, runId, key }: Waiter): Member | undefined {
+  /** Adds a warm host if there is one, and else starts one if there is memory for it. */
+  private add({ spec, runId, key }: Waiter): PoolEntry | undefined {
     const warm = this.unused.find((host) => host.key === key);
     if (warm) {
       this.unused = this.unused.filter((host) => host !== warm);
-      return this.join({ host: warm, recipe, runId, state: 'starting' }, false);
+      return this.join({ host: warm, spec, runId, state: 'starting' }, false);
     }
-    for (const member of this.members) {
-      // One of an earlier rerun has settings that the project no longer has, or is not needed for now.
-      const isSpare = member.state === 'idle' && (member.runId !== runId || !this.hasRoom(recipe));
-      if (isSpare && member.host.key !== key) this.discard(member);
+    for (const entry of this.entries) {
+      // An idle host of another spec is stopped if an earlier rerun started it, or if its memory is needed.
+      const isSpare = entry.state === 'idle' && (entry.runId !== runId || !this.hasRoom(spec));
+      if (isSpare && entry.host.key !== key) this.discard(entry);
     }
-    if (!this.hasRoom(recipe) || this.failures.has(key + runId)) return undefined;
-    this.hasReplaced ||= ![...this.members].some(({ host }) => host.key === key);
-    return this.start(recipe, runId);
+    if (!this.hasRoom(spec) || this.failures.has(key + runId)) return undefined;
+    this.hasReplaced ||= ![...this.entries].some(({ host }) => host.key === key);
+    return this.start(spec, runId);
   }
 
-  private hasRoom(recipe: HostRecipe): boolean {
-    const taken = [...this.members].map((member) => member.recipe.memoryBytes);
-    return taken.length < hostLimit(Math.max(recipe.memoryBytes, ...taken));
+  private hasRoom(spec: SparkHostSpec): boolean {
+    const taken = [...this.entries].map((entry) => entry.spec.memoryBytes);
+    return taken.length < hostLimit(Math.max(spec.memoryBytes, ...taken));
   }
 
-  private start(recipe: HostRecipe, runId: string): Member | undefined {
+  private start(spec: SparkHostSpec, runId: string): PoolEntry | undefined {
     try {
-      const host = launchHost(recipe, this.rootDir, this.keepsWarm);
-      return this.join({ host, recipe, runId, state: 'starting' }, true);
+      const host = launchHost(spec, this.rootDir, this.keepsWarm);
+      return this.join({ host, spec, runId, state: 'starting' }, true);
     } catch (error) {
-      this.failures.set(shortHash(recipe) + runId, error);
+      this.failures.set(shortHash(spec) + runId, error);
       queueMicrotask(() => this.dispatch());
       return undefined;
     }
   }
 
-  private join(member: Member, isNew: boolean): Member {
-    this.members.add(member);
-    const claim = claimHost(member.host, (connection) => {
-      member.claim = connection;
+  private join(entry: PoolEntry, isNew: boolean): PoolEntry {
+    this.entries.add(entry);
+    const claim = claimHost(entry.host, (connection) => {
+      entry.claim = connection;
       if (this.disposed) connection.close();
     });
-    this.follow(member, claim, isNew);
-    return member;
+    this.awaitClaim(entry, claim, isNew);
+    return entry;
   }
 
-  private check(member: Member): void {
-    const claim = member.claim as Connection;
-    member.state = 'starting';
-    this.follow(member, claim.within(30_000, claim.request('claim', {})), false);
+  private check(entry: PoolEntry): void {
+    const claim = entry.claim as Connection;
+    entry.state = 'starting';
+    this.awaitClaim(entry, claim.within(30_000, claim.request('claim', {})), false);
   }
 
-  private follow(member: Member, claim: Promise<string>, isNew: boolean): void {
+  private awaitClaim(entry: PoolEntry, claim: Promise<string>, isNew: boolean): void {
     const settled = claim.catch((error) => {
-      if (isNew) this.failures.set(member.host.key + member.runId, error);
+      if (isNew) this.failures.set(entry.host.key + entry.runId, error);
     });
     void settled.then((verdict) => {
       if (this.disposed) return;
-      if (verdict === 'ready') member.state = 'idle';
-      else if (verdict === 'taken') this.members.delete(member);
-      else this.discard(member);
+      if (verdict === 'ready') entry.state = 'idle';
+      else if (verdict === 'taken') this.entries.delete(entry);
+      else this.discard(entry);
       this.dispatch();
     });
   }
 
-  private discard(member: Member): void {
-    this.members.delete(member);
-    stopHost(member.host);
-    member.claim?.close();
+  private discard(entry: PoolEntry): void {
+    this.entries.delete(entry);
+    stopHost(entry.host);
+    entry.claim?.close();
   }
 
-  /** A warm host whose settings the project no longer has, unless another run is using it. */
-  private async retire(host: RegisteredHost): Promise<void> {
+  /** Stops a warm host whose settings the project no longer has, unless another run is using it. */
+  private async retire(host: SparkHost): Promise<void> {
     if ((await stateOf(host)) === 'idle') stopHost(host);
   }
 }

@@ -1,19 +1,15 @@
 // What the runner asks of a host, and what it gets: one JSON object on each line of a Unix socket.
+
+import type { ParquetFiles } from '@datatest/core/delta/spark-parquet';
 import type { Json } from '@datatest/core/schema/data-type';
 import type { StructType } from '@datatest/core/schema/struct-type';
-import type { HostRecipe } from '../engine.ts';
-
-/** Parquet files whose columns are named `c0`, `c1` and so on, with the schema that they stand for. */
-export interface ParquetFiles {
-  files: string[];
-  schema: StructType;
-}
+import type { SparkHostSpec } from '../engine.ts';
 
 /** How the host gets a DataFrame. */
 export type Plan =
   | { kind: 'table'; name: string; version?: number }
   | { kind: 'sql'; query: string; params?: Json }
-  /** One that Python gave, and that the host keeps until the test ends. */
+  /** A DataFrame that Python returned, and that the host keeps until the test ends. */
   | { kind: 'kept'; index: number }
   | { kind: 'select'; from: Plan; expressions: readonly string[] }
   | { kind: 'where'; from: Plan; predicate: string }
@@ -23,19 +19,19 @@ export type Plan =
 export type CatalogEntry =
   [catalog: string, schema: string] | [catalog: string, schema: string, table: string, folder: string];
 
-/** The Python engine's `Place`. */
-export interface Place {
+/** The Python engine's `SessionOptions`. */
+export interface SessionOptions {
   root: string;
   warehouse: string;
   working_dir: string;
   python_path: string[];
   time_zone: string;
   config: Record<string, string>;
-  /** Those that the fixtures are in. */
+  /** The catalogs of the fixture tables. */
   catalogs?: string[];
   /** A cluster's address. */
   remote?: string;
-  /** It needs no scratch schema there. */
+  /** A session that only reads needs no scratch schema on the cluster. */
   read_only?: boolean;
 }
 
@@ -43,13 +39,13 @@ type None = Record<string, never>;
 
 /** Each request's arguments and result. Values of the user's are encoded as in values.ts. */
 export interface Requests {
-  /** Alone on a connection. */
+  /** The only request on its connection. */
   status: [None, 'starting' | 'idle' | 'in use'];
-  /** The host is the run's until this connection ends. Asked again, it checks again that its libraries are current. */
+  /** The host is the run's until this connection ends. Each repeat checks that its libraries are current. */
   claim: [None, 'ready' | 'taken' | 'stale'];
-  /** The first on a test's connection. A checkpoint in one of `own_folders` stays there. */
-  begin: [{ place: Place; env: Record<string, string>; own_folders: string[]; debug: boolean }, null];
-  /** The last. If the host cannot serve another test, it says why. */
+  /** The first request of a test. A checkpoint in one of `own_folders` stays there. */
+  begin: [{ options: SessionOptions; env: Record<string, string>; own_folders: string[]; debug: boolean }, null];
+  /** The last request of a test. It gives the reason if the host must be restarted. */
   end: [None, string | null];
   /** Between tests that share a metastore: stops streams and undoes mocks. */
   pause: [None, null];
@@ -90,33 +86,33 @@ export interface Requests {
   counts: [{ query: string }, number[]];
 }
 
-/** These get no answer. `typed` is a line for the debugger, or null at the end of input. */
+/** A notice gets no answer. `typed` is a line for the debugger, or null at the end of input. */
 export type Notice = { op: 'cancel' } | { op: 'typed'; line: string | null };
 
-export interface HostFailure {
+export interface SparkFailure {
   message: string;
-  /** The user's own, from the innermost outwards. */
+  /** The user's own frames, from the innermost outwards. */
   frames: { file: string; line: number; column: number; name: string }[];
   /** The engine's own stack. */
   details: string | null;
   /** How the engine ended, if it has. */
-  death: string | null;
+  exit_reason: string | null;
 }
 
 export interface Answer {
   id: number;
   result?: unknown;
-  error?: HostFailure;
+  error?: SparkFailure;
   /** The user's files that were read since the last answer. */
   files?: string[];
 }
 
-export type HostEvent = { output: string; stream: 'stdout' | 'stderr' } | { prompt: string };
+export type SparkHostEvent = { output: string; stream: 'stdout' | 'stderr' } | { prompt: string };
 
 /** What a worker asks of the parent. */
 export type ParentRequest =
   /** Gives a host's folder. */
-  | { kind: 'lease'; recipe: HostRecipe; runId: string }
+  | { kind: 'acquire'; spec: SparkHostSpec; runId: string }
   | { kind: 'release'; folder: string; reusable: boolean }
   /** Gives the line that the user then types, or null if there is no more input. */
   | { kind: 'prompt'; text: string };

@@ -17,25 +17,25 @@ import { UsageError } from '@datatest/core/errors/usage-error';
 import { isAlive } from '@datatest/core/processes/tether';
 
 /** `host.json`. */
-export interface HostRecord {
+export interface SparkHostRecord {
   version: 1;
   pid: number;
-  /** Of its recipe. */
+  /** The hash of the host's spec. */
   key: string;
   rootDir: string;
-  /** It outlives the run that started it. */
+  /** A warm host outlives the run that started it. */
   warm: boolean;
   description: string;
   startedAt: number;
 }
 
-export interface RegisteredHost extends HostRecord {
+export interface SparkHost extends SparkHostRecord {
   folder: string;
 }
 
 /** A socket's whole path must fit in about 100 bytes. */
 const LONGEST_TEMP_DIR = 56;
-const UNRECORDED_MS = 60_000;
+const ABANDONED_AFTER_MS = 60_000;
 
 function hostsFolder(): string {
   const uid = process.getuid?.() ?? userInfo().uid;
@@ -54,13 +54,13 @@ export function newHostFolder(): string {
   return mkdtempSync(join(hostsFolder(), 'host-'));
 }
 
-export function writeRecord(folder: string, record: HostRecord): void {
+export function writeRecord(folder: string, record: SparkHostRecord): void {
   writeFileSync(join(folder, 'host.draft'), JSON.stringify(record));
   renameSync(join(folder, 'host.draft'), join(folder, 'host.json'));
 }
 
-/** Undefined where there is none, or one of a later datatest. */
-export function readRecord(file: string): HostRecord | undefined {
+/** Gives undefined if the record is missing, or was written by a later version of datatest. */
+export function readRecord(file: string): SparkHostRecord | undefined {
   try {
     const record = JSON.parse(readFileSync(file, 'utf8'));
     return record.version === 1 && Number.isSafeInteger(record.pid) && record.pid > 1 ? record : undefined;
@@ -70,8 +70,8 @@ export function readRecord(file: string): HostRecord | undefined {
 }
 
 /** The living warm hosts of a project, or of all. It also clears away the folders of hosts that were killed. */
-export function warmHosts(rootDir?: string): RegisteredHost[] {
-  const hosts: RegisteredHost[] = [];
+export function warmHosts(rootDir?: string): SparkHost[] {
+  const hosts: SparkHost[] = [];
   for (const name of readdirSync(hostsFolder()).filter((entry) => entry.startsWith('host-'))) {
     const folder = join(hostsFolder(), name);
     const record = readRecord(join(folder, 'host.json'));
@@ -81,15 +81,15 @@ export function warmHosts(rootDir?: string): RegisteredHost[] {
   return hosts.filter((host) => host.warm && (rootDir ?? host.rootDir) === host.rootDir);
 }
 
-/** A run reads the log of a host that has just died. */
-function isAbandoned(folder: string, record: HostRecord | undefined): boolean {
+/** A dead host's folder is kept for a minute, as its run may still read the log. */
+function isAbandoned(folder: string, record: SparkHostRecord | undefined): boolean {
   if (!record && existsSync(join(folder, 'host.json'))) return false;
   const changed = [folder, join(folder, 'log')].map((path) => lstatSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0);
-  return Date.now() - Math.max(...changed) > UNRECORDED_MS;
+  return Date.now() - Math.max(...changed) > ABANDONED_AFTER_MS;
 }
 
 /** A process id can have been given to another program since. Only our host has this folder among its arguments. */
-export function isRunning({ pid, folder }: RegisteredHost): boolean {
+export function isRunning({ pid, folder }: SparkHost): boolean {
   if (!isAlive(pid)) return false;
   try {
     const command =
@@ -103,11 +103,11 @@ export function isRunning({ pid, folder }: RegisteredHost): boolean {
 }
 
 /** Ends a host with its engine, which is in its process group. */
-export function stopHost(host: RegisteredHost): void {
+export function stopHost(host: SparkHost): void {
   try {
     if (isRunning(host)) process.kill(-host.pid, 'SIGKILL');
   } catch {
-    // It has just ended by itself.
+    // The host has just ended by itself.
   }
   removeFolder(host.folder);
 }

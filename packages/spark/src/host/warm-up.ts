@@ -1,10 +1,10 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
-import type { HostRecipe } from '../engine.ts';
+import type { SparkHostSpec } from '../engine.ts';
 import { Connection, RequestFailed } from './connection.ts';
 import { claimHost, launchHost } from './launch.ts';
-import { type RegisteredHost, stopHost } from './registry.ts';
+import { type SparkHost, stopHost } from './registry.ts';
 
 /** What most jobs do, so that the code for it is loaded and compiled before a test needs it. */
 const TYPICAL_JOB = `
@@ -20,21 +20,21 @@ spark.sql("""MERGE INTO shop.default.a a USING shop.default.b b ON a.name = b.na
 spark.createDataFrame([(1, "a")], "id long, name string").orderBy("id").write.parquet("parquet")
 `;
 
-/** Runs a typical job on a host, and then `lastWords`, after which the host need not live. */
-export async function warmUp(host: RegisteredHost, lastWords?: string): Promise<void> {
+/** Runs a typical job on a host, and then `finalCode`, after which the host need not live. */
+export async function warmUp(host: SparkHost, finalCode?: string): Promise<void> {
   let claim: Connection | undefined;
   const test = async (connection: Connection): Promise<void> => {
     const root = join(host.folder, 'tmp/warm-up');
     mkdirSync(root, { recursive: true });
-    const place = { root, warehouse: root, working_dir: root, python_path: [], time_zone: 'UTC', config: {} };
+    const options = { root, warehouse: root, working_dir: root, python_path: [], time_zone: 'UTC', config: {} };
     await connection.request('begin', {
-      place,
+      options,
       env: process.env as Record<string, string>,
       own_folders: [],
       debug: false,
     });
     await connection.request('python', { code: TYPICAL_JOB, variables: {} });
-    if (lastWords) await connection.request('python', { code: lastWords, variables: {} });
+    if (finalCode) await connection.request('python', { code: finalCode, variables: {} });
     else await connection.request('end', {});
   };
   try {
@@ -53,9 +53,9 @@ export async function warmUp(host: RegisteredHost, lastWords?: string): Promise<
   }
 }
 
-/** The same on a host that is started for it alone. */
-export async function rehearse(recipe: HostRecipe, rootDir: string, lastWords?: string): Promise<void> {
-  const host = launchHost(recipe, rootDir, false);
-  await warmUp(host, lastWords);
+/** Starts a host, runs {@link warmUp} on it, and stops it. */
+export async function warmUpNewHost(spec: SparkHostSpec, rootDir: string, finalCode?: string): Promise<void> {
+  const host = launchHost(spec, rootDir, false);
+  await warmUp(host, finalCode);
   stopHost(host);
 }

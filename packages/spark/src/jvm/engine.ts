@@ -4,14 +4,14 @@ import { UsageError } from '@datatest/core/errors/usage-error';
 import { buildOnce } from '@datatest/core/processes/build-once';
 import { userCachePath } from '@datatest/core/processes/user-cache';
 import { assetPath, shortHash, stampOf } from '../assets.ts';
-import type { Engine, PrepareContext, Prepared } from '../engine.ts';
+import type { Engine, EngineSetup, PrepareContext } from '../engine.ts';
 import { pipCommand } from '../python/environment.ts';
 import { deltaJars, extensionJar, packageJars, sparkJars, userJars } from './jars.ts';
 import { findJava } from './java.ts';
-import { pairOf, testedRequirements } from './pairs.ts';
 import { bytesOf, settingsFrom } from './settings.ts';
+import { testedRequirements, versionsOf } from './versions.ts';
 
-/** What Spark's own launcher opens. */
+/** The Java packages that Spark's own launcher opens to reflection. */
 // biome-ignore format: one line per family
 const OPENED = [
   'java.lang', 'java.lang.invoke', 'java.lang.reflect', 'java.io', 'java.net', 'java.nio',
@@ -39,7 +39,7 @@ const JAVA_OPTIONS = [
   '-Djava.io.tmpdir={host}/tmp',
 ];
 
-/** Beside its heap: the JVM's classes and code, the host, and a few workers. */
+/** A host's memory beside the heap: the JVM's classes and code, the host, and a few workers. */
 const OVERHEAD_BYTES = 2 ** 30;
 const CLASSES_FILE = 'classes.jsa';
 
@@ -57,9 +57,9 @@ export const jvmEngine: Engine = {
     });
     await buildOnce(folder, async (draft) => {
       context.progress('Running a first job, so that Spark starts faster from now on');
-      const { recipe } = await prepare(context, () => [`-XX:ArchiveClassesAtExit=${join(draft, CLASSES_FILE)}`]);
-      const { rehearse } = await import('../host/warm-up.ts');
-      await rehearse(recipe, context.rootDir, EXIT_JVM);
+      const { spec } = await prepare(context, () => [`-XX:ArchiveClassesAtExit=${join(draft, CLASSES_FILE)}`]);
+      const { warmUpNewHost } = await import('../host/warm-up.ts');
+      await warmUpNewHost(spec, context.rootDir, EXIT_JVM);
     });
   },
 };
@@ -72,19 +72,19 @@ with contextlib.suppress(Exception):
     spark._jvm.System.exit(0)
 `;
 
-async function prepare(context: PrepareContext, classOptions: (folder: string) => string[]): Promise<Prepared> {
+async function prepare(context: PrepareContext, classOptions: (folder: string) => string[]): Promise<EngineSetup> {
   const { python, options, rootDir, progress } = context;
-  const pair = pairOf(python);
-  const settings = settingsFrom(options, pair.spark);
-  const java = await findJava(pair.spark);
+  const versions = versionsOf(python);
+  const settings = settingsFrom(options, versions.spark);
+  const java = await findJava(versions.spark);
   const ownJars = sparkJars(python.moduleDir ?? '');
   if (ownJars.length === 0) {
-    const reinstall = pipCommand(python, 'install', '--force-reinstall', `pyspark==${pair.pyspark}`);
+    const reinstall = pipCommand(python, 'install', '--force-reinstall', `pyspark==${versions.pyspark}`);
     throw new UsageError(`The PySpark of ${python.executable} has no jars.\nTo mend it: ${reinstall}`);
   }
-  const base = [...ownJars, ...(await deltaJars(pair, progress))];
-  base.push(await extensionJar(java, pair, base, progress));
-  const wanted = settings.packages.filter((coordinates) => coordinates !== pair.deltaCoordinates);
+  const base = [...ownJars, ...(await deltaJars(versions, progress))];
+  base.push(await extensionJar(java, versions, base, progress));
+  const wanted = settings.packages.filter((coordinates) => coordinates !== versions.deltaCoordinates);
   const added = [...userJars(settings.jars, rootDir), ...(await packageJars(wanted, base, progress))];
   const baseStamp = shortHash([java.version, ...[java.executable, ...base].map(stampOf)]);
   const inherited = ['JAVA_TOOL_OPTIONS', 'JDK_JAVA_OPTIONS', '_JAVA_OPTIONS'].map((name) => process.env[name] ?? '');
@@ -94,25 +94,25 @@ async function prepare(context: PrepareContext, classOptions: (folder: string) =
     ...([...settings.javaOptions, ...inherited].some((word) => /\+Use\w+GC/.test(word)) ? [] : ['-XX:+UseSerialGC']),
     ...classOptions(userCachePath('spark', 'classes', baseStamp)),
     `-Xmx${settings.heap}`,
-    // Planning makes much garbage, and each collection has Spark's many classes to look through.
+    // Planning makes much garbage, and each collection must scan Spark's many classes.
     `-XX:NewSize=${Math.floor(bytesOf(settings.heap) / 4)}`,
     `-Dlog4j2.configurationFile=${join(assetPath('scala'), 'log4j2.properties')}`,
     ...Object.entries(settings.atStart).map(([key, value]) => `-D${key}=${value}`),
     ...settings.javaOptions,
     ...['-cp', [...base, ...added].join(delimiter), 'org.apache.spark.api.python.PythonGatewayServer'],
   ];
-  const recipe = {
+  const spec = {
     python: python.executable,
     engine: { name: 'jvm', command },
     env: environment(python.executable, python.moduleDir),
     stamps: [baseStamp, ...added.map(stampOf), ...inherited],
     memoryBytes: bytesOf(settings.heap) + OVERHEAD_BYTES,
-    description: `jvm (PySpark ${pair.pyspark}, Delta ${pair.delta})`,
+    description: `jvm (PySpark ${versions.pyspark}, Delta ${versions.delta})`,
   };
-  return { recipe, sessionConfig: settings.session };
+  return { spec, sessionConfig: settings.session };
 }
 
-/** Nothing of another Spark on the machine may lead this one elsewhere. */
+/** Unsets the variables of any other Spark on the machine, which would redirect this one. */
 function environment(python: string, pysparkDir: string | null): Record<string, string | null> {
   // biome-ignore format: one line per family
   const others = [

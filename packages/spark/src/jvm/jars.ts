@@ -7,7 +7,7 @@ import { lastLines, runProgram } from '@datatest/core/processes/program';
 import { userCachePath } from '@datatest/core/processes/user-cache';
 import { assetPath, shortHash } from '../assets.ts';
 import type { Java } from './java.ts';
-import type { Pair } from './pairs.ts';
+import type { SparkVersions } from './versions.ts';
 
 type Progress = (message: string) => void;
 
@@ -17,12 +17,12 @@ export function sparkJars(pysparkDir: string): string[] {
   return names.sort().map((name) => join(folder, name));
 }
 
-/** Only Delta's own: the libraries that it asks for are older than Spark's, and would break it. */
-export function deltaJars(pair: Pair, progress: Progress): Promise<string[]> {
-  return fetchJars([pair.deltaCoordinates], ({ group }) => !/^io\.(delta|unitycatalog)$/.test(group), progress);
+/** Fetches only Delta's own jars: the libraries that it asks for are older than Spark's, and would break it. */
+export function deltaJars(versions: SparkVersions, progress: Progress): Promise<string[]> {
+  return fetchJars([versions.deltaCoordinates], ({ group }) => !/^io\.(delta|unitycatalog)$/.test(group), progress);
 }
 
-/** With what they need, but for what Spark has already. */
+/** Fetches the packages and their dependencies, except those that Spark already has. */
 export function packageJars(packages: readonly string[], present: string[], progress: Progress): Promise<string[]> {
   const names = new Set(present.map((jar) => /([^/]+?)-\d[^/]*\.jar$/.exec(jar)?.[1]));
   return fetchJars(packages, ({ name }) => names.has(name), progress);
@@ -43,32 +43,40 @@ async function fetchJars(
 ): Promise<string[]> {
   if (coordinates.length === 0) return [];
   const { fetchArtifacts } = await import('@datatest/core/maven/fetch-artifacts');
-  let isNews = false;
+  let isDownloading = false;
   const onProgress = (state: string): void => {
-    // What is in the cache is no news.
-    isNews ||= !state.endsWith(' 0.0 MB');
-    if (isNews) progress(`Fetching ${coordinates.join(', ')}: ${state}`);
+    // Progress is shown only once something is downloaded.
+    isDownloading ||= !state.endsWith(' 0.0 MB');
+    if (isDownloading) progress(`Fetching ${coordinates.join(', ')}: ${state}`);
   };
   const artifacts = await fetchArtifacts(coordinates, { skip, onProgress });
-  if (isNews) progress(`Fetched ${coordinates.join(', ')}`);
+  if (isDownloading) progress(`Fetched ${coordinates.join(', ')}`);
   return artifacts.map(({ path }) => path);
 }
 
-/** Compiles the `scala` folder with the compiler that PySpark ships, so that it fits this very Spark and needs no JDK. */
-export async function extensionJar(java: Java, pair: Pair, classPath: string[], progress: Progress): Promise<string> {
+/**
+ * Compiles the `scala` folder with the compiler that PySpark ships, so that it fits the installed Spark and needs no
+ * JDK.
+ */
+export async function extensionJar(
+  java: Java,
+  versions: SparkVersions,
+  classPath: string[],
+  progress: Progress,
+): Promise<string> {
   const sources = readdirSync(assetPath('scala'))
     .filter((name) => name.endsWith('.scala'))
     .map((name) => join(assetPath('scala'), name));
   const hash = shortHash(sources.map((source) => readFileSync(source, 'utf8')));
-  const folder = userCachePath('spark', 'extension', `${pair.pyspark}-${pair.delta}-${hash}`);
+  const folder = userCachePath('spark', 'extension', `${versions.pyspark}-${versions.delta}-${hash}`);
   await buildOnce(folder, async (draft) => {
-    progress(`Compiling datatest's extension for Spark ${pair.pyspark}`);
+    progress(`Compiling datatest's extension for Spark ${versions.pyspark}`);
     const compiler = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-cp', classPath.join(delimiter)];
     const flags = ['scala.tools.nsc.Main', '-usejavacp', '-nowarn', '-d', join(draft, 'datatest.jar')];
     const { succeeded, output } = await runProgram([java.executable, ...compiler, ...flags, ...sources]);
     if (succeeded) return;
     throw new UsageError(
-      `datatest's extension does not compile for PySpark ${pair.pyspark} with Delta ${pair.delta}:\n` +
+      `datatest's extension does not compile for PySpark ${versions.pyspark} with Delta ${versions.delta}:\n` +
         `${lastLines(output, 12)}\nFor a pair that works: npx datatest spark install`,
     );
   });

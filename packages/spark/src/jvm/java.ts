@@ -2,7 +2,7 @@ import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { runProgram } from '@datatest/core/processes/program';
-import { compare } from './pairs.ts';
+import { compareVersions } from './versions.ts';
 
 export interface Java {
   executable: string;
@@ -26,7 +26,7 @@ export async function findJava(spark: string): Promise<Java> {
     );
   }
   const major = Number.parseInt(version, 10);
-  const hasLimit = compare(spark, '4.2') < 0;
+  const hasLimit = compareVersions(spark, '4.2') < 0;
   if (major < 17 || (hasLimit && major > 21)) {
     throw new UsageError(
       `Spark ${spark} needs Java ${hasLimit ? '17 to 21' : '17 or later'}, and ${path} is Java ${version}.\n` +

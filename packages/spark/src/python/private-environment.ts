@@ -1,5 +1,5 @@
 // The environments of `datatest spark install`: <cache>/spark/python/<engine>-<version>/{env,finished}.
-// The link <cache>/spark/python/<engine> leads to the one that was asked for last.
+// The link <cache>/spark/python/<engine> points at the environment that was installed last.
 import { existsSync, mkdirSync, readlinkSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { buildOnce } from '@datatest/core/processes/build-once';

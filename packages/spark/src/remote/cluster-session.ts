@@ -1,7 +1,7 @@
 import { UsageError } from '@datatest/core/errors/usage-error';
 import type { TableSource } from '@datatest/core/table/source';
 import type { RemoteSession } from '@datatest/runner/plugin';
-import { Connection, HostGone, RequestFailed } from '../host/connection.ts';
+import { Connection, ConnectionClosed, RequestFailed } from '../host/connection.ts';
 import { claimHost, launchHost } from '../host/launch.ts';
 import type { Plan } from '../host/protocol.ts';
 import { stopHost } from '../host/registry.ts';
@@ -16,7 +16,7 @@ const END_LIMIT_MS = 10_000;
 export async function openCluster(address: string, timeZone: string): Promise<RemoteSession> {
   checkAddress(address, '--remote');
   const rootDir = process.cwd();
-  const host = launchHost((await prepareHost({ remote: address }, rootDir, () => {})).recipe, rootDir, false);
+  const host = launchHost((await prepareHost({ remote: address }, rootDir, () => {})).spec, rootDir, false);
   const connections: Connection[] = [];
   const stop = (): void => {
     for (const connection of connections) connection.close();
@@ -28,8 +28,8 @@ export async function openCluster(address: string, timeZone: string): Promise<Re
     connections.push(connection);
     const link = requesterOf(connection, address);
     const folders = { root: host.folder, warehouse: host.folder, working_dir: rootDir, python_path: [] };
-    const place = { ...folders, time_zone: timeZone, config: {}, remote: address, read_only: true };
-    await link.request('begin', { place, env: process.env as Record<string, string>, own_folders: [], debug: false });
+    const options = { ...folders, time_zone: timeZone, config: {}, remote: address, read_only: true };
+    await link.request('begin', { options, env: process.env as Record<string, string>, own_folders: [], debug: false });
     return {
       source: (name, version) => sourceOf(link, name, version),
       async close() {
@@ -48,7 +48,7 @@ function requesterOf(connection: Connection, address: string): Requester {
   return {
     request: (op, args) =>
       connection.request(op, args).catch((error: unknown) => {
-        const isKnown = error instanceof RequestFailed || error instanceof HostGone;
+        const isKnown = error instanceof RequestFailed || error instanceof ConnectionClosed;
         throw isKnown ? new UsageError(withoutSecrets(error.message, address)) : error;
       }),
   };

@@ -1,14 +1,14 @@
 import { CLIENT_ENVIRONMENT, clientRequirements, clientVersion, sessionConfigOf } from '../connect/client.ts';
 import type { Engine } from '../engine.ts';
 
-/** The address is not in the recipe, which is written to a file. Each test tells it to the host. */
+/** The address is not in the spec, which is written to a file. Each test tells it to the host. */
 export const remoteEngine: Engine = {
   requirements: (pyspark) => clientRequirements(pyspark, 'For a cluster,'),
 
   async prepare({ python, options }) {
     const client = clientVersion(python, 'A cluster');
     const sessionConfig = sessionConfigOf(options, 'with remote, that is for the cluster to set as it starts.');
-    const recipe = {
+    const spec = {
       python: python.executable,
       engine: { name: 'remote' },
       env: CLIENT_ENVIRONMENT,
@@ -16,6 +16,6 @@ export const remoteEngine: Engine = {
       memoryBytes: 2 ** 29,
       description: `remote (PySpark ${client})`,
     };
-    return { recipe, sessionConfig };
+    return { spec, sessionConfig };
   },
 };

@@ -5,7 +5,7 @@ import type { FixtureSet } from '@datatest/core/metastore/fixture-set';
 import type { Lease } from '@datatest/core/metastore/lease';
 import type { LazyTable } from '@datatest/core/table/lazy-table';
 import type { TableSource } from '@datatest/core/table/source';
-import type { HostLink } from '../session/host-link.ts';
+import type { SparkHostClient } from '../session/host-client.ts';
 import { planOf } from '../tables/spark-tables.ts';
 import type { TableStore } from '../tables/warehouse.ts';
 
@@ -25,7 +25,7 @@ export class ScratchSchema implements TableStore {
 
   async prepare(): Promise<void> {}
 
-  async load(link: HostLink, set: FixtureSet): Promise<void> {
+  async load(link: SparkHostClient, set: FixtureSet): Promise<void> {
     checkNames(set);
     this.sets.push(set);
     for (const table of set.tables) {
@@ -34,13 +34,13 @@ export class ScratchSchema implements TableStore {
     }
   }
 
-  async create(link: HostLink, name: string, rows: LazyTable): Promise<void> {
+  async create(link: SparkHostClient, name: string, rows: LazyTable): Promise<void> {
     text(name, "The table's name");
     await this.lease.settle();
     await this.save(link, name, rows.source, false);
   }
 
-  async reset(link: HostLink): Promise<void> {
+  async reset(link: SparkHostClient): Promise<void> {
     await link.request('forget', {});
     this.sets.length = 0;
     await this.load(link, this.lease.fixtures);
@@ -49,7 +49,7 @@ export class ScratchSchema implements TableStore {
   /** The tables may be of any size, so a failed test keeps none. */
   async keep(): Promise<void> {}
 
-  private async save(link: HostLink, name: string, source: TableSource, fixture: boolean): Promise<void> {
+  private async save(link: SparkHostClient, name: string, source: TableSource, fixture: boolean): Promise<void> {
     const plan = await planOf(this.lease, source);
     await link.request('save', { name, plan, fixture, deletion_vectors: this.deletionVectors });
   }

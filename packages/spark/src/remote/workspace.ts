@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
+import { readParquet } from '@datatest/core/delta/spark-parquet';
 import type { Scratch } from '@datatest/core/table/scratch';
 import type { Relation } from '@datatest/core/table/source';
 import type { Plan } from '../host/protocol.ts';
-import type { HostLink } from '../session/host-link.ts';
-import { readParquet } from '../tables/parquet.ts';
+import type { SparkHostClient } from '../session/host-client.ts';
 
-export type Requester = Pick<HostLink, 'request'>;
+export type Requester = Pick<SparkHostClient, 'request'>;
 
 /** The temporary views of one check. They belong to our own session, and nothing is written on the cluster. */
 export class Workspace {

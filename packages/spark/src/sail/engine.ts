@@ -17,7 +17,7 @@ export const sailEngine: Engine = {
       SAIL_SPARK__SESSION_TIMEOUT_SECS: String(24 * 3600),
       RUST_LOG: process.env.RUST_LOG ?? 'warn',
     };
-    const recipe = {
+    const spec = {
       python: python.executable,
       engine: { name: 'sail' },
       env,
@@ -27,6 +27,6 @@ export const sailEngine: Engine = {
       memoryBytes: 2 ** 29,
       description: `sail (Sail ${python.packages.pysail?.version}, PySpark ${client})`,
     };
-    return { recipe, sessionConfig };
+    return { spec, sessionConfig };
   },
 };

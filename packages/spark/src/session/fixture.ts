@@ -4,18 +4,18 @@ import { UsageError } from '@datatest/core/errors/usage-error';
 import { describeFixtures } from '@datatest/core/metastore/explain';
 import type { Lease } from '@datatest/core/metastore/lease';
 import { type RunningTest, runningTest, workerContext } from '@datatest/runner/worker/context';
-import type { Prepared } from '../engine.ts';
+import type { EngineSetup } from '../engine.ts';
 import { mergeOptions, pythonPathOf } from '../options.ts';
 import { prepareHost } from '../prepare.ts';
 import { HIDDEN, secretsOf, withoutSecrets } from '../remote/address.ts';
 import { ScratchSchema } from '../remote/scratch-schema.ts';
 import { type TableStore, Warehouse } from '../tables/warehouse.ts';
 import type { Spark, SparkOptions } from '../types.ts';
-import { HostLink } from './host-link.ts';
-import { createSpark } from './members.ts';
+import { createSpark } from './api.ts';
+import { SparkHostClient } from './host-client.ts';
 
 interface SparkSession {
-  link: HostLink;
+  client: SparkHostClient;
   warehouse: TableStore;
   options: SparkOptions;
   description: string;
@@ -23,7 +23,7 @@ interface SparkSession {
 
 const MISSING_TABLE = /TABLE_OR_VIEW_NOT_FOUND|SCHEMA_NOT_FOUND|DELTA_MISSING_DELTA_TABLE|DELTA_TABLE_NOT_FOUND/;
 
-const prepared = new Map<string, Promise<Prepared>>();
+const prepared = new Map<string, Promise<EngineSetup>>();
 /** Under `metastoreScope: 'file'`, a session lasts as long as its metastore. */
 const sharedSessions = new WeakMap<Lease, SparkSession>();
 
@@ -34,10 +34,10 @@ export async function useSpark(lease: Lease, shared: boolean, use: (spark: Spark
   for (const secret of options.remote ? secretsOf(options.remote) : []) workerContext().hideSecret(secret, HIDDEN);
   const session = sharedSessions.get(lease) ?? (await test.offTheClock(() => openSession(lease, options, test)));
   lease.usedBy.add('program');
-  const { link, warehouse } = session;
+  const { client, warehouse } = session;
   if (shared && !sharedSessions.has(lease)) {
     sharedSessions.set(lease, session);
-    test.onFileEnd(() => end(link, test));
+    test.onFileEnd(() => end(client, test));
   }
   if (JSON.stringify(options) !== JSON.stringify(session.options)) {
     throw new UsageError(`Tests that share a metastore under metastoreScope: 'file' must have the same spark option.`);
@@ -45,20 +45,20 @@ export async function useSpark(lease: Lease, shared: boolean, use: (spark: Spark
   if (!test.info.annotations.some(({ type }) => type === 'engine')) {
     test.info.annotations.push({ type: 'engine', description: session.description });
   }
-  const settle = follow(link, test);
-  await use(createSpark(lease, link, warehouse));
+  const settle = bindToTest(client, test);
+  await use(createSpark(lease, client, warehouse));
   try {
     await settle.finish();
-    if (test.info.status !== 'passed' && test.info.status !== 'skipped') await keepEvidence(session, test);
-    if (shared) await link.request('pause', {}).catch(() => link.end());
+    if (test.info.status !== 'passed' && test.info.status !== 'skipped') await attachDiagnostics(session, test);
+    if (shared) await client.request('pause', {}).catch(() => client.end());
   } finally {
-    if (!shared) await end(link, test);
+    if (!shared) await end(client, test);
   }
 }
 
-async function end(link: HostLink, test: RunningTest): Promise<void> {
-  const leftover = await link.end();
-  if (leftover) test.observer.warn(`Spark had to be restarted after "${test.info.title}": ${leftover}.`);
+async function end(client: SparkHostClient, test: RunningTest): Promise<void> {
+  const restartReason = await client.end();
+  if (restartReason) test.observer.warn(`Spark had to be restarted after "${test.info.title}": ${restartReason}.`);
 }
 
 async function openSession(lease: Lease, options: SparkOptions, test: RunningTest): Promise<SparkSession> {
@@ -68,14 +68,14 @@ async function openSession(lease: Lease, options: SparkOptions, test: RunningTes
   test.dataInputsUnknown();
   const warehouse = new (remote ? ScratchSchema : Warehouse)(lease, options.deletionVectors ?? true);
   const pythonPath = pythonPathOf(options, rootDir);
-  const { recipe, sessionConfig } = await prepare(options, test);
-  const place = { root: lease.dir, warehouse: warehouse.dir, working_dir: rootDir, python_path: pythonPath };
+  const { spec, sessionConfig } = await prepare(options, test);
+  const folders = { root: lease.dir, warehouse: warehouse.dir, working_dir: rootDir, python_path: pythonPath };
   const catalogs = lease.fixtures.tables.flatMap(({ nameParts }) => nameParts.slice(0, -2));
   const slow = setTimeout(() => test.observer.progress('Starting Spark'), 1000);
-  const opening = HostLink.open({
-    recipe,
+  const opening = SparkHostClient.open({
+    spec,
     begin: {
-      place: { ...place, time_zone: lease.timeZone, config: sessionConfig, catalogs, remote },
+      options: { ...folders, time_zone: lease.timeZone, config: sessionConfig, catalogs, remote },
       // On a cluster, every checkpoint stays where the job puts it.
       own_folders: [remote ? '' : test.info.outputDir],
     },
@@ -89,34 +89,34 @@ async function openSession(lease: Lease, options: SparkOptions, test: RunningTes
   await Promise.allSettled([opening, warehouse.prepare()]);
   clearTimeout(slow);
   test.observer.progress(undefined);
-  const link = await opening;
+  const client = await opening;
   try {
-    await warehouse.load(link, lease.fixtures);
+    await warehouse.load(client, lease.fixtures);
   } catch (error) {
-    await link.end();
+    await client.end();
     throw error;
   }
-  return { link, warehouse, options, description: recipe.description };
+  return { client, warehouse, options, description: spec.description };
 }
 
-/** Once for a worker's run. */
-function prepare(options: SparkOptions, test: RunningTest): Promise<Prepared> {
+/** Prepares a host's spec once for each worker, run and set of options. */
+function prepare(options: SparkOptions, test: RunningTest): Promise<EngineSetup> {
   const key = JSON.stringify([workerContext().cacheDir, options]);
   const found = prepared.get(key) ?? prepareHost(options, test.info.config.rootDir, test.observer.progress);
   prepared.set(key, found);
   return found;
 }
 
-/** Ties the host to the test's timeout, and its streams to the test's reads and its end. */
-function follow(link: HostLink, test: RunningTest): { finish(): Promise<void> } {
+/** Cancels Spark's work when the test times out, and awaits its streams before each read and at the test's end. */
+function bindToTest(client: SparkHostClient, test: RunningTest): { finish(): Promise<void> } {
   let active = true;
   let waiting = 0;
   let failure: Error | undefined;
-  const cancel = (): void => link.cancel();
+  const cancel = (): void => client.cancel();
   const settle = async (): Promise<void> => {
     if (!active) return;
     waiting++;
-    await link.request('settle', {}).then(
+    await client.request('settle', {}).then(
       () => waiting--,
       (error: Error) => {
         waiting--;
@@ -140,20 +140,20 @@ function follow(link: HostLink, test: RunningTest): { finish(): Promise<void> } 
   };
 }
 
-async function keepEvidence({ link, warehouse, options }: SparkSession, test: RunningTest): Promise<void> {
-  // They may quote any value.
+async function attachDiagnostics({ client, warehouse, options }: SparkSession, test: RunningTest): Promise<void> {
+  // Spark's stacks and log may quote a redacted value.
   if (test.redacted) return;
-  // As files, which a terminal only names: their telling part is in the error.
+  // They are attached as files, so that the terminal prints only their names. The error has what matters.
   const attach = async (name: string, text: string): Promise<void> => {
     const path = test.info.outputPath(`${name}.txt`);
     writeFileSync(path, withoutSecrets(text, options.remote));
     await test.info.attach(name, { path, contentType: 'text/plain' }).finally(() => rmSync(path));
   };
-  const stacks = link.stacks.splice(0);
+  const stacks = client.stacks.splice(0);
   if (stacks.length > 0) await attach('jvm-stack', stacks.join('\n\n'));
-  const log = link.log();
-  if (log || !link.isUsable) await attach('spark-log', log || 'Spark logged nothing during this test.');
-  if (link.isUsable && test.info.expectedStatus === 'passed') await warehouse.keep(link);
+  const log = client.log();
+  if (log || !client.isUsable) await attach('spark-log', log || 'Spark logged nothing during this test.');
+  if (client.isUsable && test.info.expectedStatus === 'passed') await warehouse.keep(client);
 }
 
 function explain(message: string, warehouse: TableStore, lease: Lease): string {

@@ -1,4 +1,5 @@
-// Values as they travel. What JSON lacks is `{ $: kind, value }`, as in the host's values.py.
+// Encodes values for Python, and decodes its own. A type that JSON lacks is `{ $: kind, value }`, as in the host's
+// values.py.
 import { inspect, types } from 'node:util';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import type { Json } from '@datatest/core/schema/data-type';
@@ -35,7 +36,7 @@ export async function encode(value: unknown, path: string, planOf: (table: LazyT
     if (item instanceof LazyTable) return tagged('table', (await planOf(item)) as Json);
     if (types.isDate(item) && item.toJSON()) return tagged('datetime', item.toJSON());
     if (types.isUint8Array(item)) return tagged('bytes', Buffer.from(item).toString('base64'));
-    if (!isComposite(item) || within.has(item)) throw cannotTravel(item, at);
+    if (!isComposite(item) || within.has(item)) throw cannotEncode(item, at);
     within.add(item);
     return composite(item, at).finally(() => within.delete(item));
   };
@@ -50,7 +51,7 @@ function isComposite(value: unknown): value is object {
   );
 }
 
-function cannotTravel(value: unknown, path: string): UsageError {
+function cannotEncode(value: unknown, path: string): UsageError {
   const hint = types.isPromise(value)
     ? ' Await it first.'
     : typeof value === 'function'

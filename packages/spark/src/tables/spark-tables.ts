@@ -12,13 +12,13 @@ import type { Params, RowsInput, Table } from '@datatest/core/table/types';
 import { isObject, validator, text } from '@datatest/core/errors/validators';
 import type { Plan } from '../host/protocol.ts';
 import { ClusterTable } from '../remote/cluster-table.ts';
-import type { HostLink } from '../session/host-link.ts';
+import type { SparkHostClient } from '../session/host-client.ts';
 import { encode } from '../session/values.ts';
-import { conformed } from './conformed.ts';
-import { readParquet, schemaOf, writeParquet } from './parquet.ts';
+import { conformRows } from '@datatest/core/table/conform-rows';
+import { readParquet, schemaOf, writeParquet } from '@datatest/core/delta/spark-parquet';
 import { changedSince, type WriteClock } from './write-clock.ts';
 
-/** Rows that Spark can get at without the runner. */
+/** A source whose rows Spark can read without the runner. */
 interface PlannedSource extends TableSource {
   plan(): Promise<Plan>;
 }
@@ -30,7 +30,7 @@ const CHANGES_SOMETHING =
 export class SparkTables {
   constructor(
     private readonly session: Session,
-    private readonly link: HostLink,
+    private readonly client: SparkHostClient,
     private readonly isRemote: boolean,
     private readonly clock: WriteClock,
   ) {}
@@ -40,7 +40,7 @@ export class SparkTables {
     const identity = `spark table ${name.trim().toLowerCase().replaceAll('`', '').replace(/^(main\.)?default\./, '')}`;
     const viaSpark = this.planned(name, identity, async () => ({ kind: 'table', name }));
     const open = async (scratch: Scratch): Promise<Relation> => {
-      const folder = await this.link.request('locate', { name });
+      const folder = await this.client.request('locate', { name });
       if (!folder) return viaSpark.open(scratch);
       // Spark may have written with a feature that only it can read.
       return deltaSource(folder).open(scratch).catch(() => viaSpark.open(scratch));
@@ -65,29 +65,29 @@ export class SparkTables {
     return new LazyTable(this.session, this.inDialect({ label: 'rows', open }));
   }
 
-  /** A DataFrame that Python gave. */
+  /** Wraps a DataFrame that Python returned. */
   ofPlan(plan: Plan, label: string): Table {
     const source = this.planned(label, plan.kind === 'kept' ? `spark frame ${plan.index}` : undefined, async () => plan);
     if (plan.kind !== 'files') return new LazyTable(this.session, source);
     return new LazyTable(this.session, { ...source, open: (scratch) => readParquet(scratch, plan, label) });
   }
 
-  /** What `create` writes. */
+  /** Gives the rows that `create` writes, as the types of `schema`. */
   toWrite(data: RowsInput | Table, schema?: SchemaInput): LazyTable {
     if (!(data instanceof LazyTable)) return this.rows(data as RowsInput, schema);
     if (schema === undefined) return data;
-    const open = async (scratch: Scratch): Promise<Relation> => conformed(scratch, data, await this.resolveSchema(scratch, schema));
+    const open = async (scratch: Scratch): Promise<Relation> => conformRows(scratch, data, await this.resolveSchema(scratch, schema));
     return new LazyTable(this.session, { label: data.source.label, open });
   }
 
   async append(name: string, data: RowsInput | Table): Promise<void> {
     if (data instanceof LazyTable) await this.session.settle();
     else checkRows(data);
-    const fields = schemaOf(await this.link.request('schema', { plan: { kind: 'table', name } }), name);
+    const fields = schemaOf(await this.client.request('schema', { plan: { kind: 'table', name } }), name);
     const files = await withScratch(this.session, async (scratch) =>
-      writeParquet(scratch, await conformed(scratch, data as RowsInput | LazyTable, fields, true), 'the rows'),
+      writeParquet(scratch, await conformRows(scratch, data as RowsInput | LazyTable, fields, true), 'the rows'),
     );
-    await this.link.request('append', { name, plan: { kind: 'files', ...files } });
+    await this.client.request('append', { name, plan: { kind: 'files', ...files } });
   }
 
   encode(value: unknown, path: string): Promise<Json> {
@@ -105,16 +105,16 @@ export class SparkTables {
 
   private planned(label: string, identity: string | undefined, plan: () => Promise<Plan>): PlannedSource {
     if (this.isRemote) {
-      const remote = new ClusterTable(this.link, plan, label);
+      const remote = new ClusterTable(this.client, plan, label);
       return this.inDialect({ label, identity, plan, remote, open: (scratch) => remote.fetchAll(scratch) });
     }
     const open = async (scratch: Scratch): Promise<Relation> =>
-      readParquet(scratch, await this.link.request('export', { plan: await plan(), folder: scratch.path() }), label);
+      readParquet(scratch, await this.client.request('export', { plan: await plan(), folder: scratch.path() }), label);
     const mark = this.clock.mark();
     const writtenSinceMade = async (): Promise<string | undefined> => {
       const { ctimeNs } = mark;
       if (ctimeNs === undefined) return undefined;
-      const inputs = await this.link.request('inputs', { plan: await plan() });
+      const inputs = await this.client.request('inputs', { plan: await plan() });
       return inputs.find(([, path]) => changedSince(path, ctimeNs))?.[0];
     };
     return this.inDialect({ label, identity, plan, open, writtenSinceMade });
@@ -141,7 +141,7 @@ export class SparkTables {
   }
 
   private async resolveSchema(scratch: Scratch, schema: SchemaInput): Promise<Schema> {
-    return resolveSchema(scratch, isDdl(schema) ? await this.link.request('parse', { ddl: schema }) : schema);
+    return resolveSchema(scratch, isDdl(schema) ? await this.client.request('parse', { ddl: schema }) : schema);
   }
 }
 

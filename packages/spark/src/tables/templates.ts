@@ -9,12 +9,12 @@ import { buildOnce } from '@datatest/core/processes/build-once';
 import { type Scratch, withScratch } from '@datatest/core/table/scratch';
 import { type Relation, schemaOfRelation } from '@datatest/core/table/source';
 import { workerContext } from '@datatest/runner/worker/context';
-import { writeFirstChecksum } from './checksum.ts';
+import { writeFirstChecksum } from '@datatest/core/delta/write/checksum';
 
 /** Delta allows these in a column's name only under column mapping. */
 const NEEDS_MAPPING = /[ ,;{}()\n\t=]/;
 
-/** A set's tables as Delta folders, written once per run, in the order of its tables. */
+/** Writes a set's fixture tables as Delta folders, once per run, and gives the folders in the order of the tables. */
 export async function deltaTemplates(lease: Lease, set: FixtureSet, deletionVectors: boolean): Promise<string[]> {
   const dir = join(workerContext().cacheDir, 'spark', `${set.key}-${deletionVectors}`);
   await buildOnce(dir, async (draft) => {
@@ -62,7 +62,7 @@ export function copyTable(template: string, folder: string): void {
   }
 }
 
-/** A commit's time is that of its file, in whole milliseconds. The middle of one survives rounding. */
+/** A commit's time is that of its file, in whole milliseconds. Half a millisecond more survives rounding. */
 function copyWithTime(from: string, to: string): void {
   copyFileSync(from, to, constants.COPYFILE_FICLONE);
   const seconds = (Math.floor(statSync(from).mtimeMs) + 0.5) / 1000;

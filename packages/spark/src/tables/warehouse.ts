@@ -11,7 +11,7 @@ import { withScratch } from '@datatest/core/table/scratch';
 import { createFrom } from '@datatest/core/table/store';
 import { text } from '@datatest/core/errors/validators';
 import type { CatalogEntry } from '../host/protocol.ts';
-import type { HostLink } from '../session/host-link.ts';
+import type { SparkHostClient } from '../session/host-client.ts';
 import { copyTable, deltaTemplates, notDelta, writeNewTable } from './templates.ts';
 
 type FullName = [catalog: string, schema: string, table: string];
@@ -24,9 +24,9 @@ export type TableStore = Pick<Warehouse, 'isRemote' | 'dir' | 'sets' | 'prepare'
 /** The tables that the runner writes for Spark. Spark only has to be told where they are. */
 export class Warehouse {
   readonly isRemote: boolean = false;
-  /** For the tables that Spark makes. */
+  /** The folder of the tables that Spark makes. */
   readonly dir: string;
-  /** The test's own fixtures, then those that it loaded. */
+  /** The test's own fixture tables, then those that it loaded. */
   readonly sets: FixtureSet[] = [];
   private readonly fixtureFolders = new Set<string>();
   private readonly used = new Set<string>();
@@ -38,12 +38,12 @@ export class Warehouse {
     this.dir = join(lease.dir, FOLDERS.bySpark);
   }
 
-  /** What can be done for `load` while Spark starts. */
+  /** Writes the Delta templates that `load` copies, while Spark starts. */
   async prepare(): Promise<void> {
     await deltaTemplates(this.lease, this.lease.fixtures, this.deletionVectors);
   }
 
-  async load(link: HostLink, set: FixtureSet): Promise<void> {
+  async load(client: SparkHostClient, set: FixtureSet): Promise<void> {
     const templates = await deltaTemplates(this.lease, set, this.deletionVectors);
     const entries: CatalogEntry[] = [];
     for (const [index, { nameParts }] of set.tables.entries()) {
@@ -51,38 +51,38 @@ export class Warehouse {
       const folder = this.newFolder(name);
       copyTable(templates[index] as string, folder);
       if (this.sets.length === 0) this.fixtureFolders.add(folder);
-      else await link.request('drop', { name: name.map((part) => `\`${part.replaceAll('`', '``')}\``).join('.') });
+      else await client.request('drop', { name: name.map((part) => `\`${part.replaceAll('`', '``')}\``).join('.') });
       entries.push([...name, folder]);
     }
     this.sets.push(set);
-    await link.request('register', { entries });
+    await client.request('register', { entries });
   }
 
   /** The rows are written first, as they may come from the table that they replace. */
-  async create(link: HostLink, name: string, rows: LazyTable): Promise<void> {
+  async create(client: SparkHostClient, name: string, rows: LazyTable): Promise<void> {
     text(name, "The table's name");
-    const full = await link.request('qualify', { name });
+    const full = await client.request('qualify', { name });
     const folder = this.newFolder(full);
     await rows
       .read((relation, scratch) => writeNewTable(scratch, relation, folder, this.deletionVectors))
       .catch((error) => {
         throw notDelta(name, error);
       });
-    await link.request('drop', { name });
-    await link.request('register', { entries: [[...full, folder]] });
+    await client.request('drop', { name });
+    await client.request('register', { entries: [[...full, folder]] });
   }
 
-  async reset(link: HostLink): Promise<void> {
-    await link.request('forget', {});
+  async reset(client: SparkHostClient): Promise<void> {
+    await client.request('forget', {});
     for (const name of [...Object.values(FOLDERS), 'Volumes', 'dbfs']) removeTree(join(this.lease.dir, name));
     this.sets.length = 0;
-    await this.load(link, this.lease.fixtures);
+    await this.load(client, this.lease.fixtures);
   }
 
   /** Copies what Spark wrote into the metastore that a failed test keeps, for `datatest query`. */
-  async keep(link: HostLink): Promise<void> {
+  async keep(client: SparkHostClient): Promise<void> {
     const { lease } = this;
-    for (const [catalog, schema, table = '', folder = ''] of await link.request('tables', {}).catch(() => [])) {
+    for (const [catalog, schema, table = '', folder = ''] of await client.request('tables', {}).catch(() => [])) {
       if (this.fixtureFolders.has(folder) && latestDeltaVersion(folder) === 0) continue;
       const copy = async (): Promise<void> => {
         const name = fullName([catalog, schema, table]);
@@ -90,12 +90,12 @@ export class Warehouse {
         await lease.connection.run(`CREATE SCHEMA IF NOT EXISTS ${quoteName(name.catalog, name.schema)}`);
         await withScratch(lease, (scratch) => createFrom(scratch, quoteTable(name), new LazyTable(lease, deltaSource(folder))));
       };
-      // Its Delta folder is kept in any case.
+      // A table that cannot be copied is still there as a Delta folder.
       await copy().catch(() => {});
     }
   }
 
-  /** Never one that was used before, of which Spark might remember something. */
+  /** Gives a folder that no table of this session has had, as Spark caches by path. */
   private newFolder(name: FullName): string {
     const base = join(this.lease.dir, FOLDERS.byRunner, ...name.map((part) => part.toLowerCase().replace(/[^\w-]/g, '_')));
     let folder = base;

@@ -9,7 +9,7 @@ import warnings
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from ..engine import Classes, Engine, Place
+from ..engine import ApiClasses, Engine, SessionOptions
 from .names import name_parts
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 class ConnectEngine(Engine):
     _spark: Any = None
 
-    def start(self) -> Classes:
+    def start(self) -> ApiClasses:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", FutureWarning)
             from pyspark.sql.connect import functions, window  # noqa: F401
@@ -31,10 +31,10 @@ class ConnectEngine(Engine):
 
         from . import transfer  # noqa: F401
 
-        # It logs each error at length as it raises it.
+        # The client would log each error at length as it raises it.
         connect_logging.logger.setLevel(logging.CRITICAL)
 
-        return Classes(
+        return ApiClasses(
             SparkSession,
             DataFrame,
             readwriter.DataStreamReader,
@@ -50,8 +50,10 @@ class ConnectEngine(Engine):
         SparkSession._default_session = SparkSession._active_session.session = self._spark
         return self._spark
 
-    def _configure(self, place: Place, defaults: dict[str, str]) -> None:
-        self._spark.conf._set_all({**defaults, "spark.sql.session.timeZone": place.time_zone, **place.config}, False)
+    def _configure(self, options: SessionOptions, defaults: dict[str, str]) -> None:
+        self._spark.conf._set_all(
+            {**defaults, "spark.sql.session.timeZone": options.time_zone, **options.config}, False
+        )
 
     def _disconnect(self) -> None:
         spark, self._spark = self._spark, None
@@ -59,7 +61,7 @@ class ConnectEngine(Engine):
         with suppress(Exception):
             spark.client.release_session()
         spark.client.close()
-        # Else each test's client would be kept for as long as the host lives.
+        # The exit handler would keep each test's client for as long as the host lives.
         atexit.unregister(getattr(spark.client, "_on_exit", spark.client.close))
 
     def cancel(self) -> None:

@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import types as T
 
-from ..frames import with_leaves
+from ..dataframes import with_leaves
 
 
 def download(frame: DataFrame, folder: str) -> None:
@@ -35,7 +35,7 @@ def upload(spark: SparkSession, files: list[str], schema: T.StructType) -> DataF
 
 
 def _rebuilt(table: Any, schema: T.StructType) -> Any:
-    """From a file, a NOT NULL field of a NULL struct comes as NULL, which PySpark refuses. From Python it does not."""
+    """PySpark refuses a file's NULL in a NOT NULL field of a NULL struct. A column rebuilt from Python has none."""
     for at, field in enumerate(schema):
         if '"nullable":false' in field.dataType.json():
             table = table.set_column(at, table.field(at), pa.array(table[at].to_pylist(), table.field(at).type))

@@ -8,45 +8,23 @@ from pyspark.sql.types import StructType
 
 from .. import sessions
 from ..errors import UsageError
+from ..recording import arguments_of, options_of, record
 
 PREFIX = "cloudfiles."
 PASSED_ON = ("maxfilespertrigger", "maxfileage")
 
 
 def install(reader: Any) -> None:
-    """The reader's settings are noted as they are made, as it does not give them back."""
-    set_format, set_schema, set_option, load = reader.format, reader.schema, reader.option, reader.load
-
-    def noted(self: Any) -> dict[str, Any]:
-        notes: dict[str, Any] = vars(self).setdefault("datatest_notes", {"options": {}})
-        return notes
-
-    def note_format(self: Any, source: str) -> Any:
-        noted(self)["format"] = source.lower()
-        return set_format(self, source)
-
-    def note_schema(self: Any, schema: Any) -> Any:
-        noted(self)["schema"] = schema
-        return set_schema(self, schema)
-
-    def note_option(self: Any, key: str, value: Any) -> Any:
-        noted(self)["options"][key.lower()] = value
-        return set_option(self, key, value)
-
-    def note_options(self: Any, **options: Any) -> Any:
-        for key, value in options.items():
-            note_option(self, key, value)
-        return self
+    record(reader, "format", "schema")
+    load = reader.load
 
     def load_files(self: Any, path: Any = None, format: Any = None, schema: Any = None, **options: Any) -> Any:  # noqa: A002
-        notes = noted(self)
-        if (format or notes.get("format", "")).lower() != "cloudfiles":
+        earlier = arguments_of(self)
+        if (format or earlier.get("format", "")).lower() != "cloudfiles":
             return load(self, path, format, schema, **options)
-        note_options(self, **options)
-        return _file_stream(path, schema or notes.get("schema"), notes["options"])
+        return _file_stream(path, schema or earlier.get("schema"), options_of(self.options(**options)))
 
-    reader.format, reader.schema, reader.load = note_format, note_schema, load_files
-    reader.option, reader.options = note_option, note_options
+    reader.load = load_files
 
 
 def _file_stream(path: str | None, schema: Any, all_options: dict[str, Any]) -> Any:

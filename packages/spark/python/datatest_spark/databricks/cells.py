@@ -8,7 +8,7 @@ import os
 import re
 from dataclasses import dataclass
 
-from ..errors import Frame, UsageError
+from ..errors import StackFrame, UsageError
 
 SUFFIXES = (".py", ".sql", ".ipynb")
 
@@ -18,15 +18,15 @@ class Cell:
     file: str
     number: int
     line: int
-    """Of its first line in the file, counted from 1."""
+    """The number of the cell's first line in the file, counted from 1."""
     lines: list[str]
     language: str
-    """The notebook's own, which a magic overrides."""
+    """The notebook's language, which a magic overrides."""
     in_place: bool = True
     """False in an `.ipynb` that does not give each line a line of its own."""
 
-    def frame(self, offset: int = 0) -> Frame:
-        return Frame(self.file, self.line + offset, "<module>")
+    def frame(self, offset: int = 0) -> StackFrame:
+        return StackFrame(self.file, self.line + offset, "<module>")
 
 
 _read: dict[str, list[Cell]] = {}
@@ -39,7 +39,7 @@ def read(path: str) -> list[Cell]:
         text = file.read()
     cells = _jupyter_cells(path, text) if path.endswith(".ipynb") else _source_cells(path, text)
     _read[path] = cells
-    # For pdb and `inspect`, which would otherwise show JSON or MAGIC comments.
+    # pdb and `inspect` read this cache, and would otherwise show JSON or MAGIC comments.
     code = [""] * max((cell.line + len(cell.lines) for cell in cells), default=0)
     for cell in cells:
         code[cell.line - 1 : cell.line - 1 + len(cell.lines)] = cell.lines
@@ -47,13 +47,13 @@ def read(path: str) -> list[Cell]:
     return cells
 
 
-def locate(frame: Frame) -> tuple[Frame, str | None]:
-    """A frame that names its cell, and a sentence that does."""
+def locate(frame: StackFrame) -> tuple[StackFrame, str | None]:
+    """Gives the frame with its cell's number as its name, and a sentence that names the cell and the line."""
     for cell in _read.get(frame.file, []):
         if cell.line <= frame.line < cell.line + len(cell.lines):
             name = f"cell {cell.number}" + ("" if frame.name == "<module>" else f" in {frame.name}")
             place = f"In {os.path.basename(cell.file)}, cell {cell.number}, line {frame.line - cell.line + 1}."
-            return Frame(frame.file, frame.line if cell.in_place else 1, name), place
+            return StackFrame(frame.file, frame.line if cell.in_place else 1, name), place
     return frame, None
 
 

@@ -50,7 +50,7 @@ class DBUtils:
         return getattr(_runtime("dbutils"), name)
 
 
-class StandIns(MetaPathFinder, Loader):
+class FakeModules(MetaPathFinder, Loader):
     def __init__(self, modules: dict[str, dict[str, Any]]) -> None:
         self._modules = modules
 
@@ -63,9 +63,9 @@ class StandIns(MetaPathFinder, Loader):
 
 def install() -> None:
     runtime = {"__getattr__": _runtime, "__all__": RUNTIME_NAMES}
-    sys.meta_path.insert(0, StandIns({"pyspark.dbutils": {"DBUtils": DBUtils}, "databricks.sdk.runtime": runtime}))
+    sys.meta_path.insert(0, FakeModules({"pyspark.dbutils": {"DBUtils": DBUtils}, "databricks.sdk.runtime": runtime}))
     # Where the real SDK is installed, the rest of it stays.
-    sys.meta_path.append(StandIns({"databricks": {}, "databricks.sdk": {}}))
+    sys.meta_path.append(FakeModules({"databricks": {}, "databricks.sdk": {}}))
 
 
 def add_display(frame_class: Any) -> None:

@@ -75,7 +75,7 @@ class Notebook:
                 code = compile("\n" * (cell.line - 1) + "\n".join(lines), cell.file, "exec", dont_inherit=True)
                 break
             except SyntaxError as error:
-                # Only the compiler can tell a magic from a line of a string, or from a remainder.
+                # Only the compiler can tell a magic from a line of a string, or from the operator %.
                 at = (error.lineno or 0) - cell.line
                 magic = re.match(r"\s*(?:%|(?=!))(!|[\w-]+)", lines[at]) if 0 <= at < len(lines) else None
                 if not magic:
@@ -115,7 +115,7 @@ class Notebook:
                 if statement.is_query or statement.words[0].lower() in ("show", "describe", "desc"):
                     self._workspace.display(result)
             except Exception as error:
-                statements.blame(error, statement, cell.frame())
+                statements.add_sql_frame(error, statement, cell.frame())
                 raise
 
     def _run_magic(self, cell: Cell, magic: str, text: str) -> None:

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 from pyspark.sql import SparkSession
 
-from ..frames import Frames, Plan
+from ..dataframes import DataFrames, Plan
 from . import cells
 from .dbutils import Namespace, NotebookExit, Secrets, TaskValues, Widgets
 from .files import Files
@@ -17,7 +17,7 @@ from .notebook import Notebook, find
 
 
 class Workspace:
-    def __init__(self, spark: SparkSession, frames: Frames, root: str) -> None:
+    def __init__(self, spark: SparkSession, frames: DataFrames, root: str) -> None:
         cells.forget()
         self.spark = spark
         self._frames = frames

@@ -19,7 +19,7 @@ def main() -> None:
 
     daemon: Any = import_module("pyspark.daemon")
     import_module("pyspark.worker")
-    # On macOS these cannot be used after a fork.
+    # On macOS these libraries cannot be used after a fork.
     for library in ("pandas", "pyarrow") if sys.platform == "linux" else ():
         with suppress(ImportError):
             import_module(library)

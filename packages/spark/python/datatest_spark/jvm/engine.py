@@ -11,7 +11,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..engine import Classes, Engine, Place
+from ..engine import ApiClasses, Engine, SessionOptions
 from .launch import await_gateway, launch
 
 if TYPE_CHECKING:
@@ -25,14 +25,14 @@ class JvmEngine(Engine):
         self._jvm = launch(settings["command"], folder)
         self._spark: Any = None
 
-    def start(self) -> Classes:
+    def start(self) -> ApiClasses:
         from pyspark import SparkContext
         from pyspark.sql import DataFrame, SparkSession
         from pyspark.sql.streaming import query, readwriter
 
         from . import catalog, paths
 
-        # PySpark 4 loads these on first use. A job may patch them, which can be undone only if they are here before.
+        # PySpark 4 loads these on first use. Importing them here keeps that time out of the first test.
         import_module("delta.tables")
         for name in ("dataframe", "column", "window"):
             with suppress(ImportError):
@@ -53,7 +53,7 @@ class JvmEngine(Engine):
         paths.install()
         self._context_attributes = dict(vars(context))
         self._run_first_jobs()
-        return Classes(
+        return ApiClasses(
             SparkSession,
             DataFrame,
             readwriter.DataStreamReader,
@@ -65,7 +65,7 @@ class JvmEngine(Engine):
     def _run_first_jobs(self) -> None:
         """Spark loads most of itself on first use. That is start-up too, and must not count against a test."""
         folder = str(self._folder / "tmp" / "first")
-        spark = self.open(Place(folder, folder, folder, [], "UTC", {}))
+        spark = self.open(SessionOptions(folder, folder, folder, [], "UTC", {}))
         rows = spark.range(1)
 
         def use_delta() -> None:
@@ -78,15 +78,15 @@ class JvmEngine(Engine):
             delta.result()
         self.close()
 
-    def open(self, place: Place) -> SparkSession:
+    def open(self, options: SessionOptions) -> SparkSession:
         from pyspark.sql import SparkSession
 
-        session = self._metastore.open(place.root, place.warehouse, place.working_dir, place.time_zone)
-        # For the workers that Spark starts without our daemon, such as those that plan a Python data source.
-        self._context.environment = {**self._worker_environment, "PYTHONPATH": os.pathsep.join(place.python_path)}
+        session = self._metastore.open(options.root, options.warehouse, options.working_dir, options.time_zone)
+        # Spark starts some workers without our daemon, such as those that plan a Python data source.
+        self._context.environment = {**self._worker_environment, "PYTHONPATH": os.pathsep.join(options.python_path)}
         SparkSession._instantiatedSession = SparkSession._activeSession = None
         self._spark = spark = SparkSession(self._context, session)
-        for key, value in {"spark.sql.session.timeZone": place.time_zone, **place.config}.items():
+        for key, value in {"spark.sql.session.timeZone": options.time_zone, **options.config}.items():
             spark.conf.set(key, value)
         return spark
 
@@ -101,8 +101,8 @@ class JvmEngine(Engine):
         attributes.update(self._context_attributes)
         for name in attributes.keys() - self._context_attributes.keys():
             del attributes[name]
-        leftover: str | None = self._metastore.close()
-        return leftover
+        restart_reason: str | None = self._metastore.close()
+        return restart_reason
 
     def cancel(self) -> None:
         self._context.cancelAllJobs()
@@ -139,7 +139,7 @@ class JvmEngine(Engine):
         frame = super().read_parquet(spark, files, schema)
         if frame.schema == schema:
             return frame
-        # Spark takes all that it reads from a file for nullable.
+        # Spark makes every column that it reads from a file nullable.
         session = spark._jsparkSession
         return DataFrame(session.createDataFrame(frame._jdf.rdd(), session.parseDataType(schema.json())), spark)
 
@@ -150,15 +150,15 @@ class JvmEngine(Engine):
         from .errors import explain
 
         if type(error).__name__ in ("Py4JNetworkError", "Py4JError", "ConnectionRefusedError"):
-            # The JVM may be on its way out.
+            # The JVM may still be exiting.
             with suppress(subprocess.TimeoutExpired):
                 self._jvm.wait(1)
-        return explain(error) if self.death() is None else None
+        return explain(error) if self.exit_reason() is None else None
 
     def written_names(self, text: str) -> str:
         return str(self._metastore.writtenNames(text))
 
-    def death(self) -> str | None:
+    def exit_reason(self) -> str | None:
         code = self._jvm.poll()
         if code is None:
             return None

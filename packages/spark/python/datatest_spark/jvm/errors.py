@@ -8,7 +8,7 @@ from typing import Any
 from py4j.protocol import Py4JJavaError
 from pyspark.errors.exceptions.captured import CapturedException
 
-# These only say that something else went wrong.
+# These messages only say that something else went wrong.
 WRAPPERS = re.compile(r"Job aborted|Exception thrown in awaitResult|\[(STREAM_FAILED|TASK_WRITE_FAILED|FOREACH_\w+)\b")
 
 
@@ -27,9 +27,9 @@ def explain(error: BaseException) -> tuple[str, str] | None:
     from_python = [text for text in causes if "Traceback (most recent call last):" in text]
     if from_python:
         return from_python[-1], stack
-    telling = [text for text in causes if not WRAPPERS.match(text.partition(": ")[2])] or causes[-1:]
-    message = _trimmed(telling[0])
-    if (root := _trimmed(telling[-1])).partition(": ")[2] not in message:
+    informative = [text for text in causes if not WRAPPERS.match(text.partition(": ")[2])] or causes[-1:]
+    message = _trimmed(informative[0])
+    if (root := _trimmed(informative[-1])).partition(": ")[2] not in message:
         message += f"\nCaused by {root}"
     return message, stack
 
@@ -43,6 +43,6 @@ def _causes(throwable: Any) -> list[str]:
 
 
 def _trimmed(message: str) -> str:
-    """Without the JVM's frames and the plan that Spark adds."""
+    """Removes the JVM's frames and the plan that Spark adds."""
     message = re.split(r"\n\s+at [\w.$/]+\(|\n+JVM stacktrace:|;\n'?[A-Z]\w+[ \n]", message)[0]
     return message.replace("ExtendedAnalysisException", "AnalysisException", 1).strip()

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from .. import workers
 from ..connect.engine import ConnectEngine
 from ..connect.names import name_parts, quoted
-from ..engine import Classes, Place
+from ..engine import ApiClasses, SessionOptions
 from ..errors import UsageError
 
 if TYPE_CHECKING:
@@ -28,23 +28,23 @@ class RemoteEngine(ConnectEngine):
         self._endpoint = ""
         self._scratch: list[str] = []
 
-    def start(self) -> Classes:
+    def start(self) -> ApiClasses:
         workers.refuse_with_mocks(
             "A mock cannot reach a UDF that runs on the cluster, which would call the real code. "
             "Run this test without the option remote."
         )
         return super().start()
 
-    def open(self, place: Place) -> SparkSession:
+    def open(self, options: SessionOptions) -> SparkSession:
         from pyspark.sql.connect.client.retries import DefaultPolicy
 
-        self._endpoint = re.split(r"/(?=;|$)", place.remote)[0]
+        self._endpoint = re.split(r"/(?=;|$)", options.remote)[0]
         self._scratch = []
-        spark: SparkSession = self._connect(place.remote)
+        spark: SparkSession = self._connect(options.remote)
         settings: Any = RETRIES
         spark.client.set_retry_policies([DefaultPolicy(**settings)])
-        self._configure(place, {})
-        if not place.read_only:
+        self._configure(options, {})
+        if not options.read_only:
             self._scratch = [spark.catalog.currentCatalog(), f"datatest_{uuid.uuid4().hex}"]
             self._make_scratch()
         return spark
@@ -79,7 +79,7 @@ class RemoteEngine(ConnectEngine):
         rows.write.insertInto(target)
 
     def _format(self, rows: DataFrame, deletion_vectors: bool) -> tuple[str, dict[str, str]]:
-        """Delta where the cluster has it."""
+        """Chooses Delta if the cluster has it, and else the cluster's default format."""
         default = self._spark.conf.get("spark.sql.sources.default")
         if "delta" not in f"{default} {self._spark.conf.get('spark.sql.extensions', '')}".lower():
             return default, {}

@@ -1,7 +1,7 @@
 """A session's catalogs.
 
-Sail cannot add a catalog to a running server. Those of the fixtures are known in time. A later one is a level of
-schemas inside `main`, where Sail looks for a name whose first part is no catalog, as long as `main` is current.
+Sail cannot add a catalog to a running server. The fixture tables' catalogs are known at its start. A later one is a
+level of schemas inside `main`, where Sail looks for a name whose first part is no catalog, while `main` is current.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from urllib.parse import unquote
 
 from ..connect.names import quoted
 from ..errors import UsageError
-from .gaps import lacks
+from .unsupported import lacks
 
 MAIN = "main"
 AT_ONCE = 4
@@ -109,7 +109,7 @@ class Catalogs:
             self.run(f"CREATE SCHEMA {quoted(catalog, 'default')}")
 
     def drop_global_views(self) -> None:
-        """They alone outlive a session."""
+        """Global temporary views are the only objects that outlive a Sail session."""
         for _, name, _ in self.run("SHOW TABLES IN global_temp"):
             self._spark.catalog.dropGlobalTempView(name)
 
@@ -121,7 +121,7 @@ class Catalogs:
 
 
 def _rows_of(client: Any, statement: str) -> list[Row]:
-    """In one call, where `sql().collect()` makes three."""
+    """Runs a statement in one call, where `sql().collect()` makes three."""
     from pyspark.sql.connect.plan import SQL
 
     table = client.to_table(SQL(statement).to_proto(client), {})[0]

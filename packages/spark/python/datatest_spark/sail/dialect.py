@@ -11,7 +11,7 @@ from ..connect.names import PART, name_parts, quoted, unquoted
 from ..errors import UsageError
 from . import paths
 from .catalogs import Catalogs
-from .gaps import lacks
+from .unsupported import lacks
 
 NAME = rf"(?P<first>{PART})(?: \. (?P<second>{PART}))?"
 USE_CATALOG = re.compile(rf"(?:use|set) catalog (?P<first>{PART}|'[\w-]+')", re.IGNORECASE)
@@ -24,7 +24,7 @@ NOT_FOUND = re.compile(r"(Table or view not found: )(.+)$")
 
 
 class Dialect:
-    """Stands between one session and its callers."""
+    """Wraps one session's `sql` and `table`, to emulate the statements that Sail cannot parse."""
 
     def __init__(self, spark: Any, catalogs: Catalogs) -> None:
         self._spark = spark
@@ -62,7 +62,7 @@ class Dialect:
         return statements.split(f"{found[1]} {quoted(*name_parts(name))}")[0]
 
     def _perform(self, statement: statements.Statement) -> bool:
-        """False if the statement is for Sail to run."""
+        """Emulates a statement. Gives False if Sail can run it itself."""
         words = " ".join(statement.words)
         if found := USE_CATALOG.fullmatch(words):
             self._catalogs.use(unquoted(found["first"].strip("'")))

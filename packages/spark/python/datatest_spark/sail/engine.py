@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, cast
 
 from ..connect.engine import ConnectEngine
 from ..connect.names import quoted
-from ..engine import Classes, Place
-from . import gaps, paths
+from ..engine import ApiClasses, SessionOptions
+from . import paths, unsupported
 from .catalogs import MAIN, Catalogs
 from .dialect import Dialect, column_comments
 
@@ -31,29 +31,29 @@ class SailEngine(ConnectEngine):
         self._served: list[str] = []
         self._dialect: Dialect | None = None
 
-    def start(self) -> Classes:
+    def start(self) -> ApiClasses:
         import pysail.spark  # noqa: F401
 
         classes = super().start()
-        gaps.install(classes)
+        unsupported.install(classes)
         paths.install()
         return classes
 
-    def open(self, place: Place) -> SparkSession:
-        zone = place.config.get("spark.sql.session.timeZone", place.time_zone)
+    def open(self, options: SessionOptions) -> SparkSession:
+        zone = options.config.get("spark.sql.session.timeZone", options.time_zone)
         if zone.lower() not in UTC:
             # Some of its functions stay in UTC, whatever the session's zone.
-            raise gaps.lacks(f"full support for time zones other than UTC, such as {zone}")
-        paths.check_delta_folder(place.warehouse)
-        names = sorted({MAIN, *(name.lower() for name in place.catalogs)})
+            raise unsupported.lacks(f"full support for time zones other than UTC, such as {zone}")
+        paths.check_delta_folder(options.warehouse)
+        names = sorted({MAIN, *(name.lower() for name in options.catalogs)})
         spark: SparkSession = self._connect(self._serve(names))
         self._catalogs = Catalogs(spark, names)
         self._is_new = True
         """Each catalog still has its schema `default`."""
         self._dialect = Dialect(spark, self._catalogs)
-        paths.use(place.root)
-        warehouse = Path(place.warehouse).as_uri()
-        self._configure(place, {"spark.sql.warehouse.dir": warehouse, "spark.sql.sources.default": "delta"})
+        paths.use(options.root)
+        warehouse = Path(options.warehouse).as_uri()
+        self._configure(options, {"spark.sql.warehouse.dir": warehouse, "spark.sql.sources.default": "delta"})
         return spark
 
     def _serve(self, catalogs: list[str]) -> str:
@@ -96,7 +96,7 @@ class SailEngine(ConnectEngine):
         given = [column.lower() for column in rows.columns]
         for column in spark.table(name).schema:
             if column.name.lower() not in given and any(key.startswith(FILLED_IN) for key in column.metadata):
-                raise gaps.lacks(f'a way to fill in the column "{column.name}" of appended rows')
+                raise unsupported.lacks(f'a way to fill in the column "{column.name}" of appended rows')
         self._insert(spark, name, rows)
 
     def forget_tables(self) -> None:
@@ -128,7 +128,7 @@ class SailEngine(ConnectEngine):
     def explain(self, error: BaseException) -> tuple[str, str | None] | None:
         explained = super().explain(error)
         message = explained[0] if explained else f"{type(error).__name__}: {error}"
-        if advice := gaps.advice(error):
+        if advice := unsupported.advice(error):
             return f"{message}\n{advice}", ""
         return explained and (self._dialect.with_whole_name(message) if self._dialect else message, "")
 

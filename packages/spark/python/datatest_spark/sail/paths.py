@@ -9,7 +9,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from ..databricks.paths import ON_DATABRICKS, local_path, map_sql_paths
-from .gaps import lacks
+from .unsupported import lacks
 
 PATH_KEYS = ("path", "location")
 

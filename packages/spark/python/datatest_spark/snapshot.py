@@ -17,11 +17,11 @@ from .patches import is_patch
 ABSENT: Any = object()
 # In a class's `__flags__`, from Python 3.10 on.
 IMMUTABLE_TYPE = 1 << 8
-# Isolation looks after these itself.
+# `Isolation` restores these itself.
 NOT_CONTENTS = {("sys", "modules"), ("sys", "path_importer_cache"), ("sys", "path"), ("warnings", "filters")}
 
 
-class Namespace:
+class Attributes:
     """A module's or a class's attributes."""
 
     def __init__(self, owner: Any, module: str) -> None:
@@ -71,17 +71,17 @@ class Namespace:
             return True
         if name not in self.saved:
             return user.assigns(name)
-        # A library calls its state private, and may set it in ways that no bytecode shows.
+        # Private data is taken for the library's state, which it may set in ways that no bytecode shows.
         is_state = name.startswith("_") and not callable(self.saved[name])
         return user.assigns(name) or not (is_state or library_assigns(self.module.partition(".")[0], name))
 
 
-class Contents:
+class Items:
     """The items of a public dict, list or set of a module or a class, such as `mimetypes.types_map`."""
 
     def __init__(self, live: Any, names: tuple[str, str]) -> None:
         self.names = names
-        """Its owner's and its own."""
+        """The names of the owner and of the attribute."""
         self._live = live
         self.accept()
 
@@ -104,10 +104,10 @@ class Contents:
             self._live.update(self._saved)
 
 
-class Namespaces:
+class LibrarySnapshot:
     def __init__(self) -> None:
-        self._namespaces: dict[int, Namespace] = {}
-        self._contents: list[Contents] = []
+        self._namespaces: dict[int, Attributes] = {}
+        self._contents: list[Items] = []
 
     def add(self, name: str, module: Any) -> list[dict[str, Any]]:
         """Saves a module and its classes, and gives the attributes of those that are new."""
@@ -116,13 +116,13 @@ class Namespaces:
             if id(owner) in self._namespaces or not hasattr(owner, "__dict__"):
                 continue
             home = name if owner is module else str(vars(owner).get("__module__", name))
-            namespace = self._namespaces[id(owner)] = Namespace(owner, home)
+            namespace = self._namespaces[id(owner)] = Attributes(owner, home)
             added.append(namespace.saved)
             label = name.rpartition(".")[2] if owner is module else owner.__name__
             for key, value in namespace.saved.items():
                 is_public = not f"{key}".startswith("_")
                 if is_public and type(value) in (dict, list, set) and (name, key) not in NOT_CONTENTS:
-                    self._contents.append(Contents(value, (label, key)))
+                    self._contents.append(Items(value, (label, key)))
         return added
 
     def watch(self) -> Callable[[], None]:
@@ -135,7 +135,7 @@ class Namespaces:
                 for name, value in changes.items():
                     if name not in earlier.get(namespace, {}):
                         namespace.accept(name, value)
-            for contents in filter(Contents.changed, untouched):
+            for contents in filter(Items.changed, untouched):
                 contents.accept()
 
         return accept
@@ -143,10 +143,10 @@ class Namespaces:
     def restore(self, user: UserCode) -> None:
         for namespace in self._changes():
             namespace.restore(user)
-        for contents in filter(Contents.changed, self._contents):
+        for contents in filter(Items.changed, self._contents):
             contents.restore(user)
 
-    def _changes(self) -> dict[Namespace, dict[str, Any]]:
+    def _changes(self) -> dict[Attributes, dict[str, Any]]:
         return {each: changes for each in list(self._namespaces.values()) if (changes := each.changes())}
 
 

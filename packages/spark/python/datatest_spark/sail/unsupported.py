@@ -1,11 +1,11 @@
-"""What Sail lacks. Each is an error that names the engine which has it."""
+"""Turns each feature that Sail lacks into an error that says to use the JVM."""
 
 from __future__ import annotations
 
 import re
 from typing import Any, NoReturn
 
-from ..engine import Classes
+from ..engine import ApiClasses
 from ..errors import UsageError
 
 REMEDY = "Run this test with engine: 'jvm'."
@@ -33,7 +33,7 @@ def advice(error: BaseException) -> str | None:
     return f"Sail lacks this. {REMEDY}" if is_gap else None
 
 
-def install(classes: Classes) -> None:
+def install(classes: ApiClasses) -> None:
     """Sail would read a table's stream as a batch, and has no sink that a test could read."""
 
     def no_streams(*_: Any, **__: Any) -> NoReturn:
@@ -41,7 +41,7 @@ def install(classes: Classes) -> None:
 
     classes.session.readStream = classes.frame.writeStream = property(no_streams)
 
-    # With a whole PySpark installed, this would start a JVM beside Sail.
+    # With a whole PySpark installed, making a SparkContext would start a JVM beside Sail.
     from pyspark.util import is_remote_only
 
     if not is_remote_only():

@@ -1,7 +1,7 @@
 import { createInterface, type Interface } from 'node:readline';
 
-/** The terminal of Python's debugger. Only the parent has one. */
-export class Prompter {
+/** Reads the user's input for Python's debugger. Only the parent process has a terminal. */
+export class DebuggerPrompt {
   private input: { reader: Interface; lines: AsyncIterator<string> } | undefined;
 
   async ask(text: string): Promise<string | null> {

@@ -9,7 +9,7 @@ import { SparkTables } from '../tables/spark-tables.ts';
 import type { TableStore } from '../tables/warehouse.ts';
 import { WriteClock } from '../tables/write-clock.ts';
 import type { MockBehaviour, NotebookOptions, PythonMock, PythonValue, Spark } from '../types.ts';
-import type { HostLink } from './host-link.ts';
+import type { SparkHostClient } from './host-client.ts';
 import { decode } from './values.ts';
 
 const isWord = (value: unknown): boolean => ['string', 'number', 'boolean'].includes(typeof value);
@@ -31,9 +31,9 @@ const MOCK_BEHAVIOUR: Validator = (how, path) => {
 };
 
 /** The fixture `spark`. */
-export function createSpark(lease: Lease, link: HostLink, warehouse: TableStore): Spark {
+export function createSpark(lease: Lease, client: SparkHostClient, warehouse: TableStore): Spark {
   const clock = new WriteClock(lease.dir);
-  const tables = new SparkTables(lease, link, warehouse.isRemote, clock);
+  const tables = new SparkTables(lease, client, warehouse.isRemote, clock);
   const step: typeof testStep = (call, work, sql) => {
     clock.beforeWrite();
     return testStep(call, work, sql);
@@ -41,7 +41,7 @@ export function createSpark(lease: Lease, link: HostLink, warehouse: TableStore)
   const result = <T>(json: Json, label: string): T => decode(json, (plan) => tables.ofPlan(plan, label)) as T;
   const file = (path: string): string => existingFile(lease, path);
   const run = async (sql: string, params: unknown, path: string | null): Promise<void> => {
-    await link.request('run', { sql, params: await tables.encodeParams(params), file: path });
+    await client.request('run', { sql, params: await tables.encodeParams(params), file: path });
   };
   return {
     get dir() {
@@ -55,7 +55,7 @@ export function createSpark(lease: Lease, link: HostLink, warehouse: TableStore)
         text(target, 'The target');
         named(kwargs, 'The keyword arguments');
         return result(
-          await link.request('call', { target, kwargs: await tables.encode(kwargs, 'kwargs') }),
+          await client.request('call', { target, kwargs: await tables.encode(kwargs, 'kwargs') }),
           `${target}()`,
         );
       }),
@@ -63,17 +63,17 @@ export function createSpark(lease: Lease, link: HostLink, warehouse: TableStore)
       step('python()', async () => {
         text(code, 'The code');
         named(variables, 'The variables');
-        const json = await link.request('python', { code, variables: await tables.encode(variables, 'variables') });
+        const json = await client.request('python', { code, variables: await tables.encode(variables, 'variables') });
         return result(json, 'spark.python()');
       }),
     script: (path, args = []) =>
       step(`script(${path})`, async () => {
         listOf(validator('text or a number', isWord))(args, 'args');
-        await link.request('script', { path: file(path), args: args.map(String) });
+        await client.request('script', { path: file(path), args: args.map(String) });
       }),
     notebook: (path, options = {}) =>
       step(`notebook(${path})`, async () => {
-        const { exit, displayed } = await link.request('notebook', { path: file(path), ...notebookInputs(options) });
+        const { exit, displayed } = await client.request('notebook', { path: file(path), ...notebookInputs(options) });
         return {
           exit: exit ?? undefined,
           displayed: displayed.map((plan, at) => tables.ofPlan(plan, `displayed[${at}]`)),
@@ -92,38 +92,38 @@ export function createSpark(lease: Lease, link: HostLink, warehouse: TableStore)
     runFile: (path, params) =>
       step(`runFile(${path})`, () => run(readFileSync(file(path), 'utf8').replace(/^\uFEFF/, ''), params, file(path))),
     create: (name, rows, schema) =>
-      step(`create(${name})`, () => warehouse.create(link, name, tables.toWrite(rows, schema))),
+      step(`create(${name})`, () => warehouse.create(client, name, tables.toWrite(rows, schema))),
     append: (name, rows) =>
       step(`append(${name})`, async () => {
         text(name, "The table's name");
-        if (await link.request('exists', { name })) await tables.append(name, rows);
-        else await warehouse.create(link, name, tables.toWrite(rows));
+        if (await client.request('exists', { name })) await tables.append(name, rows);
+        else await warehouse.create(client, name, tables.toWrite(rows));
       }),
     load: (folder) =>
       step(`load(${folder})`, async () => {
         await warehouse.load(
-          link,
+          client,
           await lease.parseFixtures([folder].flat().map((path) => resolve(lease.baseDir, path))),
         );
       }),
-    reset: () => step('reset()', () => warehouse.reset(link)),
+    reset: () => step('reset()', () => warehouse.reset(client)),
   };
 
   async function mock(target: string, how: MockBehaviour): Promise<PythonMock> {
     text(target, 'The target');
     MOCK_BEHAVIOUR(how, 'The mock');
     const encoded = 'returns' in how ? { returns: await tables.encode(how.returns, 'returns') } : how;
-    const id = await link.request('mock', { target, how: encoded });
+    const id = await client.request('mock', { target, how: encoded });
     return {
       async calls() {
         await lease.settle();
-        return result<PythonValue[][]>(await link.request('calls', { mock: id }), `an argument of ${target}`);
+        return result<PythonValue[][]>(await client.request('calls', { mock: id }), `an argument of ${target}`);
       },
     };
   }
 }
 
-/** Shows in reports, must be awaited, and ends its error's stack with the line of the test that called it. */
+/** Runs `work` as a step of the report that must be awaited, and adds the calling test's line to an error's stack. */
 function testStep<T>(call: string, work: () => Promise<T>, sql?: string): Promise<T> {
   const test = runningTest('spark');
   const title = `spark.${call}`;

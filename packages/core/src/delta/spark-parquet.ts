@@ -1,29 +1,43 @@
-// Rows between DuckDB and Spark. They travel as the data files of a Delta table would, so every type is as exact.
-import type { Snapshot } from '@datatest/core/delta/log/snapshot';
-import { scanFiles } from '@datatest/core/delta/read/scan';
-import { Refusal } from '@datatest/core/delta/refusal';
-import { parseTableSchema } from '@datatest/core/delta/table-schema';
-import { stageFiles } from '@datatest/core/delta/write/data-files';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import type { DataType, Schema } from '@datatest/core/schema/data-type';
-import type { StructType } from '@datatest/core/schema/struct-type';
-import { toStructType } from '@datatest/core/schema/to-spark';
-import { quoteName } from '@datatest/core/sql/quote';
-import type { Scratch } from '@datatest/core/table/scratch';
-import { type Relation, schemaOfRelation } from '@datatest/core/table/source';
-import { dirname } from 'node:path';
-import { renameSync } from 'node:fs';
-import type { ParquetFiles } from '../host/protocol.ts';
+// Moves rows between DuckDB and Spark as Parquet files. Delta's reader and writer convert them, so every type is exact.
 
-/** What Spark wrote, as a query. */
-export function readParquet(scratch: Scratch, { files, schema: struct }: ParquetFiles, label: string): Promise<Relation> {
+import { renameSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { UsageError } from '../errors/usage-error.ts';
+import type { DataType, Schema } from '../schema/data-type.ts';
+import type { StructType } from '../schema/struct-type.ts';
+import { toStructType } from '../schema/to-spark.ts';
+import { quoteName } from '../sql/quote.ts';
+import type { Scratch } from '../table/scratch.ts';
+import { type Relation, schemaOfRelation } from '../table/source.ts';
+import type { Snapshot } from './log/snapshot.ts';
+import { scanFiles } from './read/scan.ts';
+import { Refusal } from './refusal.ts';
+import { parseTableSchema } from './table-schema.ts';
+import { stageFiles } from './write/data-files.ts';
+
+/** Parquet files whose columns are named `c0`, `c1` and so on, with the schema that they stand for. */
+export interface ParquetFiles {
+  files: string[];
+  schema: StructType;
+}
+
+/** Gives a query over the files that Spark wrote. */
+export function readParquet(
+  scratch: Scratch,
+  { files, schema: struct }: ParquetFiles,
+  label: string,
+): Promise<Relation> {
   return refusing(`Cannot read ${label}`, async () => {
     const schema = schemaOf(struct, label);
     const table = { ...layoutOf(schema), root: dirname(files[0] ?? '.') };
     const added = files.map((path) => ({ path, add: { path } })) as Snapshot['files'];
     const { relation } = await scanFiles(scratch.session, table, added);
     const columns = schema.map(({ name }, index) => `c${index} AS ${quoteName(name)}`);
-    return { sql: `SELECT ${columns.join(', ')} FROM (${relation.sql})`, stable: true, declaredSchema: async () => schema };
+    return {
+      sql: `SELECT ${columns.join(', ')} FROM (${relation.sql})`,
+      stable: true,
+      declaredSchema: async () => schema,
+    };
   });
 }
 
@@ -50,11 +64,12 @@ function layoutOf(schema: Schema): Snapshot {
   return { schema: columns, partitionFields: [], mapping: 'none' } as unknown as Snapshot;
 }
 
-/** As the host's `STAND_INS`: a calendar interval travels as text, and void as an integer. */
+/** Matches the Spark host's `PARQUET_SUBSTITUTES`: a calendar interval is stored as text, and void as an integer. */
 function portable(type: DataType): DataType {
   if (type.kind === 'LIST') return { ...type, element: portable(type.element) };
   if (type.kind === 'MAP') return { ...type, key: portable(type.key), value: portable(type.value) };
-  if ('fields' in type) return { ...type, fields: type.fields.map((field) => ({ ...field, type: portable(field.type) })) };
+  if ('fields' in type)
+    return { ...type, fields: type.fields.map((field) => ({ ...field, type: portable(field.type) })) };
   return 'sparkName' in type && /^(interval|void|null)$/.test(type.sparkName ?? '') ? { kind: type.kind } : type;
 }
 

@@ -1,4 +1,4 @@
-"""One test's connection: its requests in turn, and the way out of one that takes too long."""
+"""One test's connection: answers its requests in order, and cancels one that takes too long."""
 
 from __future__ import annotations
 
@@ -12,22 +12,22 @@ from typing import Any
 from . import errors
 from .channel import Channel, Message
 from .debugger import Debugger
-from .host import Host
-from .operations import Operations
+from .handler import RequestHandler
+from .host import SparkHost
 
 
 class Cancelled(KeyboardInterrupt):
     """Py4J drops a connection that this interrupts, and would reuse it after any other error."""
 
 
-class Visit:
-    def __init__(self, host: Host, channel: Channel) -> None:
-        self.over = threading.Event()
+class Client:
+    def __init__(self, host: SparkHost, channel: Channel) -> None:
+        self.finished = threading.Event()
         self._host = host
         self._channel = channel
         self._requests: queue.Queue[Message] = queue.Queue()
         self._debugger = Debugger(channel)
-        self._test: Operations | None = None
+        self._test: RequestHandler | None = None
         self._interruptible = False
         self._cancelling: threading.Thread | None = None
 
@@ -41,12 +41,12 @@ class Visit:
             self._requests.put(request)
 
     def abandon(self) -> None:
-        if not self.over.is_set():
+        if not self.finished.is_set():
             self._cancel()
             self._requests.put({"op": "end", "id": None})
 
     def serve(self) -> bool:
-        """False if the host cannot serve another test."""
+        """Answers requests until the test ends. Gives False if the host cannot serve another test."""
         for output in self._host.outputs:
             output.channel = self._channel
         sys.stdout, sys.stderr = (output.text for output in self._host.outputs)
@@ -55,17 +55,17 @@ class Visit:
         if self._cancelling:
             self._cancelling.join()
         try:
-            leftover = self._test.end() if self._test else "it could not begin"
+            restart_reason = self._test.end() if self._test else "it could not begin"
         except Exception as error:
-            leftover = f"cleaning up after it failed with {type(error).__name__}: {error}".splitlines()[0]
+            restart_reason = f"cleaning up after it failed with {type(error).__name__}: {error}".splitlines()[0]
         for output in self._host.outputs:
             output.channel = None
-        self.over.set()
-        self._channel.send({"id": request["id"], "result": leftover})
-        if leftover is None:
-            # While the runner gets ready for the next test, which cannot begin before this returns.
+        self.finished.set()
+        self._channel.send({"id": request["id"], "result": restart_reason})
+        if restart_reason is None:
+            # The restore overlaps the runner's own setup. The next test cannot begin before this returns.
             self._host.isolation.restore()
-        return leftover is None
+        return restart_reason is None
 
     def _answer(self, request: Message) -> Message:
         answer: Message
@@ -74,7 +74,7 @@ class Visit:
         except BaseException as error:
             answer = {"error": errors.describe(error, self._host.engine)}
         if self._test:
-            answer["files"] = self._test.collect_traces()
+            answer["files"] = self._test.collect_worker_reports()
         for output in self._host.outputs:
             output.text.flush()
         return answer
@@ -83,7 +83,7 @@ class Visit:
         operation = request.pop("op")
         if operation == "begin":
             sys.breakpointhook = self._debugger.stop if request.pop("debug") else self._debugger.decline
-            self._test = Operations(self._host, **request)
+            self._test = RequestHandler(self._host, **request)
             return None
         signal.signal(signal.SIGUSR1, self._interrupt)
         self._interruptible = True
@@ -116,4 +116,4 @@ class Visit:
                 self._host.engine.cancel()
             if not self._interruptible:
                 return
-            self.over.wait(0.25)
+            self.finished.wait(0.25)

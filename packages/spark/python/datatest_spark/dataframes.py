@@ -20,11 +20,11 @@ from .errors import UsageError
 
 Plan = dict[str, Any]
 
-# What Parquet cannot hold. The runner turns each back by the schema.
-STAND_INS: dict[str, T.DataType] = {"NullType": T.IntegerType(), "CalendarIntervalType": T.StringType()}
+# Parquet cannot hold these types. The runner converts each back by the schema.
+PARQUET_SUBSTITUTES: dict[str, T.DataType] = {"NullType": T.IntegerType(), "CalendarIntervalType": T.StringType()}
 
 
-class Frames:
+class DataFrames:
     def __init__(self, spark: SparkSession, engine: Engine, frame_class: type[Any], folder: Path) -> None:
         self._spark = spark
         self._engine = engine
@@ -34,7 +34,7 @@ class Frames:
         self._numbers = itertools.count()
 
     def keep(self, value: Any) -> Plan | None:
-        """The plan by which the runner can ask for a DataFrame later."""
+        """Keeps a DataFrame, and gives the plan by which the runner can ask for it later."""
         if not isinstance(value, self._frame_class):
             return None
         self._kept.append(value)
@@ -82,17 +82,17 @@ class Frames:
             T.StructField(f"c{at}", _portable(field.dataType), field.nullable, field.metadata)
             for at, field in enumerate(schema)
         ]
-        # One by one, as Spark would read the largest file first.
+        # The files are read one by one to keep their order, as Spark would read the largest first.
         paths = [[file] for file in files] or [[]]
         frame = reduce(
             lambda a, b: a.union(b),
             (self._engine.read_parquet(self._spark, path, T.StructType(stored)) for path in paths),
         )
-        for field, stand_in in zip(schema, stored):
-            if field.dataType != stand_in.dataType:
+        for field, substitute in zip(schema, stored):
+            if field.dataType != substitute.dataType:
                 is_void = isinstance(field.dataType, T.NullType)
                 frame = frame.withColumn(
-                    stand_in.name, F.lit(None) if is_void else F.col(stand_in.name).cast(field.dataType)
+                    substitute.name, F.lit(None) if is_void else F.col(substitute.name).cast(field.dataType)
                 )
         return frame.toDF(*schema.names)
 
@@ -102,7 +102,7 @@ def _part_order(file: Path) -> list[Any]:
 
 
 def with_leaves(kind: Any, change: Callable[[T.DataType], T.DataType]) -> Any:
-    """The same shape of type, with each type that has no parts changed."""
+    """Applies `change` to each scalar type within a nested type."""
     if isinstance(kind, T.ArrayType):
         return T.ArrayType(with_leaves(kind.elementType, change), kind.containsNull)
     if isinstance(kind, T.MapType):
@@ -118,4 +118,4 @@ def with_leaves(kind: Any, change: Callable[[T.DataType], T.DataType]) -> Any:
 
 
 def _portable(kind: T.DataType) -> Any:
-    return with_leaves(kind, lambda leaf: STAND_INS.get(type(leaf).__name__, leaf))
+    return with_leaves(kind, lambda leaf: PARQUET_SUBSTITUTES.get(type(leaf).__name__, leaf))

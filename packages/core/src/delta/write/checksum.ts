@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import type { Action } from '@datatest/core/delta/log/actions';
-import { commitPath } from '@datatest/core/delta/log/listing';
+import type { Action } from '../log/actions.ts';
+import { commitPath } from '../log/listing.ts';
 
 const HISTOGRAM_BINS = 10;
 
@@ -10,7 +10,10 @@ const HISTOGRAM_BINS = 10;
  */
 export function writeFirstChecksum(root: string): void {
   const commit = commitPath(root, 0);
-  const actions: Action[] = readFileSync(commit, 'utf8').trim().split('\n').map((line) => JSON.parse(line));
+  const actions: Action[] = readFileSync(commit, 'utf8')
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
   const allFiles = actions.flatMap(({ add }) => (add ? { ...add, dataChange: false } : []));
   const checksum = {
     tableSizeBytes: allFiles.reduce((sum, { size }) => sum + (size ?? 0), 0),
