@@ -4,9 +4,9 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { connectTo } from '@datatest/services/connection/connect';
 import { plan as kafkaPlan } from '@datatest/services/kafka/server';
-import { newRunId } from '@datatest/services/lifecycle/names';
-import { reach } from '@datatest/services/lifecycle/reach';
+import { newRunId } from '@datatest/services/namespace/names';
 import { ServerPool } from '@datatest/services/servers/server-pool';
 import type { ServerPlace, ServerPlan, Store, StoreClient } from '@datatest/services/store';
 import { BUILT_IN_STORES } from '@datatest/services/stores';
@@ -82,7 +82,7 @@ export class UsersServers {
       const url = `${SECURE[store.name]?.(plan, place)}?sslrootcert=${cert}&sslmode=verify-full`;
       for (;;) {
         if (!(await this.pool.start(store.name, place.dir, plan))) return startOne(store);
-        const client = await reach(store, url).catch(() => sleep(200));
+        const client = await connectTo(store, url).catch(() => sleep(200));
         if (client) return { store, url, client, password: new URL(url).password };
       }
     };

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
-import { namespaceName, newRunId } from '@datatest/services/lifecycle/names';
-import { NotReadyError, reach } from '@datatest/services/lifecycle/reach';
-import { withPath } from '@datatest/services/lifecycle/urls';
+import { connectTo, NotReadyError } from '@datatest/services/connection/connect';
+import { withPath } from '@datatest/services/connection/urls';
+import { namespaceName, newRunId } from '@datatest/services/namespace/names';
 import type { Namespace, NamespaceTools } from '@datatest/services/store';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { createProject } from '../harness/project.ts';
@@ -163,7 +163,9 @@ describe.skipIf(await lacksServers())("on the user's servers, with passwords and
 
   test('a wrong password is not taken for a server that is still starting', async () => {
     for (const { store, url } of servers.all) {
-      const error = await reach(store, Object.assign(new URL(url), { password: 'not-the-one' }).href).catch((e) => e);
+      const error = await connectTo(store, Object.assign(new URL(url), { password: 'not-the-one' }).href).catch(
+        (e) => e,
+      );
       expect([error.message, error instanceof NotReadyError]).toEqual([expect.stringContaining(store.name), false]);
     }
   });

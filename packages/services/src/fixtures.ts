@@ -3,12 +3,12 @@ import type { Session } from '@datatest/core/table/session';
 import type { TestType } from '@datatest/runner/api/test-type';
 import { type DatatestFixtures, internalTest } from '@datatest/runner/fixtures/built-in';
 import { runningTest } from '@datatest/runner/worker/context';
-import type { Connections } from './lifecycle/connections.ts';
+import type { Connections } from './connection/connections.ts';
 import type { Service, ServiceFixtures } from './service.ts';
 import type { Store } from './store.ts';
 import { BUILT_IN_STORES } from './stores.ts';
 
-interface Needs {
+interface InternalFixtures {
   _notInAllHook: undefined;
   _atEnd: (() => Promise<void>)[];
   _metastore: Session;
@@ -17,20 +17,23 @@ interface Needs {
 
 const storeNames = new Set(BUILT_IN_STORES.map(({ name }) => name));
 
-const base = internalTest.extend<Pick<Needs, '_notInAllHook' | '_atEnd'>, Pick<Needs, '_connections'>>({
+const base = internalTest.extend<
+  Pick<InternalFixtures, '_notInAllHook' | '_atEnd'>,
+  Pick<InternalFixtures, '_connections'>
+>({
   _connections: [
     async ({}, use) => {
-      const connections = new (await import('./lifecycle/connections.ts')).Connections();
+      const connections = new (await import('./connection/connections.ts')).Connections();
       await use(connections);
       await connections.close();
     },
     { scope: 'worker', box: true, title: 'connections to services' },
   ],
-  // Being automatic, it is set up first and torn down last. So a namespace outlasts every stream that reads it,
+  // This automatic fixture is set up first and torn down last. So a namespace outlasts every stream that reads it,
   // in whatever order the test names its fixtures.
   _atEnd: [
     async ({}, use) => {
-      const removals: Needs['_atEnd'] = [];
+      const removals: InternalFixtures['_atEnd'] = [];
       await use(removals);
       for (const remove of removals.reverse()) await remove();
     },
@@ -48,16 +51,16 @@ const base = internalTest.extend<Pick<Needs, '_notInAllHook' | '_atEnd'>, Pick<N
   ],
 });
 
-function fixtureOf(store: Store): (needs: Needs, use: (service: Service) => Promise<void>) => Promise<void> {
+function fixtureOf(store: Store): (needs: InternalFixtures, use: (service: Service) => Promise<void>) => Promise<void> {
   return async ({ _notInAllHook, _atEnd, _metastore, _connections }, use) => {
     const running = runningTest(store.name);
-    const [{ resolveOptions }, { lendNamespace }] = await Promise.all([
-      import('./lifecycle/options.ts'),
-      import('./lifecycle/lend.ts'),
+    const [{ resolveOptions }, { provisionNamespace }] = await Promise.all([
+      import('./options.ts'),
+      import('./namespace/provision.ts'),
     ]);
     const options = resolveOptions(store.name, running.settings('services'), storeNames);
-    const around = { store, test: running, session: _metastore };
-    await use(await lendNamespace(around, _connections, options, (removal) => _atEnd.push(removal)));
+    const context = { store, test: running, session: _metastore };
+    await use(await provisionNamespace(context, _connections, options, (removal) => _atEnd.push(removal)));
   };
 }
 

@@ -1,9 +1,9 @@
 import type { Json } from '@datatest/core/schema/data-type';
 import type { ParentPlugin, PluginResources } from '@datatest/runner/plugin';
 import { defineCommand } from './commands/define.ts';
-import { newRunId } from './lifecycle/names.ts';
-import type { Request } from './lifecycle/requests.ts';
-import { sweep } from './lifecycle/sweep.ts';
+import type { Request } from './connection/parent-requests.ts';
+import { dropNamespaces } from './namespace/cleanup.ts';
+import { newRunId } from './namespace/names.ts';
 import { ServerPool } from './servers/server-pool.ts';
 import { BUILT_IN_STORES } from './stores.ts';
 
@@ -13,14 +13,15 @@ function createResources(): PluginResources {
   const run = newRunId();
   const pool = new ServerPool(run);
   /** The user's servers on which each worker may still have namespaces. */
-  const untidy = new Map<number, { store: string; url: string }[]>();
+  const externalServers = new Map<number, { store: string; url: string }[]>();
 
   const answer = async (request: Request, workerIndex: number): Promise<unknown> => {
     if (request.type === 'run') return run;
     if (request.type === 'place') return pool.place(request.store);
     if (request.type === 'start') return pool.start(request.store, request.dir, request.plan);
-    if (request.type === 'using') untidy.set(workerIndex, [...(untidy.get(workerIndex) ?? []), request]);
-    else untidy.delete(workerIndex);
+    if (request.type === 'using')
+      externalServers.set(workerIndex, [...(externalServers.get(workerIndex) ?? []), request]);
+    else externalServers.delete(workerIndex);
     return null;
   };
 
@@ -29,8 +30,10 @@ function createResources(): PluginResources {
     async dispose() {
       await pool.stopAll();
       for (const store of BUILT_IN_STORES) {
-        const urls = [...untidy.values()].flat().flatMap((server) => (server.store === store.name ? [server.url] : []));
-        for (const url of new Set(urls)) await sweep(store, url, (found) => found.run === run);
+        const urls = [...externalServers.values()]
+          .flat()
+          .flatMap((server) => (server.store === store.name ? [server.url] : []));
+        for (const url of new Set(urls)) await dropNamespaces(store, url, (found) => found.run === run);
       }
     },
   };

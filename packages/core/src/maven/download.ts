@@ -16,16 +16,14 @@ const MIRROR_HINT = 'To use a mirror of Maven Central, set DATATEST_MAVEN_MIRROR
 /** Fetches artifacts into the user's cache. A file gets its name there only once its checksum has matched. */
 export class Downloader {
   bytesReceived = 0;
-  private readonly repository: Repository;
-  private readonly onProgress: () => void;
   private readonly waiting: (() => void)[] = [];
   private running = 0;
   private failure: unknown;
 
-  constructor(repository: Repository, onProgress: () => void = () => {}) {
-    this.repository = repository;
-    this.onProgress = onProgress;
-  }
+  constructor(
+    private readonly repository: Repository,
+    private readonly onProgress: () => void = () => {},
+  ) {}
 
   /** The artifact's path in the cache. One that is there already needs no network. */
   async fetch(artifact: Artifact): Promise<string> {

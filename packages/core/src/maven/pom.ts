@@ -23,12 +23,9 @@ type ParentChain = XmlElement[];
 
 /** Reads POMs, each once. Profiles count only where they are active by default. */
 export class PomReader {
-  private readonly downloader: Downloader;
   private readonly chains = new Map<string, Promise<ParentChain>>();
 
-  constructor(downloader: Downloader) {
-    this.downloader = downloader;
-  }
+  constructor(private readonly downloader: Downloader) {}
 
   async read(artifact: Artifact, importedBy: readonly string[] = []): Promise<Pom> {
     const id = coordinatesOf(artifact);

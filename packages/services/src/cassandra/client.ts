@@ -1,9 +1,9 @@
 import { quoteName } from '@datatest/core/sql/quote';
-import { loadDriver } from '../lifecycle/driver.ts';
-import { realNow } from '../lifecycle/real-clock.ts';
-import { isNetworkError } from '../lifecycle/starting.ts';
-import { tlsOptions } from '../lifecycle/tls.ts';
-import { hostAndPort, parseAddress, withPath } from '../lifecycle/urls.ts';
+import { loadDriver } from '../connection/driver.ts';
+import { isNetworkError } from '../connection/startup-errors.ts';
+import { tlsOptions } from '../connection/tls.ts';
+import { hostAndPort, parseAddress, withPath } from '../connection/urls.ts';
+import { realNow } from '../real-clock.ts';
 import type { CassandraMembers } from '../service.ts';
 import type { StoreClient } from '../store.ts';
 import { CassandraKeyspace } from './keyspace.ts';
@@ -24,7 +24,7 @@ export async function connect(url: string): Promise<StoreClient<CassandraMembers
   const driver = await load();
   const { hosts, user, password = '', query } = parseAddress(url, ['cassandra', 'cql'], 9042);
   const contactPoints = hosts.map(hostAndPort);
-  // Of two writes, the one with the later stamp wins. After a frozen clock, the driver would go on from its time.
+  // The write with the later timestamp wins, and the driver's timestamps never go back from a mocked clock's.
   const timestampGeneration = Object.assign(driver.policies.defaultTimestampGenerator(), { getDate: realNow });
   const client = new driver.Client({
     contactPoints,
@@ -58,8 +58,7 @@ export async function connect(url: string): Promise<StoreClient<CassandraMembers
         CASSANDRA_LOCAL_DATACENTER: localDataCenter,
         ...(user !== undefined && { CASSANDRA_USERNAME: user, CASSANDRA_PASSWORD: password }),
       };
-      const members = { keyspace, contactPoints, localDataCenter };
-      return new CassandraKeyspace(client, { url: withPath(url, keyspace), env, members });
+      return new CassandraKeyspace(withPath(url, keyspace), env, { keyspace, contactPoints, localDataCenter }, client);
     },
     async drop(keyspace) {
       // The driver could open no further connection while its keyspace is gone.

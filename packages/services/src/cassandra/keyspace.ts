@@ -3,7 +3,7 @@ import { parseTypeName } from '@datatest/core/schema/type-names';
 import { quoteName } from '@datatest/core/sql/quote';
 import { jsonText } from '@datatest/core/values/json-text';
 import type { Client } from 'cassandra-driver';
-import { noSuchTable } from '../lifecycle/missing-table.ts';
+import { noSuchTable } from '../namespace/missing-table.ts';
 import type { CassandraMembers } from '../service.ts';
 import type { Column, Namespace, Statement, StoreTable } from '../store.ts';
 import { batches, inParallel } from '../values/batches.ts';
@@ -16,21 +16,15 @@ import { CqlTypes, keyColumnOf } from './writing.ts';
 /** In characters. By default a server refuses a batch of 50 KiB, and a character can be three bytes. */
 const BATCH_SIZE = 12_000;
 
-type Place = Pick<CassandraKeyspace, 'url' | 'env' | 'members'>;
-
 export class CassandraKeyspace implements Namespace<CassandraMembers> {
-  readonly url: string;
-  readonly env: Record<string, string>;
-  readonly members: CassandraMembers;
-  private readonly client: Client;
   private readonly types = new CqlTypes();
 
-  constructor(client: Client, place: Place) {
-    this.client = client;
-    this.url = place.url;
-    this.env = place.env;
-    this.members = place.members;
-  }
+  constructor(
+    readonly url: string,
+    readonly env: Record<string, string>,
+    readonly members: CassandraMembers,
+    private readonly client: Client,
+  ) {}
 
   async read(table: string): Promise<StoreTable> {
     const { columns, rows } = await this.select(`SELECT * FROM ${this.qualified(await this.existing(table))}`);
@@ -47,7 +41,7 @@ export class CassandraKeyspace implements Namespace<CassandraMembers> {
   }
 
   async columns(table: string): Promise<Column[] | undefined> {
-    const name = findTable(await this.layout(), table);
+    const name = findTable(await this.schemaColumns(), table);
     if (name === undefined) return undefined;
     const { columns } = await this.select(`SELECT * FROM ${this.qualified(name)} LIMIT 1`);
     return columns.filter((column) => column.name !== ROW_KEY).map(columnToWrite);
@@ -68,11 +62,11 @@ export class CassandraKeyspace implements Namespace<CassandraMembers> {
   async write(table: string, data: StoreTable): Promise<void> {
     refuseRounding(data, (serverType) => (/^(\w+<)*timestamp>*$/.test(serverType) ? 3 : undefined));
     const name = await this.existing(table);
-    const layout = (await this.layout()).filter((column) => column.table === name);
-    const keys = layout.filter(({ isKey }) => isKey).map(({ column }) => column);
+    const schemaColumns = (await this.schemaColumns()).filter((column) => column.table === name);
+    const keys = schemaColumns.filter(({ isKey }) => isKey).map(({ column }) => column);
     refuseRepeatedKeys(data, keys);
     const destination = { table: this.qualified(name), keys };
-    const counter = layout.some(({ type }) => type === 'counter');
+    const counter = schemaColumns.some(({ type }) => type === 'counter');
     const statements = counter
       ? counterUpdates(destination, data)
       : inserts(destination, data, !keys.includes(ROW_KEY) && (await this.hasRows(name)));
@@ -95,7 +89,7 @@ export class CassandraKeyspace implements Namespace<CassandraMembers> {
     return (await this.select(`SELECT * FROM ${this.qualified(table)} LIMIT 1`)).rows.length > 0;
   }
 
-  private async layout(): Promise<{ table: string; column: string; type: string; isKey: boolean }[]> {
+  private async schemaColumns(): Promise<{ table: string; column: string; type: string; isKey: boolean }[]> {
     const { rows } = await this.select(
       `SELECT table_name, column_name, kind, type FROM system_schema.columns WHERE keyspace_name = '${this.members.keyspace}'`,
     );
@@ -108,9 +102,10 @@ export class CassandraKeyspace implements Namespace<CassandraMembers> {
   }
 
   private async existing(table: string): Promise<string> {
-    const layout = await this.layout();
-    const name = findTable(layout, table);
-    if (name === undefined) throw noSuchTable('table', table, [...new Set(layout.map((column) => column.table))]);
+    const schemaColumns = await this.schemaColumns();
+    const name = findTable(schemaColumns, table);
+    if (name === undefined)
+      throw noSuchTable('table', table, [...new Set(schemaColumns.map((column) => column.table))]);
     return name;
   }
 
@@ -120,8 +115,8 @@ export class CassandraKeyspace implements Namespace<CassandraMembers> {
 }
 
 /** By its name as it is, or in the lower case that an unquoted name has. */
-function findTable(layout: { table: string }[], name: string): string | undefined {
-  return [name, name.toLowerCase()].find((wanted) => layout.some(({ table }) => table === wanted));
+function findTable(schemaColumns: { table: string }[], name: string): string | undefined {
+  return [name, name.toLowerCase()].find((wanted) => schemaColumns.some(({ table }) => table === wanted));
 }
 
 /** Cassandra would keep one of the rows, and say nothing. */

@@ -1,10 +1,10 @@
 import {
   dottedName,
   type Lexicon,
-  type PhraseRules,
   phraseAt,
   quoted,
   type Refusal,
+  type RefusedPhrases,
   refuseByPhrase,
   Scanner,
   type Token,
@@ -19,7 +19,7 @@ const LEXICON: Lexicon = {
   word: String.raw`[A-Za-z_]\w*`,
 };
 
-const RULES: PhraseRules = [
+const REFUSED: RefusedPhrases = [
   [/^(use|(create|drop|alter) (keyspace|schema))\b/, "would leave the test's keyspace."],
   [
     /^(grant|revoke|(create|drop|alter|add) (role|user|identity))\b/,
@@ -41,7 +41,7 @@ export function splitCql({ text }: Script, keyspace?: string): Statement[] {
     }
     // These set the shell's own behaviour.
     if (tokens[0] && !/^(consistency|paging|tracing|expand)$/.test(tokens[0].key)) {
-      statements.push(scanner.statement(tokens, refuseByPhrase(tokens, 0, RULES) ?? foreignName(tokens, keyspace)));
+      statements.push(scanner.statement(tokens, refuseByPhrase(tokens, 0, REFUSED) ?? foreignName(tokens, keyspace)));
     }
     if (!token) return statements;
     tokens = [];

@@ -22,18 +22,18 @@ export class CqlTypes {
 
   /** Collections are frozen, as only then is an empty one not NULL. What CQL cannot hold is kept as text. */
   of(type: DataType, values: readonly Value[]): string {
-    return holds(type, values) ? this.spell(type) : 'text';
+    return canStore(type, values) ? this.cqlType(type) : 'text';
   }
 
   takeDefinitions(): string[] {
     return this.definitions.splice(0);
   }
 
-  private spell(type: DataType): string {
-    if (type.kind === 'LIST') return `frozen<list<${this.spell(type.element)}>>`;
-    if (type.kind === 'MAP') return `frozen<map<${this.spell(type.key)}, ${this.spell(type.value)}>>`;
+  private cqlType(type: DataType): string {
+    if (type.kind === 'LIST') return `frozen<list<${this.cqlType(type.element)}>>`;
+    if (type.kind === 'MAP') return `frozen<map<${this.cqlType(type.key)}, ${this.cqlType(type.value)}>>`;
     if (type.kind !== 'STRUCT') return type.kind.startsWith('TIMESTAMP') ? 'timestamp' : (TYPES[type.kind] ?? 'text');
-    const fields = type.fields.map((field) => `${quoteName(field.name)} ${this.spell(field.type)}`);
+    const fields = type.fields.map((field) => `${quoteName(field.name)} ${this.cqlType(field.type)}`);
     const name = `datatest_struct_${++this.count}`;
     this.definitions.push(`CREATE TYPE ${name} (${fields.join(', ')})`);
     return `frozen<${name}>`;
@@ -41,18 +41,18 @@ export class CqlTypes {
 }
 
 /** A timestamp has only milliseconds, and a collection holds no NULL. */
-function holds(type: DataType, values: readonly Value[]): boolean {
+function canStore(type: DataType, values: readonly Value[]): boolean {
   const present = values.filter((value) => value !== null);
-  const holdsItems = (part: DataType, items: Value[]): boolean => !items.includes(null) && holds(part, items);
+  const canStoreItems = (part: DataType, items: Value[]): boolean => !items.includes(null) && canStore(part, items);
   const maps = present as Map<Value, Value>[];
-  if (type.kind === 'LIST') return holdsItems(type.element, (present as Value[][]).flat());
+  if (type.kind === 'LIST') return canStoreItems(type.element, (present as Value[][]).flat());
   if (type.kind === 'MAP') {
     const [keys, items] = [maps.flatMap((map) => [...map.keys()]), maps.flatMap((map) => [...map.values()])];
-    return holdsItems(type.key, keys) && holdsItems(type.value, items);
+    return canStoreItems(type.key, keys) && canStoreItems(type.value, items);
   }
   if (type.kind === 'STRUCT') {
     return type.fields.every((field) =>
-      holds(
+      canStore(
         field.type,
         present.map((row) => (row as Row)[field.name] ?? null),
       ),

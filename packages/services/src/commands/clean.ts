@@ -3,10 +3,10 @@ import { resolve } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { findConfig, loadConfig } from '@datatest/runner/config/load';
 import { loadModule } from '@datatest/runner/loader/load';
-import { type ParsedName, stateOfRun } from '../lifecycle/names.ts';
-import { resolveOptions } from '../lifecycle/options.ts';
-import { sweep } from '../lifecycle/sweep.ts';
-import { hideSecrets, urlVariable } from '../lifecycle/urls.ts';
+import { hideSecrets, urlVariable } from '../connection/urls.ts';
+import { dropNamespaces } from '../namespace/cleanup.ts';
+import { type ParsedName, stateOfRun } from '../namespace/names.ts';
+import { resolveOptions } from '../options.ts';
 import { removeAbandonedFolders } from '../servers/server-pool.ts';
 import type { Store } from '../store.ts';
 import { BUILT_IN_STORES } from '../stores.ts';
@@ -44,9 +44,11 @@ export async function clean(names: string[], flags: CleanFlags): Promise<void> {
 
 async function cleanServer(store: Store, url: string, hours: number, dryRun?: boolean): Promise<void> {
   // Whether a run on another machine lives cannot be seen from here, but no test lasts for a day.
-  const isLeftBehind = ({ run, madeAt }: ParsedName): boolean =>
-    stateOfRun(run) === 'elsewhere' ? Date.now() - madeAt.getTime() >= hours * 3_600_000 : stateOfRun(run) === 'ended';
-  const { removed, kept } = await sweep(store, url, isLeftBehind, dryRun);
+  const isAbandoned = ({ run, createdAt }: ParsedName): boolean =>
+    stateOfRun(run) === 'elsewhere'
+      ? Date.now() - createdAt.getTime() >= hours * 3_600_000
+      : stateOfRun(run) === 'ended';
+  const { removed, kept } = await dropNamespaces(store, url, isAbandoned, dryRun);
   console.log(
     `${store.name} at ${hideSecrets(url, url)}${removed.length + kept.length === 0 ? ': nothing to remove' : ''}`,
   );

@@ -1,7 +1,7 @@
-import { isNetworkError } from '../lifecycle/starting.ts';
+import { isNetworkError } from '../connection/startup-errors.ts';
 import type { ElasticsearchMembers } from '../service.ts';
 import type { StoreClient } from '../store.ts';
-import { Http, orMissing, RequestError } from './http.ts';
+import { Http, ignoreNotFound, RequestError } from './http.ts';
 import { ElasticsearchIndices } from './indices.ts';
 import { deleteTemplates } from './templates.ts';
 
@@ -27,12 +27,12 @@ export async function connect(url: string): Promise<StoreClient<ElasticsearchMem
   return {
     create: async (namespace) => new ElasticsearchIndices(http, url, `${namespace}_`, () => list(`${namespace}_`)),
     async drop(namespace) {
-      // By name, as a server may forbid deleting by wildcard.
+      // Indices are deleted by name, as a server may forbid deleting by wildcard.
       const { indices, data_streams: streams } = await startingWith(`${namespace}_`);
-      await Promise.all(indices.map((name) => http.text('DELETE', encodeURIComponent(name)).catch(orMissing)));
+      await Promise.all(indices.map((name) => http.text('DELETE', encodeURIComponent(name)).catch(ignoreNotFound)));
       try {
         for (const name of streams)
-          await http.text('DELETE', `_data_stream/${encodeURIComponent(name)}`).catch(orMissing);
+          await http.text('DELETE', `_data_stream/${encodeURIComponent(name)}`).catch(ignoreNotFound);
       } catch (error) {
         // The core build, which datatest starts, makes data streams but has no API for them. They end with the server.
         if (error instanceof RequestError && error.status === 405) return;

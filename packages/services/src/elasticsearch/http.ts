@@ -1,8 +1,8 @@
 import * as http from 'node:http';
 import * as https from 'node:https';
 import { text as readText } from 'node:stream/consumers';
-import { tlsOptions } from '../lifecycle/tls.ts';
-import { parseAddress } from '../lifecycle/urls.ts';
+import { tlsOptions } from '../connection/tls.ts';
+import { parseAddress } from '../connection/urls.ts';
 
 /** An error as the server describes it. */
 export interface Cause {
@@ -12,17 +12,18 @@ export interface Cause {
 }
 
 export class RequestError extends Error {
-  readonly status: number;
   readonly type: string | undefined;
 
-  constructor(status: number, body: string) {
+  constructor(
+    readonly status: number,
+    body: string,
+  ) {
     const cause = causeIn(body);
     super(
       cause
         ? describeCause(cause)
         : `The server answered ${status} ${http.STATUS_CODES[status]}. ${body.slice(0, 300)}`.trim(),
     );
-    this.status = status;
     this.type = cause?.type;
   }
 }
@@ -85,7 +86,7 @@ export class Http {
 }
 
 /** For `catch`: takes "not found" as an answer. */
-export function orMissing(error: unknown): undefined {
+export function ignoreNotFound(error: unknown): undefined {
   if (error instanceof RequestError && error.status === 404) return undefined;
   throw error;
 }

@@ -3,11 +3,11 @@ import type { DataType } from '@datatest/core/schema/data-type';
 import { parseTypeName, typeName } from '@datatest/core/schema/type-names';
 import { parseJsonValue } from '@datatest/core/values/json-parser';
 import { inferredType } from '@datatest/core/values/typed-json';
-import { noSuchTable } from '../lifecycle/missing-table.ts';
+import { noSuchTable } from '../namespace/missing-table.ts';
 import type { ElasticsearchMembers } from '../service.ts';
 import type { Column, Namespace, StoreTable } from '../store.ts';
 import { METADATA_FIELDS, readDocuments, tableOf, writeDocuments } from './documents.ts';
-import { type Cause, describeCause, type Http, orMissing } from './http.ts';
+import { type Cause, describeCause, type Http, ignoreNotFound } from './http.ts';
 import { decidesFields, type Mapping, mappedFields, mappingFor, refinedBy } from './mapping.ts';
 import { type IndexRequest, indexNameProblem } from './script.ts';
 import { createIndex, futureMapping, TEMPLATE_APIS, Templates } from './templates.ts';
@@ -22,14 +22,11 @@ interface IndexDefinition {
 const ASSIGNED_SETTINGS = ['creation_date', 'uuid', 'version', 'provided_name'];
 
 export class ElasticsearchIndices implements Namespace<ElasticsearchMembers> {
-  readonly url: string;
   readonly env: Record<string, string>;
   readonly members: ElasticsearchMembers;
   readonly schemaless = true;
-  private readonly http: Http;
-  private readonly listOwn: () => Promise<string[]>;
-  /** Names that the pipeline was given. If it made no such index, it wrote nothing: that is no misspelling. */
-  private readonly handedOut = new Set<string>();
+  /** Names that the pipeline was given. Such an index reads as empty while it is missing, not as a misspelling. */
+  private readonly exposedNames = new Set<string>();
   private readonly statedTypes = new Map<string, Map<string, DataType>>();
   /** Indices that datatest has made, and for which no template maps anything. */
   private readonly unmapped = new Set<string>();
@@ -38,14 +35,16 @@ export class ElasticsearchIndices implements Namespace<ElasticsearchMembers> {
   private readonly routed = new Set<string>();
   private readonly templates: Templates;
 
-  constructor(http: Http, url: string, prefix: string, listOwn: () => Promise<string[]>) {
-    this.http = http;
-    this.url = url;
-    this.listOwn = listOwn;
+  constructor(
+    private readonly http: Http,
+    readonly url: string,
+    prefix: string,
+    private readonly listOwn: () => Promise<string[]>,
+  ) {
     this.templates = new Templates(http, prefix);
     this.env = { ELASTICSEARCH_INDEX_PREFIX: prefix };
     const index = (name: string): string => {
-      this.handedOut.add(this.pathOf(name));
+      this.exposedNames.add(this.pathOf(name));
       return this.realName(name);
     };
     this.members = { prefix, index };
@@ -58,7 +57,7 @@ export class ElasticsearchIndices implements Namespace<ElasticsearchMembers> {
       const hits = await readDocuments(this.http, index);
       return tableOf(hits, mapping, this.statedTypes.get(index), this.routed.has(index));
     }
-    if (this.handedOut.has(index) || this.dataStreams.has(index)) return tableOf([], {});
+    if (this.exposedNames.has(index) || this.dataStreams.has(index)) return tableOf([], {});
     throw noSuchTable(
       'index',
       name,
@@ -160,7 +159,9 @@ export class ElasticsearchIndices implements Namespace<ElasticsearchMembers> {
 
   /** An alias has the fields of all its indices. */
   private async mappingOf(index: string): Promise<Mapping | undefined> {
-    const found = await this.http.json<Record<string, IndexDefinition>>('GET', `${index}/_mapping`).catch(orMissing);
+    const found = await this.http
+      .json<Record<string, IndexDefinition>>('GET', `${index}/_mapping`)
+      .catch(ignoreNotFound);
     const all = Object.values(found ?? {}).map(({ mappings = {} }) => mappings);
     const properties = Object.assign({}, ...all.map((mapping) => mapping.properties));
     return found && Object.assign({}, ...all, { properties });

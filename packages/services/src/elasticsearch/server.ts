@@ -69,7 +69,7 @@ export async function plan({ dir, port, secondPort }: ServerPlace): Promise<Serv
   return {
     url: `http://127.0.0.1:${port}`,
     unprivileged: true,
-    // It writes in its own home, and as `nobody` it could not read the cache of root.
+    // Elasticsearch writes in its own home, and as `nobody` it could not read root's cache.
     copy: installedHome(ELASTICSEARCH),
     env: { ES_TMPDIR: join(dir, 'tmp'), ES_JAVA_OPTS: '' },
     files: {

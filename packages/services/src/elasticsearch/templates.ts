@@ -1,5 +1,5 @@
 // Index templates: those that a script makes, and those that decide what a fixture's new index is.
-import { type Http, orMissing, RequestError } from './http.ts';
+import { type Http, ignoreNotFound, RequestError } from './http.ts';
 import type { Mapping } from './mapping.ts';
 
 /** In the order of removal, since an index template may be composed of the others. */
@@ -38,10 +38,12 @@ export class Templates {
 
 export async function deleteTemplates(http: Http, prefix: string): Promise<void> {
   for (const api of TEMPLATE_APIS) {
-    const found = await http.json<Record<string, { name: string }[]>>('GET', `${api}/${prefix}*`).catch(orForbidden);
+    const found = await http
+      .json<Record<string, { name: string }[]>>('GET', `${api}/${prefix}*`)
+      .catch(ignoreForbidden);
     const names = Object.values(found ?? {}).flatMap((templates) => templates.map(({ name }) => name));
     for (const name of names.filter((one) => one.startsWith(prefix))) {
-      await http.text('DELETE', `${api}/${encodeURIComponent(name)}`).catch(orMissing);
+      await http.text('DELETE', `${api}/${encodeURIComponent(name)}`).catch(ignoreNotFound);
     }
   }
 }
@@ -59,11 +61,11 @@ export async function createIndex(http: Http, index: string): Promise<boolean> {
 
 /** What a data stream's mapping will be once its first document has made it. */
 export async function futureMapping(http: Http, index: string): Promise<Mapping> {
-  const found = await http.json<Template>('POST', `_index_template/_simulate_index/${index}`).catch(orForbidden);
+  const found = await http.json<Template>('POST', `_index_template/_simulate_index/${index}`).catch(ignoreForbidden);
   return found?.template?.mappings ?? {};
 }
 
 /** An account need not have the right to manage templates. */
-function orForbidden(error: unknown): undefined {
-  return error instanceof RequestError && error.status === 403 ? undefined : orMissing(error);
+function ignoreForbidden(error: unknown): undefined {
+  return error instanceof RequestError && error.status === 403 ? undefined : ignoreNotFound(error);
 }

@@ -1,9 +1,9 @@
-import { loadDriver } from '../lifecycle/driver.ts';
-import { isNetworkError, mayBeStarting } from '../lifecycle/starting.ts';
-import { hostAndPort, parseAddress } from '../lifecycle/urls.ts';
+import { loadDriver } from '../connection/driver.ts';
+import { isNetworkError, mayBeStarting } from '../connection/startup-errors.ts';
+import { hostAndPort, parseAddress } from '../connection/urls.ts';
 import type { KafkaMembers } from '../service.ts';
 import type { StoreClient } from '../store.ts';
-import { answered, Broker, isPassing, NotYet } from './broker.ts';
+import { hasErrorCode, isRetriable, KafkaCluster, RetriableError } from './cluster.ts';
 import { KafkaTopics } from './topics.ts';
 
 const SCHEMES = ['kafka', 'kafkas', 'plaintext', 'ssl'];
@@ -13,33 +13,33 @@ export const load = (): Promise<typeof import('@platformatic/kafka')> =>
 
 /** The driver reports a refused login or certificate inside a network error. */
 export const isStarting = (error: unknown): boolean =>
-  mayBeStarting(error) && (isNetworkError(error, /^PLT_KFK_(NETWORK|TIMEOUT)$/) || isPassing(error));
+  mayBeStarting(error) && (isNetworkError(error, /^PLT_KFK_(NETWORK|TIMEOUT)$/) || isRetriable(error));
 
 export async function connect(url: string): Promise<StoreClient<KafkaMembers>> {
   const driver = await load();
   const address = parseAddress(url, SCHEMES, 9092);
-  const broker = new Broker(driver, address);
+  const cluster = new KafkaCluster(driver, address);
   try {
     // A node that is still starting answers, but lists no broker.
-    const { brokers } = await broker.admin.metadata({ topics: [], forceUpdate: true });
-    if (brokers.size === 0) throw new NotYet('The cluster has no broker that is ready.');
+    const { brokers } = await cluster.admin.metadata({ topics: [], forceUpdate: true });
+    if (brokers.size === 0) throw new RetriableError('The cluster has no broker that is ready.');
     // The address that a broker gives for itself is often one that only its container can reach.
-    await broker.admin.connectToBrokers();
+    await cluster.admin.connectToBrokers();
   } catch (error) {
-    await broker.close();
+    await cluster.close();
     throw error;
   }
   return {
     create: async (namespace, tools) =>
-      new KafkaTopics(broker, { url, brokers: address.hosts.map(hostAndPort), prefix: `${namespace}_` }, tools),
+      new KafkaTopics(cluster, { url, brokers: address.hosts.map(hostAndPort), prefix: `${namespace}_` }, tools),
     async drop(namespace) {
-      const topics = (await broker.topics()).filter((topic) => topic.startsWith(`${namespace}_`));
+      const topics = (await cluster.topics()).filter((topic) => topic.startsWith(`${namespace}_`));
       if (topics.length === 0) return;
-      await broker.admin.deleteTopics({ topics }).catch((error: unknown) => {
-        if (!answered(error, 'UNKNOWN_TOPIC_OR_PARTITION')) throw error;
+      await cluster.admin.deleteTopics({ topics }).catch((error: unknown) => {
+        if (!hasErrorCode(error, 'UNKNOWN_TOPIC_OR_PARTITION')) throw error;
       });
     },
-    list: () => broker.topics(),
-    close: () => broker.close(),
+    list: () => cluster.topics(),
+    close: () => cluster.close(),
   };
 }

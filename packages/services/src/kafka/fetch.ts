@@ -1,7 +1,7 @@
 // The answer to a fetch is parsed here, since the driver's parser takes no codecs but its own. Replacing those would
 // also change the pipeline's consumer, which could then pass a test on a topic that it cannot read in production.
 import type * as Driver from '@platformatic/kafka';
-import { type Broker, NotYet } from './broker.ts';
+import { type KafkaCluster, RetriableError } from './cluster.ts';
 import { decompress } from './codecs.ts';
 
 export type Batch = Pick<
@@ -29,11 +29,11 @@ const AT = {
 };
 
 /** The whole batches that one fetch gives. */
-export async function fetchBatches(broker: Broker, position: FetchPosition): Promise<Batch[]> {
+export async function fetchBatches(cluster: KafkaCluster, position: FetchPosition): Promise<Batch[]> {
   const { topic, partition, leader, fetchOffset } = position;
-  const { driver } = broker;
-  const connection = (await broker.consumer.connectToBrokers([leader])).get(leader);
-  if (!connection) throw new NotYet(`The leader of partition ${partition} is not among the brokers.`);
+  const { driver } = cluster;
+  const connection = (await cluster.consumer.connectToBrokers([leader])).get(leader);
+  if (!connection) throw new RetriableError(`The leader of partition ${partition} is not among the brokers.`);
   const { api, createRequest } = driver.fetchV12;
   const fetch = driver.createAPI<Parameters<typeof createRequest>, Buffer>(
     api.key,

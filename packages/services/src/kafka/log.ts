@@ -1,5 +1,5 @@
 import type { ClusterTopicMetadata } from '@platformatic/kafka';
-import { type Broker, NotYet } from './broker.ts';
+import { type KafkaCluster, RetriableError } from './cluster.ts';
 import { type Batch, type FetchPosition, fetchBatches, READ_UNCOMMITTED } from './fetch.ts';
 
 export interface Message {
@@ -15,10 +15,10 @@ const COMMIT = 1;
 const [EARLIEST, LATEST] = [-2n, -1n];
 
 /** The offset that each partition's next message will have. It waits for a topic that was just made. */
-export function endOffsets(broker: Broker, topic: string): Promise<bigint[]> {
-  return broker.patiently(async () => {
-    await layoutOf(broker, topic);
-    return offsetsAt(broker, topic, LATEST);
+export function endOffsets(cluster: KafkaCluster, topic: string): Promise<bigint[]> {
+  return cluster.withRetries(async () => {
+    await topicMetadata(cluster, topic);
+    return offsetsAt(cluster, topic, LATEST);
   });
 }
 
@@ -26,41 +26,43 @@ export function endOffsets(broker: Broker, topic: string): Promise<bigint[]> {
  * The committed messages from `from` to the current ends, partition by partition. Transactions are sorted out here:
  * the driver's own filter lets aborted messages through, and an open transaction would hide all that follows it.
  */
-export function readTopic(broker: Broker, topic: string, from: bigint[]): Promise<Message[]> {
-  return broker.patiently(async () => {
-    const layout = await layoutOf(broker, topic);
-    const [starts, ends] = [await offsetsAt(broker, topic, EARLIEST), await offsetsAt(broker, topic, LATEST)];
+export function readTopic(cluster: KafkaCluster, topic: string, from: bigint[]): Promise<Message[]> {
+  return cluster.withRetries(async () => {
+    const metadata = await topicMetadata(cluster, topic);
+    const [starts, ends] = [await offsetsAt(cluster, topic, EARLIEST), await offsetsAt(cluster, topic, LATEST)];
     const partitions: Message[][] = [];
     for (const [partition, end] of ends.entries()) {
       const start = [starts[partition] ?? 0n, from[partition] ?? 0n].reduce((a, b) => (a > b ? a : b));
-      const position = { topic, partition, leader: layout.partitions[partition]?.leader ?? -1, fetchOffset: start };
-      const { committed, undecided } = sortOut(await fetchUpTo(broker, position, end));
-      await confirmStillOpen(broker, undecided);
+      const position = { topic, partition, leader: metadata.partitions[partition]?.leader ?? -1, fetchOffset: start };
+      const { committed, openProducers } = resolveTransactions(await fetchUpTo(cluster, position, end));
+      await confirmStillOpen(cluster, openProducers);
       partitions.push(committed.flatMap((batch) => messagesIn(batch, partition, start)));
     }
     return partitions.flat();
   });
 }
 
-async function layoutOf(broker: Broker, topic: string): Promise<ClusterTopicMetadata> {
-  const layout = (await broker.consumer.metadata({ topics: [topic], forceUpdate: true })).topics.get(topic);
-  if (!layout || layout.partitions.some(({ leader }) => leader < 0)) throw new NotYet('A partition has no leader.');
-  return layout;
+async function topicMetadata(cluster: KafkaCluster, topic: string): Promise<ClusterTopicMetadata> {
+  const metadata = (await cluster.consumer.metadata({ topics: [topic], forceUpdate: true })).topics.get(topic);
+  if (!metadata || metadata.partitions.some(({ leader }) => leader < 0))
+    throw new RetriableError('A partition has no leader.');
+  return metadata;
 }
 
-async function offsetsAt(broker: Broker, topic: string, timestamp: bigint): Promise<bigint[]> {
-  const offsets = await broker.consumer.listOffsets({ topics: [topic], timestamp, isolationLevel: READ_UNCOMMITTED });
+async function offsetsAt(cluster: KafkaCluster, topic: string, timestamp: bigint): Promise<bigint[]> {
+  const offsets = await cluster.consumer.listOffsets({ topics: [topic], timestamp, isolationLevel: READ_UNCOMMITTED });
   const found = Array.from(offsets.get(topic) ?? [undefined]);
-  if (found.includes(undefined)) throw new NotYet('A partition did not tell its offsets.');
+  if (found.includes(undefined)) throw new RetriableError('A partition did not tell its offsets.');
   return found as bigint[];
 }
 
-async function fetchUpTo(broker: Broker, position: FetchPosition, end: bigint): Promise<Batch[]> {
+async function fetchUpTo(cluster: KafkaCluster, position: FetchPosition, end: bigint): Promise<Batch[]> {
   const batches: Batch[] = [];
   for (let { fetchOffset, partition } = position; fetchOffset < end; ) {
-    const fetched = await fetchBatches(broker, { ...position, fetchOffset });
+    const fetched = await fetchBatches(cluster, { ...position, fetchOffset });
     const last = fetched.at(-1);
-    if (!last) throw new NotYet(`Partition ${partition} gave nothing at offset ${fetchOffset}, but ends at ${end}.`);
+    if (!last)
+      throw new RetriableError(`Partition ${partition} gave nothing at offset ${fetchOffset}, but ends at ${end}.`);
     for (const batch of fetched) if (batch.firstOffset < end) batches.push(batch);
     fetchOffset = last.firstOffset + BigInt(last.lastOffsetDelta) + 1n;
   }
@@ -68,7 +70,7 @@ async function fetchUpTo(broker: Broker, position: FetchPosition, end: bigint): 
 }
 
 /** A transaction's batches count once its producer's commit marker follows them. */
-function sortOut(batches: Batch[]): { committed: Batch[]; undecided: bigint[] } {
+function resolveTransactions(batches: Batch[]): { committed: Batch[]; openProducers: bigint[] } {
   const open = new Map<bigint, Batch[]>();
   const accepted = new Set<Batch>();
   for (const batch of batches) {
@@ -81,20 +83,21 @@ function sortOut(batches: Batch[]): { committed: Batch[]; undecided: bigint[] } 
       open.set(batch.producerId, pending);
     } else accepted.add(batch);
   }
-  return { committed: batches.filter((batch) => accepted.has(batch)), undecided: [...open.keys()] };
+  return { committed: batches.filter((batch) => accepted.has(batch)), openProducers: [...open.keys()] };
 }
 
 /** A commit returns to its producer before its markers are written, so a missing marker may be on its way. */
-async function confirmStillOpen(broker: Broker, producers: bigint[]): Promise<void> {
+async function confirmStillOpen(cluster: KafkaCluster, producers: bigint[]): Promise<void> {
   if (producers.length === 0) return;
   const open = new Set<bigint>();
-  for (const connection of (await broker.admin.connectToBrokers()).values()) {
-    const { api } = broker.driver.listTransactionsV0;
+  for (const connection of (await cluster.admin.connectToBrokers()).values()) {
+    const { api } = cluster.driver.listTransactionsV0;
     // The driver's type spells the state in capitals, which a broker does not know.
     const { transactionStates } = await api.async(connection, ['Ongoing' as 'ONGOING'], producers, -1n, null);
     for (const { producerId } of transactionStates) open.add(producerId);
   }
-  if (producers.some((producer) => !open.has(producer))) throw new NotYet('A transaction is neither open nor ended.');
+  if (producers.some((producer) => !open.has(producer)))
+    throw new RetriableError('A transaction is neither open nor ended.');
 }
 
 function messagesIn(batch: Batch, partition: number, start: bigint): Message[] {

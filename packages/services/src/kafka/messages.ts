@@ -20,9 +20,9 @@ export const COLUMNS_TO_WRITE: Column[] = [
   { name: 'timestamp', type: 'TIMESTAMPTZ' },
 ];
 
-type Outgoing = MessageToProduce & { size: number };
+type SizedMessage = MessageToProduce & { size: number };
 
-export function messagesOf(topic: string, { columns, rows }: StoreTable): Outgoing[] {
+export function messagesOf(topic: string, { columns, rows }: StoreTable): SizedMessage[] {
   const places = COLUMNS_TO_WRITE.map(({ name }) => columns.findIndex((column) => column.name === name));
   if (places[1] === -1 && rows.length > 0) {
     throw new UsageError('A message needs the column "value". For a tombstone, make it null.');
@@ -52,8 +52,8 @@ const BATCH_SIZE = 500_000;
 /** The driver garbles a timestamp that is 2³¹ ms or more from the first of its partition's batch. */
 const BATCH_SPAN_MS = 2 ** 29;
 
-export function* batchesToSend(messages: Outgoing[]): Generator<Outgoing[]> {
-  const timeOf = (message?: Outgoing): number => Number(message?.timestamp ?? Date.now());
+export function* batchesToSend(messages: SizedMessage[]): Generator<SizedMessage[]> {
+  const timeOf = (message?: SizedMessage): number => Number(message?.timestamp ?? Date.now());
   for (const batch of batches(messages, BATCH_SIZE, ({ size }) => size)) {
     for (let start = 0, end = 1; start < batch.length; end++) {
       if (end < batch.length && Math.abs(timeOf(batch[end]) - timeOf(batch[start])) < BATCH_SPAN_MS) continue;
@@ -91,14 +91,14 @@ function millisecondsOf(timestamp: string): bigint | undefined {
   return count >= 0 && !/\.\d{3}0*[1-9]/.test(timestamp) ? BigInt(count) : undefined;
 }
 
-interface Cells {
+interface TypedColumn {
   type: string;
   values: Value[];
 }
 
 /** `statedType` is the type of the values that the test itself put in the topic. */
 export function tableOf(messages: Message[], statedType?: string): StoreTable {
-  const cells: Record<string, Cells> = {
+  const cells: Record<string, TypedColumn> = {
     key: textOrBytes(messages.map(({ key }) => key)),
     value: valuesOf(
       messages.map(({ value }) => value),
@@ -118,12 +118,12 @@ export function tableOf(messages: Message[], statedType?: string): StoreTable {
   };
 }
 
-function textOrBytes(buffers: (Buffer | null)[]): Cells {
+function textOrBytes(buffers: (Buffer | null)[]): TypedColumn {
   if (!buffers.every((buffer) => buffer === null || isUtf8(buffer))) return { type: 'BLOB', values: buffers };
   return { type: 'VARCHAR', values: buffers.map((buffer) => buffer?.toString() ?? null) };
 }
 
-function valuesOf(buffers: (Buffer | null)[], statedType?: string): Cells {
+function valuesOf(buffers: (Buffer | null)[], statedType?: string): TypedColumn {
   // With no value to go by, JSON lets `value.total` be selected all the same.
   if (buffers.every((buffer) => buffer === null)) return { type: statedType ?? 'JSON', values: buffers };
   if (statedType === 'BLOB') return { type: 'BLOB', values: buffers };
@@ -144,7 +144,7 @@ function valuesOf(buffers: (Buffer | null)[], statedType?: string): Cells {
 }
 
 /** A map, unless a message repeats a header. */
-function headerCells(messages: Message['headers'][]): Cells {
+function headerCells(messages: Message['headers'][]): TypedColumn {
   const { type, values } = textOrBytes(messages.flatMap((headers) => headers.map(([, value]) => value)));
   let next = 0;
   const lists = messages.map((headers) =>

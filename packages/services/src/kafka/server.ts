@@ -49,7 +49,7 @@ export async function plan({ dir, port, secondPort }: ServerPlace): Promise<Serv
     'log.cleaner.dedupe.buffer.size': 2 ** 21,
     'log.segment.delete.delay.ms': 1000,
     'log.index.size.max.bytes': 2 ** 20,
-    // A lone node that a busy machine holds up must not take itself for dead.
+    // On a busy machine, the controller must not fence the only broker for a late heartbeat.
     'broker.session.timeout.ms': 600_000,
     'initial.broker.registration.timeout.ms': 600_000,
     'controller.quorum.append.linger.ms': 0,

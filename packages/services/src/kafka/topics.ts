@@ -1,9 +1,9 @@
 import { UsageError } from '@datatest/core/errors/usage-error';
 import type { Table } from '@datatest/core/table/types';
-import { noSuchTable } from '../lifecycle/missing-table.ts';
+import { noSuchTable } from '../namespace/missing-table.ts';
 import type { KafkaMembers } from '../service.ts';
 import type { Column, Namespace, NamespaceTools, StoreTable } from '../store.ts';
-import type { Broker } from './broker.ts';
+import type { KafkaCluster } from './cluster.ts';
 import { endOffsets, readTopic } from './log.ts';
 import { batchesToSend, COLUMNS_TO_WRITE, messagesOf, tableOf } from './messages.ts';
 
@@ -11,23 +11,23 @@ export class KafkaTopics implements Namespace<KafkaMembers> {
   readonly url: string;
   readonly env: Record<string, string>;
   readonly members: KafkaMembers;
-  private readonly broker: Broker;
-  private readonly tools: NamespaceTools;
-  /** Names that the pipeline was given. If it made no such topic, it produced nothing: that is no misspelling. */
-  private readonly handedOut = new Set<string>();
+  /** Names that the pipeline was given. Such a topic reads as empty while it is missing, not as a misspelling. */
+  private readonly exposedNames = new Set<string>();
   private readonly valueTypes = new Map<string, string | undefined>();
 
-  constructor(broker: Broker, place: { url: string; brokers: string[]; prefix: string }, tools: NamespaceTools) {
+  constructor(
+    private readonly cluster: KafkaCluster,
+    place: { url: string; brokers: string[]; prefix: string },
+    private readonly tools: NamespaceTools,
+  ) {
     const { url, brokers, prefix } = place;
-    this.broker = broker;
-    this.tools = tools;
     this.url = url;
     this.env = { KAFKA_BROKERS: brokers.join(','), KAFKA_TOPIC_PREFIX: prefix };
     this.members = {
       brokers,
       prefix,
       topic: (name) => {
-        this.handedOut.add(this.realName(name));
+        this.exposedNames.add(this.realName(name));
         return this.realName(name);
       },
       createTopic: (name, { partitions = 1 } = {}) => this.createTopic(name, partitions),
@@ -37,9 +37,9 @@ export class KafkaTopics implements Namespace<KafkaMembers> {
 
   async read(name: string, from: bigint[] = []): Promise<StoreTable> {
     const topic = this.realName(name);
-    const topics = await this.broker.topics();
-    if (topics.includes(topic)) return tableOf(await readTopic(this.broker, topic, from), this.valueTypes.get(topic));
-    if (this.handedOut.has(topic)) return tableOf([]);
+    const topics = await this.cluster.topics();
+    if (topics.includes(topic)) return tableOf(await readTopic(this.cluster, topic, from), this.valueTypes.get(topic));
+    if (this.exposedNames.has(topic)) return tableOf([]);
     const { prefix } = this.members;
     throw noSuchTable(
       'topic',
@@ -56,17 +56,17 @@ export class KafkaTopics implements Namespace<KafkaMembers> {
     const topic = this.realName(name);
     const messages = messagesOf(topic, data);
     const needed = messages.reduce((most, { partition = 0 }) => Math.max(most, partition + 1), 1);
-    if (!(await this.broker.topics()).includes(topic)) await this.createTopic(name, needed);
-    const { length: partitions } = await endOffsets(this.broker, topic);
+    if (!(await this.cluster.topics()).includes(topic)) await this.createTopic(name, needed);
+    const { length: partitions } = await endOffsets(this.cluster, topic);
     if (needed > partitions) throw new UsageError(`There is no partition ${needed - 1}: the topic has ${partitions}.`);
     this.valueTypes.set(
       topic,
       data.columns.find((column) => column.name === 'value')?.statedType ?? this.valueTypes.get(topic),
     );
     if (messages.length === 0) return;
-    const producer = this.broker.newProducer();
+    const producer = this.cluster.newProducer();
     // Keys go to the partitions that a Java producer would choose.
-    const { compatibilityPartitioner: partitioner } = this.broker.driver;
+    const { compatibilityPartitioner: partitioner } = this.cluster.driver;
     try {
       for (const batch of batchesToSend(messages)) await producer.send({ messages: batch, partitioner });
     } finally {
@@ -86,21 +86,21 @@ export class KafkaTopics implements Namespace<KafkaMembers> {
     if (!Number.isInteger(partitions) || partitions < 1)
       throw new UsageError('partitions must be a whole number from 1.');
     const topic = this.realName(name);
-    if ((await this.broker.topics()).includes(topic)) throw new UsageError(`The topic "${name}" exists already.`);
+    if ((await this.cluster.topics()).includes(topic)) throw new UsageError(`The topic "${name}" exists already.`);
     // Messages with old timestamps must not expire in the middle of a test.
-    await this.broker.admin.createTopics({
+    await this.cluster.admin.createTopics({
       topics: [topic],
       partitions,
       configs: [{ name: 'retention.ms', value: '-1' }],
     });
-    await endOffsets(this.broker, topic);
+    await endOffsets(this.cluster, topic);
     return topic;
   }
 
   private async watch(name: string): Promise<Table> {
     const topic = this.realName(name);
     await this.tools.settle();
-    const from = (await this.broker.topics()).includes(topic) ? await endOffsets(this.broker, topic) : [];
+    const from = (await this.cluster.topics()).includes(topic) ? await endOffsets(this.cluster, topic) : [];
     return this.tools.table(`watch("${name}") from offset ${from.join(', ') || 0}`, () => this.read(name, from));
   }
 }

@@ -1,9 +1,9 @@
 import { errorCode } from '@datatest/core/errors/usage-error';
 import type { Connection, ConnectionOptions, RowDataPacket } from 'mysql2/promise';
-import { loadDriver } from '../lifecycle/driver.ts';
-import { isNetworkError } from '../lifecycle/starting.ts';
-import { tlsOptions } from '../lifecycle/tls.ts';
-import { type Address, hostAndPort, parseAddress, withPath } from '../lifecycle/urls.ts';
+import { loadDriver } from '../connection/driver.ts';
+import { isNetworkError } from '../connection/startup-errors.ts';
+import { tlsOptions } from '../connection/tls.ts';
+import { type Address, hostAndPort, parseAddress, withPath } from '../connection/urls.ts';
 import type { MysqlMembers } from '../service.ts';
 import type { StoreClient } from '../store.ts';
 import { MysqlDatabase, quoteName } from './database.ts';
@@ -26,13 +26,13 @@ export async function connect(url: string): Promise<StoreClient<MysqlMembers>> {
   const firstColumn = async (sql: string, values: string[] = []): Promise<string[]> =>
     (await admin.query<RowDataPacket[]>({ sql, rowsAsArray: true }, values))[0].map((row) => String(row[0]));
 
-  // Only our own account's connections: the pipeline has no other.
+  // Only our own account's connections are killed, since the pipeline uses that account.
   const killAll = async (idsSql: string, database: string): Promise<void> => {
     const ours = "SELECT id FROM information_schema.processlist WHERE user = SUBSTRING_INDEX(USER(), '@', 1)";
     const ids = await firstColumn(`${ours} AND id <> CONNECTION_ID() AND ${idsSql}`, [database]);
     for (const id of ids) await admin.query(`KILL ${Number(id)}`).catch(() => {});
   };
-  const evict = async (database: string): Promise<void> => {
+  const terminateConnections = async (database: string): Promise<void> => {
     await killAll('db = ?', database);
     // A connection to another database may hold locks here too. Not every server or account can tell.
     await killAll(`id IN (${LOCK_HOLDERS})`, database).catch(() => {});
@@ -47,15 +47,19 @@ export async function connect(url: string): Promise<StoreClient<MysqlMembers>> {
   return {
     async create(database) {
       await admin.query(`CREATE DATABASE ${quoteName(database)} CHARACTER SET utf8mb4`);
-      const where = { url: withPath(url, database), env: environment(address, database) };
-      return new MysqlDatabase(database, where, {
-        open: (options) => open({ ...options, database }),
-        evict: () => evict(database),
-        hasUncommittedWrites: () => hasUncommittedWrites(database),
-      });
+      return new MysqlDatabase(
+        withPath(url, database),
+        environment(address, database),
+        { database },
+        {
+          open: (options) => open({ ...options, database }),
+          terminateConnections: () => terminateConnections(database),
+          hasUncommittedWrites: () => hasUncommittedWrites(database),
+        },
+      );
     },
     async drop(database) {
-      await evict(database);
+      await terminateConnections(database);
       await admin.query(`DROP DATABASE IF EXISTS ${quoteName(database)}`).catch((error: unknown) => {
         if (errorCode(error) !== 'ER_LOCK_WAIT_TIMEOUT') throw error;
         throw new Error('A connection that datatest cannot end still holds a lock in it.');

@@ -1,20 +1,20 @@
 import { errorCode, messageOf, UsageError } from '@datatest/core/errors/usage-error';
 import { parseTypeName } from '@datatest/core/schema/type-names';
 import type { Connection, ConnectionOptions, FieldPacket, ResultSetHeader, RowDataPacket } from 'mysql2/promise';
-import { parentsFirst } from '../lifecycle/load-order.ts';
-import { noSuchTable } from '../lifecycle/missing-table.ts';
+import { parentsFirst } from '../namespace/load-order.ts';
+import { noSuchTable } from '../namespace/missing-table.ts';
 import type { MysqlMembers } from '../service.ts';
 import type { Column, Namespace, Statement, StoreTable } from '../store.ts';
 import { batches } from '../values/batches.ts';
 import { refuseRounding } from '../values/numbers.ts';
 import { findRoundedJson } from './json-numbers.ts';
-import { columnToWrite, digitsKept, tableOf } from './reading.ts';
+import { columnToWrite, fractionDigitsOf, tableOf } from './reading.ts';
 import { literal, mysqlType } from './writing.ts';
 
-const EXACT = { supportBigNumbers: true, bigNumberStrings: true, dateStrings: true, jsonStrings: true };
+const LOSSLESS_OPTIONS = { supportBigNumbers: true, bigNumberStrings: true, dateStrings: true, jsonStrings: true };
 
-// Not the server's own modes, which may let a value be cut short, or take a backslash or a key of 0 another way.
-const SESSION = `SET NAMES utf8mb4, time_zone = '+00:00', autocommit = 1, lock_wait_timeout = 20, innodb_lock_wait_timeout = 20,
+// These replace the server's SQL modes, which may truncate values, or read a backslash or a key of 0 differently.
+const SESSION_SETTINGS = `SET NAMES utf8mb4, time_zone = '+00:00', autocommit = 1, lock_wait_timeout = 20, innodb_lock_wait_timeout = 20,
   sql_mode = 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO', sql_select_limit = 18446744073709551615`;
 
 const IN_TRANSACTION = 1;
@@ -26,26 +26,23 @@ export function quoteName(name: string): string {
   return `\`${name.replaceAll('`', '``')}\``;
 }
 
-interface Access {
+interface ServerAccess {
   open(options: ConnectionOptions): Promise<Connection>;
-  evict(): Promise<void>;
+  terminateConnections(): Promise<void>;
   hasUncommittedWrites(): Promise<boolean>;
 }
 
 export class MysqlDatabase implements Namespace<MysqlMembers> {
-  readonly url: string;
-  readonly env: Record<string, string>;
-  readonly members: MysqlMembers;
-  private readonly access: Access;
-  private forTables: Promise<Connection> | undefined;
-  private forScripts: Promise<Connection> | undefined;
+  /** Reads and writes use settings of datatest's choosing, which scripts must neither see nor change. */
+  private dataConnection: Promise<Connection> | undefined;
+  private scriptConnection: Promise<Connection> | undefined;
 
-  constructor(database: string, where: Pick<MysqlDatabase, 'url' | 'env'>, access: Access) {
-    this.url = where.url;
-    this.env = where.env;
-    this.members = { database };
-    this.access = access;
-  }
+  constructor(
+    readonly url: string,
+    readonly env: Record<string, string>,
+    readonly members: MysqlMembers,
+    private readonly access: ServerAccess,
+  ) {}
 
   async read(table: string): Promise<StoreTable> {
     return this.select(`SELECT * FROM ${quoteName(table)}`).catch(async (error: unknown) => {
@@ -89,7 +86,7 @@ export class MysqlDatabase implements Namespace<MysqlMembers> {
   }
 
   async write(table: string, data: StoreTable): Promise<void> {
-    refuseRounding(data, digitsKept);
+    refuseRounding(data, fractionDigitsOf);
     const writers = data.columns.map(literal);
     const tuples = data.rows.map((row) => `(${writers.map((write, index) => write(row[index] ?? null)).join(',')})`);
     const insert = `INSERT INTO ${quoteName(table)} (${data.columns.map(({ name }) => quoteName(name)).join(', ')})`;
@@ -100,7 +97,7 @@ export class MysqlDatabase implements Namespace<MysqlMembers> {
     try {
       for (const batch of batches(tuples, INSERT_SIZE, (tuple) => tuple.length)) {
         const [{ warningStatus }] = await connection.query<ResultSetHeader>(`${insert} VALUES ${batch.join(',')}`);
-        if (warningStatus > 0) await refuseChangedValues(connection);
+        if (warningStatus > 0) await refuseTruncation(connection);
         written += batch.length;
       }
       await connection.query('COMMIT');
@@ -117,8 +114,8 @@ export class MysqlDatabase implements Namespace<MysqlMembers> {
   }
 
   async run({ text }: Statement): Promise<void> {
-    this.forScripts ??= this.access.open({});
-    const connection = await this.forScripts;
+    this.scriptConnection ??= this.access.open({});
+    const connection = await this.scriptConnection;
     await connection.query(text).catch((error: unknown) => {
       const adapted = adaptedToServer(text, error);
       if (adapted === text) throw error;
@@ -127,12 +124,12 @@ export class MysqlDatabase implements Namespace<MysqlMembers> {
   }
 
   async inTransaction(): Promise<boolean> {
-    return this.forScripts !== undefined && isInTransaction(await this.forScripts);
+    return this.scriptConnection !== undefined && isInTransaction(await this.scriptConnection);
   }
 
   async endScript(): Promise<void> {
-    const connection = this.forScripts;
-    this.forScripts = undefined;
+    const connection = this.scriptConnection;
+    this.scriptConnection = undefined;
     await connection?.then((open) => open.end()).catch(() => {});
   }
 
@@ -141,23 +138,23 @@ export class MysqlDatabase implements Namespace<MysqlMembers> {
   }
 
   async disconnect(): Promise<void> {
-    const connections = [this.forTables, this.forScripts];
-    this.forTables = this.forScripts = undefined;
-    // Not awaited, as a query that is stuck ends only when it is killed.
+    const connections = [this.dataConnection, this.scriptConnection];
+    this.dataConnection = this.scriptConnection = undefined;
+    // Closing is not awaited, as a stuck query ends only when its connection is killed.
     for (const connection of connections) connection?.then((open) => open.end()).catch(() => {});
     await new Promise(setImmediate);
-    await this.access.evict();
+    await this.access.terminateConnections();
   }
 
   private connection(): Promise<Connection> {
-    this.forTables ??= this.access.open({ ...EXACT, rowsAsArray: true }).then(async (opened) => {
+    this.dataConnection ??= this.access.open({ ...LOSSLESS_OPTIONS, rowsAsArray: true }).then(async (opened) => {
       await resetSession(opened);
       return opened;
     });
-    return this.forTables;
+    return this.dataConnection;
   }
 
-  /** As a prepared statement, because a plain query gives a FLOAT with only six digits. */
+  /** Uses a prepared statement, because a plain query gives a FLOAT with only six digits. */
   private async select(sql: string): Promise<StoreTable> {
     const connection = await this.connection();
     try {
@@ -184,7 +181,7 @@ function adaptedToServer(text: string, error: unknown): string {
 
 async function resetSession(connection: Connection): Promise<void> {
   // A server whose default is READ UNCOMMITTED would show rows that the pipeline never commits.
-  for (const sql of ['ROLLBACK', SESSION, 'SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ']) {
+  for (const sql of ['ROLLBACK', SESSION_SETTINGS, 'SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ']) {
     await connection.query(sql);
   }
 }
@@ -222,7 +219,7 @@ async function checkFractions(connection: Connection): Promise<void> {
   );
 }
 
-async function refuseChangedValues(connection: Connection): Promise<void> {
+async function refuseTruncation(connection: Connection): Promise<void> {
   const [warnings] = await connection.query<RowDataPacket[]>('SHOW WARNINGS');
   const messages = warnings.map((warning) => String(warning[2]));
   const changed = messages.find((message) => /truncated|out of range|incorrect|invalid/i.test(message));

@@ -62,7 +62,7 @@ export function columnToWrite(field: FieldPacket): Column {
   return { ...column, lenient: /^(BOOLEAN|TIME|VARCHAR)$/.test(column.type) };
 }
 
-export function digitsKept(serverType: string): number | undefined {
+export function fractionDigitsOf(serverType: string): number | undefined {
   if (/^(tinyint|bit)\(1\)$/.test(serverType)) return 0;
   const digits = /^(?:time|timestamp|datetime|decimal|float|double)\((?:\d+,)?(\d+)\)$/.exec(serverType)?.[1];
   return digits === undefined ? undefined : Number(digits);
@@ -80,9 +80,9 @@ export function tableOf(fields: FieldPacket[], rows: unknown[][]): StoreTable {
       throw new Error(`Column "${column.name}" is a geometry. Read it with sql(), as ST_AsText(${column.name}).`);
     }
     if (/^(DATE|TIMESTAMP)/.test(column.type))
-      for (const row of rows) row[index] = wholeMoment(row[index], column.type);
+      for (const row of rows) row[index] = completeDateTime(row[index], column.type);
     const values = rows.map((row) => row[index] as Value).filter((value) => value !== null);
-    const type = typeThatHolds(column.type, values);
+    const type = widenedType(column.type, values);
     const convert = converter(type, column.serverType);
     if (convert) for (const row of rows) if (row[index] !== null) row[index] = convert(row[index] as Value);
     return { ...column, type };
@@ -91,12 +91,12 @@ export function tableOf(fields: FieldPacket[], rows: unknown[][]): StoreTable {
 }
 
 /** Older versions of the driver give `undefined` for the zero date, and only the day for a time at midnight. */
-function wholeMoment(given: unknown, type: string): unknown {
+function completeDateTime(given: unknown, type: string): unknown {
   const value = given === undefined ? '0000-00-00' : given;
   return type !== 'DATE' && typeof value === 'string' && !value.includes(' ') ? `${value} 00:00:00` : value;
 }
 
-function typeThatHolds(type: string, values: Value[]): string {
+function widenedType(type: string, values: Value[]): string {
   if (isTooWide(type)) return decimalTypeFor(values);
   // MySQL lets a boolean be 7.
   const isCount = type === 'BOOLEAN' && values.some((value) => typeof value === 'number' && (value < 0 || value > 1));

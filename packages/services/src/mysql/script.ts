@@ -1,7 +1,7 @@
 import { isInsideBlock, type Lexicon, phraseAt, quoted, Scanner, type Token } from '../scripts/scanner.ts';
 import type { Script, Statement } from '../store.ts';
 import { charsetSetBy, decode } from './encoding.ts';
-import { isRoutine, refusalOf } from './guard.ts';
+import { isRoutine, refusalOf } from './script-guard.ts';
 
 const WORD = String.raw`[\w$\x80-\xff]`;
 

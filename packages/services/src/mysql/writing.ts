@@ -49,14 +49,14 @@ function quoteText(text: string): string {
 /** Writes a column's values as SQL. */
 export function literal({ name, type: typeName, serverType = '' }: Column): (value: Value) => string {
   const type = parseTypeName(typeName);
-  const isMoment = /^(timestamp|datetime)/.test(serverType);
+  const isTimestamp = /^(timestamp|datetime)/.test(serverType);
   return (value) => {
     if (value === null) return 'NULL';
     if (value instanceof Uint8Array) return `X'${hex(value)}'`;
     if (typeof value === 'object') return quoteText(jsonText(value, type));
     // Given as text, a number would be taken for bits.
     if (typeof value === 'string' && serverType.startsWith('bit') && /^\d+$/.test(value)) return value;
-    if (typeof value === 'string') return quoteText(isMoment ? value.replace('T', ' ').replace(/Z$/, '') : value);
+    if (typeof value === 'string') return quoteText(isTimestamp ? value.replace('T', ' ').replace(/Z$/, '') : value);
     if (typeof value !== 'number' || (type.kind !== 'FLOAT' && type.kind !== 'DOUBLE')) return String(value);
     if (!Number.isFinite(value)) throw new UsageError(`Column "${name}" holds NaN or an infinity, which MySQL lacks.`);
     return (type.kind === 'FLOAT' ? Math.fround(value) : value).toExponential();

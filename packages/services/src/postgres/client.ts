@@ -2,15 +2,15 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '@datatest/core/errors/usage-error';
 import { quoteName } from '@datatest/core/sql/quote';
 import type { Client } from 'pg';
-import { loadDriver } from '../lifecycle/driver.ts';
-import { realNow } from '../lifecycle/real-clock.ts';
-import { isNetworkError } from '../lifecycle/starting.ts';
-import { hostAndPort, parseAddress, withPath } from '../lifecycle/urls.ts';
+import { loadDriver } from '../connection/driver.ts';
+import { isNetworkError } from '../connection/startup-errors.ts';
+import { hostAndPort, parseAddress, withPath } from '../connection/urls.ts';
+import { realNow } from '../real-clock.ts';
 import type { PostgresMembers } from '../service.ts';
 import type { StoreClient } from '../store.ts';
 import { PostgresDatabase } from './database.ts';
 
-const EVICTION_LIMIT_MS = 5000;
+const TERMINATION_TIMEOUT_MS = 5000;
 
 export const load = (): Promise<typeof import('pg')> => loadDriver('postgres', 'pg', () => import('pg'));
 
@@ -29,10 +29,10 @@ export async function connect(url: string): Promise<StoreClient<PostgresMembers>
   };
   const admin = await open(path ? url : withPath(url, 'postgres'));
 
-  // DROP DATABASE would wait for them too, but looks only every 100 ms.
-  const evict = async (database: string): Promise<void> => {
+  // DROP DATABASE would wait for terminated connections too, but polls only every 100 ms.
+  const terminateConnections = async (database: string): Promise<void> => {
     const terminate = `SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = $1 AND usename = session_user`;
-    const deadline = realNow() + EVICTION_LIMIT_MS;
+    const deadline = realNow() + TERMINATION_TIMEOUT_MS;
     while ((await admin.query(terminate, [database])).rowCount && realNow() < deadline) await sleep(2);
   };
   const hasUncommittedWrites = async (database: string): Promise<boolean> => {
@@ -46,16 +46,20 @@ export async function connect(url: string): Promise<StoreClient<PostgresMembers>
       // Nobody can be connected to template0, which would make the copy fail.
       await admin.query(`CREATE DATABASE ${quoteName(database)} TEMPLATE template0`);
       const own = withPath(url, database);
-      const where = { url: own, env: environment(admin, database) };
-      return new PostgresDatabase(database, where, {
-        driver,
-        open: () => open(own),
-        evict: () => evict(database),
-        hasUncommittedWrites: () => hasUncommittedWrites(database),
-      });
+      return new PostgresDatabase(
+        own,
+        environment(admin, database),
+        { database },
+        {
+          driver,
+          open: () => open(own),
+          terminateConnections: () => terminateConnections(database),
+          hasUncommittedWrites: () => hasUncommittedWrites(database),
+        },
+      );
     },
     async drop(database) {
-      await evict(database);
+      await terminateConnections(database);
       await admin.query(`DROP DATABASE IF EXISTS ${quoteName(database)}${version >= 130_000 ? ' WITH (FORCE)' : ''}`);
     },
     list: async () => (await admin.query('SELECT datname FROM pg_database')).rows.map((row) => row.datname),

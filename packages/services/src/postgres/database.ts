@@ -2,18 +2,18 @@ import { UsageError } from '@datatest/core/errors/usage-error';
 import { parseTypeName } from '@datatest/core/schema/type-names';
 import { quoteName } from '@datatest/core/sql/quote';
 import type pg from 'pg';
-import { parentsFirst } from '../lifecycle/load-order.ts';
-import { noSuchTable } from '../lifecycle/missing-table.ts';
+import { parentsFirst } from '../namespace/load-order.ts';
+import { noSuchTable } from '../namespace/missing-table.ts';
 import type { PostgresMembers } from '../service.ts';
 import type { Column, Namespace, Statement, StoreTable } from '../store.ts';
 import { batches } from '../values/batches.ts';
 import { refuseRounding } from '../values/numbers.ts';
-import { columnToWrite, digitsKept, type ServerColumn, serverColumns, tableOf } from './reading.ts';
+import { columnToWrite, fractionDigitsOf, type ServerColumn, serverColumns, tableOf } from './reading.ts';
 import type { PostgresStatement } from './script.ts';
 import { advanceSequences } from './sequences.ts';
 import { copyLine, postgresType } from './writing.ts';
 
-const SESSION = `SET TimeZone = 'UTC'; SET DateStyle = 'ISO'; SET IntervalStyle = 'postgres'; SET bytea_output = 'hex';
+const SESSION_SETTINGS = `SET TimeZone = 'UTC'; SET DateStyle = 'ISO'; SET IntervalStyle = 'postgres'; SET bytea_output = 'hex';
   SET extra_float_digits = 3; SET client_encoding = 'UTF8'; SET lock_timeout = '20s'`;
 
 /** The name that a test would give each table: with its schema, unless the search path finds it. */
@@ -31,27 +31,24 @@ interface KnownTable {
   sql: string;
 }
 
-interface Access {
+interface ServerAccess {
   driver: typeof pg;
   open(): Promise<pg.Client>;
-  evict(): Promise<void>;
+  terminateConnections(): Promise<void>;
   hasUncommittedWrites(): Promise<boolean>;
 }
 
 export class PostgresDatabase implements Namespace<PostgresMembers> {
-  readonly url: string;
-  readonly env: Record<string, string>;
-  readonly members: PostgresMembers;
-  private readonly access: Access;
-  private forTables: Promise<pg.Client> | undefined;
-  private forScripts: Promise<pg.Client> | undefined;
+  /** Reads and writes use settings of datatest's choosing, which scripts must neither see nor change. */
+  private dataConnection: Promise<pg.Client> | undefined;
+  private scriptConnection: Promise<pg.Client> | undefined;
 
-  constructor(database: string, where: Pick<PostgresDatabase, 'url' | 'env'>, access: Access) {
-    this.url = where.url;
-    this.env = where.env;
-    this.members = { database };
-    this.access = access;
-  }
+  constructor(
+    readonly url: string,
+    readonly env: Record<string, string>,
+    readonly members: PostgresMembers,
+    private readonly access: ServerAccess,
+  ) {}
 
   async read(table: string): Promise<StoreTable> {
     const { columns, rows } = await this.select(`TABLE ${await this.sqlNameOf(table)}`);
@@ -62,7 +59,8 @@ export class PostgresDatabase implements Namespace<PostgresMembers> {
   /** A query may begin a transaction or change settings, and neither may reach the reads and writes that follow. */
   async query({ text }: Statement): Promise<StoreTable> {
     const client = await this.connection();
-    const reset = (): Promise<unknown> => client.query(`ROLLBACK; RESET ROLE; RESET ALL; ${SESSION}`).catch(() => {});
+    const reset = (): Promise<unknown> =>
+      client.query(`ROLLBACK; RESET ROLE; RESET ALL; ${SESSION_SETTINGS}`).catch(() => {});
     const { columns, rows } = await this.select(text).finally(reset);
     if (columns.length === 0) throw new UsageError('This statement gives no rows. Use run() for it.');
     return tableOf(columns, rows, this.access.driver);
@@ -85,7 +83,7 @@ export class PostgresDatabase implements Namespace<PostgresMembers> {
 
   async write(table: string, data: StoreTable): Promise<void> {
     if (data.rows.length === 0) return;
-    refuseRounding(data, digitsKept);
+    refuseRounding(data, fractionDigitsOf);
     const [client, target] = [await this.connection(), await this.sqlNameOf(table)];
     const names = data.columns.map(({ name }) => name);
     const copy = `COPY ${target} (${names.map((name) => quoteName(name)).join(', ')}) FROM STDIN`;
@@ -104,20 +102,20 @@ export class PostgresDatabase implements Namespace<PostgresMembers> {
   }
 
   async run({ text, copyData }: PostgresStatement): Promise<void> {
-    this.forScripts ??= this.access.open();
-    const client = await this.forScripts;
+    this.scriptConnection ??= this.access.open();
+    const client = await this.scriptConnection;
     await (copyData === undefined ? client.query(text) : this.copyIn(client, text, [copyData])).catch(explain);
   }
 
   /** A transaction gets its id with its first write. */
   async inTransaction(): Promise<boolean> {
-    const result = await (await this.forScripts)?.query('SELECT pg_catalog.txid_current_if_assigned() AS id');
+    const result = await (await this.scriptConnection)?.query('SELECT pg_catalog.txid_current_if_assigned() AS id');
     return Boolean(result?.rows[0].id);
   }
 
   async endScript(): Promise<void> {
-    const client = this.forScripts;
-    this.forScripts = undefined;
+    const client = this.scriptConnection;
+    this.scriptConnection = undefined;
     await client?.then((open) => open.end()).catch(() => {});
   }
 
@@ -126,18 +124,18 @@ export class PostgresDatabase implements Namespace<PostgresMembers> {
   }
 
   async disconnect(): Promise<void> {
-    const clients = [this.forTables, this.forScripts];
-    this.forTables = this.forScripts = undefined;
+    const clients = [this.dataConnection, this.scriptConnection];
+    this.dataConnection = this.scriptConnection = undefined;
     await Promise.allSettled(clients.map(async (client) => (await client)?.end()));
-    await this.access.evict();
+    await this.access.terminateConnections();
   }
 
   private connection(): Promise<pg.Client> {
-    this.forTables ??= this.access.open().then(async (client) => {
-      await client.query(SESSION);
+    this.dataConnection ??= this.access.open().then(async (client) => {
+      await client.query(SESSION_SETTINGS);
       return client;
     });
-    return this.forTables;
+    return this.dataConnection;
   }
 
   private async tables(): Promise<KnownTable[]> {

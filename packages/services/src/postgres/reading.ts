@@ -67,7 +67,7 @@ export function columnToWrite({ name, serverType }: ServerColumn): Column {
   return { name, serverType, type: isArray ? `${scalar}[]` : scalar, lenient };
 }
 
-export function digitsKept(serverType: string): number | undefined {
+export function fractionDigitsOf(serverType: string): number | undefined {
   if (/^money\b/.test(serverType)) return 2;
   const digits = /^(?:time|timestamp|interval[a-z ]*|numeric)\((?:\d+,)?(-?\d+)\)/.exec(serverType)?.[1];
   return digits === undefined ? undefined : Number(digits);
@@ -78,7 +78,7 @@ export function tableOf(serverColumns: ServerColumn[], texts: (string | null)[][
   const rows = texts as Value[][];
   const parseArray: (text: string) => Value = driver.types.getTypeParser(TEXT_ARRAY as number);
   const columns = serverColumns.map(({ name, serverType }, index): Column => {
-    // Boxes hold commas, so the server parts them in a way that the driver does not know.
+    // The server separates boxes with semicolons, which the driver's array parser does not know.
     const isArray = serverType.endsWith('[]') && serverType !== 'box[]';
     const values = texts.map(({ [index]: text = null }) => (isArray && text !== null ? parseArray(text) : text));
     const depths = new Set(isArray ? values.map(depthOf).filter(Boolean) : [0]);

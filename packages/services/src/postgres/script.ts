@@ -4,10 +4,10 @@ import {
   dottedName,
   isInsideBlock,
   type Lexicon,
-  type PhraseRules,
   phraseAt,
   quoted,
   type Refusal,
+  type RefusedPhrases,
   refuseByPhrase,
   Scanner,
   type Token,
@@ -33,7 +33,7 @@ const LEXICON: Lexicon = {
 const LEAVES = "would leave the test's database.";
 const SERVER_WIDE = "acts on the whole server, not on the test's database.";
 
-const RULES: PhraseRules = [
+const REFUSED: RefusedPhrases = [
   [/^(use|(create|drop|alter|comment on|security label on) database)\b/, LEAVES],
   [/^(create|drop|alter) (role|user(?! mapping)|group|tablespace|system|subscription)\b/, SERVER_WIDE],
   [/^(comment on (role|tablespace)|(reassign|drop) owned)\b/, SERVER_WIDE],
@@ -127,7 +127,7 @@ function takeCopyData(scanner: Scanner): string {
 function refusalOf(tokens: readonly Token[], database?: string): Refusal | undefined {
   const first = tokens[0] as Token;
   const ownDatabase = phraseAt(tokens, 0, 2) === 'alter database' && dottedName(tokens, 2)[0] === database;
-  const refusal = ownDatabase && tokens[3]?.key === 'set' ? undefined : refuseByPhrase(tokens, 0, RULES);
+  const refusal = ownDatabase && tokens[3]?.key === 'set' ? undefined : refuseByPhrase(tokens, 0, REFUSED);
   if (refusal) return refusal;
   const phrase = phraseAt(tokens, 0, 200);
   if (/^(grant|revoke)\b/.test(phrase) && !/ on (?!(database|tablespace|parameter) (?!to |from ))/.test(phrase)) {
@@ -158,5 +158,5 @@ function refusalInBlock(tokens: readonly Token[]): Refusal | undefined {
     inner.push({ ...token, start: body.start + token.start });
   }
   const starts = [...inner.keys()].filter((at) => /^(;|begin|then|else|loop)$/.test(inner[at - 1]?.key ?? ''));
-  return starts.map((at) => refuseByPhrase(inner, at, RULES)).find(Boolean);
+  return starts.map((at) => refuseByPhrase(inner, at, REFUSED)).find(Boolean);
 }

@@ -36,7 +36,7 @@ export function plan({ port, password }: ServerPlace): ServerPlan {
     listen_addresses: '127.0.0.1',
     port,
     unix_socket_directories: '',
-    // Files in the data folder, where a killed server would leave shared memory behind.
+    // This uses files in the data folder, since a killed server would leave POSIX shared memory behind.
     dynamic_shared_memory_type: 'mmap',
     fsync: 'off',
     synchronous_commit: 'off',

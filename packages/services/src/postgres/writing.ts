@@ -66,12 +66,12 @@ function scalarText(value: unknown, type?: DataType): string {
   return typeof value === 'object' ? jsonText(value, type) : String(value);
 }
 
-const MOST_DIMENSIONS = 6;
+const MAX_DIMENSIONS = 6;
 
 /** Text is an array in the server's own notation, or the JSON of one that is deeper than the column's type says. */
 function arrayText(value: Value, type: DataType, column: string): string {
   const items = typeof value === 'string' && value.startsWith('[') ? (parseJsonValue(value) ?? value) : value;
-  if (items !== value && Array.isArray(items)) refuseMisfits(items.flat(MOST_DIMENSIONS), partType(type), column);
+  if (items !== value && Array.isArray(items)) refuseMisfits(items.flat(MAX_DIMENSIONS), partType(type), column);
   const element = (item: unknown): string => {
     if (Array.isArray(item)) return `{${item.map(element).join(',')}}`;
     return item === null ? 'NULL' : `"${scalarText(item, partType(type)).replace(/["\\]/g, '\\$&')}"`;

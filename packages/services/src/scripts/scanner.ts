@@ -29,14 +29,15 @@ export interface Refusal {
 
 /** Walks through a script token by token. A dialect moves `at` past what is not SQL, such as the data of a COPY. */
 export class Scanner {
-  readonly text: string;
   at = 0;
   private readonly pattern: RegExp;
   private readonly nestedComments: boolean;
   private counted = { upTo: 0, line: 1 };
 
-  constructor(text: string, { skip, string, name, other, word, nestedComments = false }: Lexicon) {
-    this.text = text;
+  constructor(
+    readonly text: string,
+    { skip, string, name, other, word, nestedComments = false }: Lexicon,
+  ) {
     this.nestedComments = nestedComments;
     const groups = Object.entries({ skip, string, name, other, word }).map(([kind, source]) => `(?<${kind}>${source})`);
     this.pattern = new RegExp(`${groups.join('|')}|[^]`, 'y');
@@ -126,16 +127,16 @@ export function phraseAt(tokens: readonly Token[], index: number, length = 6): s
 }
 
 /** Refuses the statement that starts at `index` if one of the patterns matches its first keywords. */
-export function refuseByPhrase(tokens: readonly Token[], index: number, rules: PhraseRules): Refusal | undefined {
+export function refuseByPhrase(tokens: readonly Token[], index: number, phrases: RefusedPhrases): Refusal | undefined {
   const phrase = phraseAt(tokens, index, 8);
-  for (const [pattern, consequence] of rules) {
+  for (const [pattern, consequence] of phrases) {
     const words = pattern.exec(phrase)?.[0];
     if (words) return { token: tokens[index] as Token, reason: `${words.toUpperCase()} ${consequence}` };
   }
   return undefined;
 }
 
-export type PhraseRules = readonly (readonly [pattern: RegExp, consequence: string])[];
+export type RefusedPhrases = readonly (readonly [pattern: RegExp, consequence: string])[];
 
 /** Follows BEGIN … END in a routine's body, where a semicolon does not end the statement. */
 export function isInsideBlock(tokens: readonly Token[]): boolean {

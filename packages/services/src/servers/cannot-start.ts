@@ -1,5 +1,5 @@
 import { UsageError } from '@datatest/core/errors/usage-error';
-import { urlVariable } from '../lifecycle/urls.ts';
+import { urlVariable } from '../connection/urls.ts';
 
 /** The error for a server that cannot be started until the user does something. */
 export function cannotStart(store: string, remedy: string): UsageError {

@@ -7,25 +7,23 @@ import { UsageError } from '@datatest/core/errors/usage-error';
 import { killTree, spawnTethered } from '@datatest/core/processes/tether';
 import type { ServerPlace, ServerPlan } from '../store.ts';
 
-/** Far beyond any start seen, as a machine that runs other jobs can be many times slower. */
-export const START_LIMIT_MS = 300_000;
+/** The timeout is generous, because a server on a busy machine starts many times slower. */
+export const START_TIMEOUT_MS = 300_000;
 const NOBODY = 65534;
 
 /** One server process with its folder. It cannot outlive this process. */
 export class LocalServer {
-  readonly place: ServerPlace;
   /** Why it is no longer running. */
   failure: UsageError | undefined;
-  private readonly store: string;
   private plan: ServerPlan | undefined;
   private listening: Promise<void> | undefined;
   private current: { child: ChildProcess; ended: Promise<string | undefined> } | undefined;
   private stopped = false;
 
-  constructor(store: string, place: ServerPlace) {
-    this.store = store;
-    this.place = place;
-  }
+  constructor(
+    private readonly store: string,
+    readonly place: ServerPlace,
+  ) {}
 
   /** Resolves once the port is open, and rejects if the server has ended. Only the first plan counts. */
   async start(plan: ServerPlan): Promise<void> {
@@ -48,24 +46,24 @@ export class LocalServer {
   }
 
   private async launch(plan: ServerPlan): Promise<void> {
-    await this.furnish(plan);
+    await this.writeFiles(plan);
     for (const command of plan.prepare ?? []) {
       const ended = this.spawn(command, plan);
-      const timer = setTimeout(() => this.current && killTree(this.current.child), START_LIMIT_MS);
-      const trouble = await ended.finally(() => clearTimeout(timer));
-      if (trouble) return this.fail(`could not be set up: ${command[0]} ${trouble}`);
+      const timer = setTimeout(() => this.current && killTree(this.current.child), START_TIMEOUT_MS);
+      const problem = await ended.finally(() => clearTimeout(timer));
+      if (problem) return this.fail(`could not be set up: ${command[0]} ${problem}`);
     }
-    void this.spawn(plan.command, plan).then((trouble) =>
-      this.fail(`stopped: ${plan.command[0]} ${trouble ?? 'exited'}`),
+    void this.spawn(plan.command, plan).then((problem) =>
+      this.fail(`stopped: ${plan.command[0]} ${problem ?? 'exited'}`),
     );
-    const deadline = Date.now() + START_LIMIT_MS;
+    const deadline = Date.now() + START_TIMEOUT_MS;
     while (!this.failure && !(await isListening(this.place.port))) {
-      if (Date.now() > deadline) this.fail(`did not open its port within ${START_LIMIT_MS / 1000} s`);
+      if (Date.now() > deadline) this.fail(`did not open its port within ${START_TIMEOUT_MS / 1000} s`);
       await sleep(50);
     }
   }
 
-  private async furnish(plan: ServerPlan): Promise<void> {
+  private async writeFiles(plan: ServerPlan): Promise<void> {
     const { dir } = this.place;
     if (plan.copy) await fs.promises.cp(plan.copy, dir, { recursive: true, mode: fs.constants.COPYFILE_FICLONE });
     for (const [name, text] of Object.entries(plan.files ?? {})) {
@@ -119,7 +117,7 @@ function isListening(port: number): Promise<boolean> {
     const socket = connect(port, '127.0.0.1');
     socket.once('error', () => resolve(false));
     socket.once('connect', () => {
-      // TCP lets a socket that is dealt the very port it calls connect to itself.
+      // A socket whose ephemeral port is the port that it calls connects to itself, with no server there.
       resolve(socket.localPort !== port);
       socket.destroy();
     });

@@ -4,7 +4,7 @@ import { rm } from 'node:fs/promises';
 import { type AddressInfo, createServer, type Server } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { stateOfRun } from '../lifecycle/names.ts';
+import { stateOfRun } from '../namespace/names.ts';
 import type { ServerPlace, ServerPlan } from '../store.ts';
 import { LocalServer } from './local-server.ts';
 
@@ -12,16 +12,13 @@ const PORT_ATTEMPTS = 3;
 
 /** The servers of one run, at most one for each store. It lives in the parent, and workers ask it for them. */
 export class ServerPool {
-  private readonly run: string;
   private readonly servers = new Map<string, Promise<LocalServer>>();
   private readonly attempts = new Map<string, number>();
-  private readonly chores: Promise<unknown>[] = [];
+  private readonly cleanups: Promise<unknown>[] = [];
 
-  constructor(run: string) {
-    this.run = run;
-  }
+  constructor(private readonly run: string) {}
 
-  /** The same answer for every worker, so that all make the same plan. */
+  /** Gives every worker the same folder and ports, so that all make the same plan. */
   async place(store: string): Promise<ServerPlace> {
     const server = this.servers.get(store) ?? this.reserve(store);
     this.servers.set(store, server);
@@ -40,21 +37,21 @@ export class ServerPool {
       const lostPort = /(address|port) (is )?(already )?in use|failed to bind/i.test(server.failure?.message ?? '');
       if (!lostPort || (this.attempts.get(store) ?? 0) >= PORT_ATTEMPTS) throw error;
       if (this.servers.get(store) === reserved) this.servers.delete(store);
-      this.chores.push(server.stop());
+      this.cleanups.push(server.stop());
       return false;
     }
   }
 
   async stopAll(): Promise<void> {
     const stops = [...this.servers.values()].map(async (server) => (await server).stop());
-    await Promise.allSettled([...stops, ...this.chores]);
+    await Promise.allSettled([...stops, ...this.cleanups]);
   }
 
   private async reserve(store: string): Promise<LocalServer> {
-    if (this.attempts.size === 0) this.chores.push(removeAbandonedFolders());
+    if (this.attempts.size === 0) this.cleanups.push(removeAbandonedFolders());
     this.attempts.set(store, (this.attempts.get(store) ?? 0) + 1);
     const [port = 0, secondPort = 0] = await freePorts(2);
-    // Not in the run's own folder, which a server that runs as another user could not enter.
+    // The folder lies outside the run's own, which a server that runs as another user could not enter.
     const dir = realpathSync(mkdtempSync(join(tmpdir(), `datatest-server-${this.run}-`)));
     return new LocalServer(store, { dir, port, secondPort, password: randomBytes(16).toString('hex') });
   }

@@ -1,6 +1,6 @@
 // Which failures to connect go away by themselves while a server starts.
 import { errorCode, messageOf } from '@datatest/core/errors/usage-error';
-import { reasonOf } from './blaming.ts';
+import { describeError } from '../error-context.ts';
 
 const NETWORK_CODES = /^(ECONNREFUSED|ECONNRESET|ECONNABORTED|EPIPE|ETIMEDOUT)$/;
 const REFUSED_LOGIN = /access denied|authentication failed|(wrong|invalid|incorrect).*password|NOAUTH|certificate/i;
@@ -17,5 +17,5 @@ export function isNetworkError(error: unknown, codes?: RegExp): boolean {
 /** The default of `Store.isStarting`. An unknown server may say anything while it starts, so few errors are final. */
 export function mayBeStarting(error: unknown): boolean {
   const isBug = error instanceof ReferenceError || / is not a (function|constructor)$/.test(messageOf(error));
-  return !isBug && !REFUSED_LOGIN.test(reasonOf(error));
+  return !isBug && !REFUSED_LOGIN.test(describeError(error));
 }

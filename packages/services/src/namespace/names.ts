@@ -2,7 +2,7 @@ import { createHash, randomInt } from 'node:crypto';
 import { readFileSync, readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { isAlive } from '@datatest/core/processes/tether';
-import { realNow } from './real-clock.ts';
+import { realNow } from '../real-clock.ts';
 
 // A namespace is `datatest_<run>_<made>_<worker>_<count>`, and <run> is a machine, a process, a random part and
 // a check. The name alone tells whether datatest made it and whether its run lives, on any kind of server.
@@ -14,7 +14,7 @@ export type RunState = 'live' | 'ended' | 'elsewhere';
 export interface ParsedName {
   namespace: string;
   run: string;
-  madeAt: Date;
+  createdAt: Date;
 }
 
 export function newRunId(pid = process.pid, machine = thisMachine()): string {
@@ -30,7 +30,7 @@ export function namespaceName(run: string, workerIndex: number, count: number, n
 export function parseName(name: string): ParsedName | undefined {
   const [namespace, run = '', made = ''] = NAMESPACE.exec(name) ?? [];
   if (!namespace || !stateOfRun(run)) return undefined;
-  return { namespace, run, madeAt: new Date(Number.parseInt(made, 36) * 1000) };
+  return { namespace, run, createdAt: new Date(Number.parseInt(made, 36) * 1000) };
 }
 
 /** `undefined` if this is not the id of a run. */
@@ -43,7 +43,7 @@ export function stateOfRun(run: string): RunState | undefined {
 
 let machine: string | undefined;
 
-/** Whatever shares our process ids. Containers and cloned machines can share a host name, and nothing else. */
+/** Identifies the scope of our process ids. The host name is not enough, as containers and cloned machines share it. */
 function thisMachine(): string {
   machine ??= [hostname(), ...(process.platform === 'linux' ? linuxIdentity() : [])].join(' ');
   return machine;

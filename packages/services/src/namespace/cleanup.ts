@@ -1,23 +1,23 @@
 import { UsageError } from '@datatest/core/errors/usage-error';
+import { connectTo } from '../connection/connect.ts';
+import { hideSecrets } from '../connection/urls.ts';
+import { describeError } from '../error-context.ts';
 import type { Store } from '../store.ts';
-import { reasonOf } from './blaming.ts';
 import { type ParsedName, parseName } from './names.ts';
-import { reach } from './reach.ts';
-import { hideSecrets } from './urls.ts';
 
-export interface Swept {
+export interface CleanupResult {
   removed: ParsedName[];
   kept: ParsedName[];
 }
 
 /** Removes those of datatest's own namespaces on a server that `choose` picks. No other name is ever considered. */
-export async function sweep(
+export async function dropNamespaces(
   store: Store,
   url: string,
   choose: (found: ParsedName) => boolean,
   dryRun = false,
-): Promise<Swept> {
-  const client = await reach(store, url);
+): Promise<CleanupResult> {
+  const client = await connectTo(store, url);
   try {
     const parsed = (await client.list()).flatMap((name) => parseName(name) ?? []);
     const found = [...new Map(parsed.map((one) => [one.namespace, one])).values()];
@@ -25,7 +25,7 @@ export async function sweep(
     if (!dryRun) for (const { namespace } of removed) await client.drop(namespace);
     return { removed, kept: found.filter((one) => !removed.includes(one)) };
   } catch (error) {
-    throw new UsageError(hideSecrets(`Could not clean ${store.name} at ${url}\n${reasonOf(error)}`, url));
+    throw new UsageError(hideSecrets(`Could not clean ${store.name} at ${url}\n${describeError(error)}`, url));
   } finally {
     await client.close().catch(() => {});
   }

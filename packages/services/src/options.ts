@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { nearest, unknownName } from '@datatest/core/errors/spelling';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import type { SettingLayer } from '@datatest/runner/plugin';
-import { urlVariable } from './urls.ts';
+import { urlVariable } from './connection/urls.ts';
 
 /** One store's options, with every path absolute. */
 export interface ResolvedOptions {
@@ -47,7 +47,7 @@ function asRecord(value: unknown, name: string): Record<string, unknown> {
   throw new UsageError(`The option ${name} must be an object, as in services: { mysql: { tables: './source' } }.`);
 }
 
-/** A name far from every known one may be a store that only other test files load. */
+/** Refuses only near misses, since any other name may be a custom store that another test file loads. */
 function refuseMisspelledStores(names: string[], known: string[]): void {
   for (const name of names.filter((one) => !known.includes(one))) {
     const meant = nearest(name, known) ?? { mariadb: 'mysql', opensearch: 'elasticsearch' }[name];

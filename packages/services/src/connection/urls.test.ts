@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { resolveOptions } from './options.ts';
+import { resolveOptions } from '../options.ts';
 import { hideSecrets, parseAddress, withPath } from './urls.ts';
 
 test('reads lists of hosts, and encoded passwords', () => {

@@ -1,11 +1,11 @@
 import { UsageError } from '@datatest/core/errors/usage-error';
 import type { TargetTable } from '@datatest/core/table/convert-rows';
+import { withErrorContext } from '../error-context.ts';
 import type { Column, Namespace, Statement, StoreRows, StoreTable } from '../store.ts';
-import { blaming } from './blaming.ts';
 import { withOriginalTypes } from './store-source.ts';
 
 /** Gives rows as the types of the table that they go into. */
-export type RowsFor = (target: TargetTable) => Promise<StoreTable>;
+export type RowConverter = (target: TargetTable) => Promise<StoreTable>;
 
 type Queue = <T>(work: () => Promise<T>) => Promise<T>;
 
@@ -21,11 +21,11 @@ function newQueue(): Queue {
 /** Reads and writes a namespace's tables. */
 export class TestTables {
   /** For each table that datatest made, its columns' own types beside the server's. */
-  private readonly made = new Map<string, Column[]>();
+  private readonly createdTables = new Map<string, Column[]>();
   /** An adapter gets one call at a time, so its transactions cannot mix on its one connection. */
-  private readonly onServer = newQueue();
-  /** A whole write at a time, so that two do not both make the table. Its rows may come from the same server. */
-  private readonly writing = newQueue();
+  private readonly serverQueue = newQueue();
+  /** Keeps two writes from both creating a table. It is a second queue because a write may read from the same server. */
+  private readonly writeQueue = newQueue();
 
   constructor(
     private readonly namespace: Namespace,
@@ -33,26 +33,26 @@ export class TestTables {
   ) {}
 
   async read(table: string): Promise<StoreRows> {
-    const data = await this.onServer(() => this.namespace.read(table));
-    return Array.isArray(data) ? data : withOriginalTypes(data, this.made.get(table) ?? []);
+    const data = await this.serverQueue(() => this.namespace.read(table));
+    return Array.isArray(data) ? data : withOriginalTypes(data, this.createdTables.get(table) ?? []);
   }
 
   query(statement: Statement): Promise<StoreRows> {
-    return this.onServer(async () => {
+    return this.serverQueue(async () => {
       if (this.namespace.query) return this.namespace.query(statement);
       throw new UsageError('This store has no query language. Use table(name).where(…).');
     });
   }
 
   /** `label` says in errors where the rows are from. */
-  write(table: string, label: string, rowsFor: RowsFor): Promise<void> {
+  write(table: string, label: string, convertRows: RowConverter): Promise<void> {
     const { namespace } = this;
-    return this.writing(async () => {
-      const existing = await blaming(label, () => this.onServer(async () => namespace.columns?.(table)));
-      const columns = existing?.map((column) => this.asMade(table, column));
-      const data = await rowsFor({ columns, schemaless: namespace.schemaless });
-      const send = (): Promise<void> => this.onServer(() => this.send(table, data, existing !== undefined));
-      await blaming(label, () => send().catch((error: unknown) => this.refuse(error, data)));
+    return this.writeQueue(async () => {
+      const existing = await withErrorContext(label, () => this.serverQueue(async () => namespace.columns?.(table)));
+      const columns = existing?.map((column) => this.withCreatedType(table, column));
+      const data = await convertRows({ columns, schemaless: namespace.schemaless });
+      const send = (): Promise<void> => this.serverQueue(() => this.send(table, data, existing !== undefined));
+      await withErrorContext(label, () => send().catch((error: unknown) => this.rethrowRedacted(error, data)));
     });
   }
 
@@ -72,19 +72,19 @@ export class TestTables {
     const serverTypes = new Map(stored?.map(({ name, serverType }) => [name, serverType]));
     const columns = data.columns.map((column) => ({ ...column, serverType: serverTypes.get(column.name) }));
     const known = columns.filter(({ serverType }) => serverType !== undefined);
-    this.made.set(table, known);
+    this.createdTables.set(table, known);
     return columns;
   }
 
   /** Further rows for a table that datatest made are read as the first ones were. */
-  private asMade(table: string, column: Column): Column {
+  private withCreatedType(table: string, column: Column): Column {
     const isSame = ({ name, serverType }: Column): boolean => name === column.name && serverType === column.serverType;
-    const made = this.made.get(table)?.find(isSame);
-    return made && made.type !== 'VARCHAR' ? { ...column, type: made.type, lenient: false } : column;
+    const created = this.createdTables.get(table)?.find(isSame);
+    return created && created.type !== 'VARCHAR' ? { ...column, type: created.type, lenient: false } : column;
   }
 
-  /** A server's reason may quote any value of the row. */
-  private refuse(error: unknown, { columns }: StoreTable): never {
+  /** Hides the server's message if a column is redacted, since the message may quote any value of the row. */
+  private rethrowRedacted(error: unknown, { columns }: StoreTable): never {
     const names = columns.map(({ name }) => name.toLowerCase());
     const hidden = this.redact.find((name) => names.includes(name.toLowerCase()));
     if (hidden === undefined) throw error;

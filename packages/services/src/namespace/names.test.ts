@@ -10,15 +10,15 @@ test('tells live runs from ended ones and from those of other machines', () => {
 });
 
 test("finds a topic's namespace, whose name fits a keyspace", () => {
-  const [run, madeAt] = [newRunId(), new Date('2030-01-01Z')];
-  const namespace = namespaceName(run, 9999, 99_999, madeAt.getTime());
+  const [run, createdAt] = [newRunId(), new Date('2030-01-01Z')];
+  const namespace = namespaceName(run, 9999, 99_999, createdAt.getTime());
   expect(namespace.length).toBeLessThanOrEqual(48);
-  expect(parseName(`${namespace}_2_orders`)).toEqual({ namespace, run, madeAt });
+  expect(parseName(`${namespace}_2_orders`)).toEqual({ namespace, run, createdAt });
 });
 
 test('knows the names that released versions left on servers', () => {
   const [name = ''] = readFileSync(new URL('samples/namespace-v1.txt', import.meta.url), 'utf8').split('\n');
-  expect(parseName(name)).toMatchObject({ namespace: name, madeAt: new Date('2026-01-01Z') });
+  expect(parseName(name)).toMatchObject({ namespace: name, createdAt: new Date('2026-01-01Z') });
 });
 
 test.each(['datatest', 'datatest_orders', 'datatest_run_1_2_3', 'datatest_abcdefghijklmnopqr_t85s00_0_1'])(

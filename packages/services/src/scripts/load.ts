@@ -4,8 +4,8 @@ import { gunzipSync } from 'node:zlib';
 import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
 import { shown } from '@datatest/core/fixtures/files';
 import type { Observer } from '@datatest/core/table/session';
+import { cachedByFiles } from '../file-cache.ts';
 import type { Script, Statement, Store } from '../store.ts';
-import { cachedByFiles } from './file-cache.ts';
 
 /** A script in which no statement is refused. */
 export interface CheckedScript {

@@ -2,26 +2,27 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { unknownName } from '@datatest/core/errors/spelling';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import type * as Driver from '@platformatic/kafka';
-import { realNow } from '../lifecycle/real-clock.ts';
-import { tlsOptions } from '../lifecycle/tls.ts';
-import type { Address } from '../lifecycle/urls.ts';
+import { tlsOptions } from '../connection/tls.ts';
+import type { Address } from '../connection/urls.ts';
+import { realNow } from '../real-clock.ts';
 
 const MECHANISMS = ['PLAIN', 'SCRAM-SHA-256', 'SCRAM-SHA-512'] as const;
-const SETTLING_LIMIT_MS = 30_000;
+const RETRY_TIMEOUT_MS = 30_000;
 
 /** A worker's clients of one cluster. */
-export class Broker {
-  readonly driver: typeof Driver;
+export class KafkaCluster {
   readonly admin: Driver.Admin;
   readonly consumer: Driver.Consumer;
   private readonly options: Driver.BaseOptions;
 
-  constructor(driver: typeof Driver, { scheme, hosts, user, password, query }: Address) {
+  constructor(
+    readonly driver: typeof Driver,
+    { scheme, hosts, user, password, query }: Address,
+  ) {
     const wanted = query.get('mechanism')?.toUpperCase() ?? 'PLAIN';
     const mechanism = MECHANISMS.find((name) => name === wanted);
     if (!mechanism) throw new UsageError(unknownName('SASL mechanism', wanted, MECHANISMS));
     const tls = tlsOptions(query, /(kafkas|ssl)$/.test(scheme));
-    this.driver = driver;
     this.options = {
       clientId: 'datatest',
       bootstrapBrokers: hosts,
@@ -33,11 +34,11 @@ export class Broker {
       ...(user !== undefined && { sasl: { mechanism, username: user, password } }),
     };
     this.admin = new driver.Admin(this.options);
-    // It never joins the group.
+    // The consumer never joins this group.
     this.consumer = new driver.Consumer({ ...this.options, groupId: 'datatest' });
   }
 
-  /** Idempotent, as a retry on a topic that was just made would otherwise repeat messages. */
+  /** The producer is idempotent, as a retry on a topic that was just made would otherwise repeat messages. */
   newProducer(): Driver.Producer {
     return new this.driver.Producer({ ...this.options, idempotent: true, retries: 100, retryDelay: 100 });
   }
@@ -46,14 +47,14 @@ export class Broker {
     return this.admin.listTopics();
   }
 
-  /** Repeats `work` while the cluster is still electing a leader or spreading the news of a topic. */
-  async patiently<T>(work: () => Promise<T>): Promise<T> {
-    const deadline = realNow() + SETTLING_LIMIT_MS;
+  /** Repeats `work` while the cluster is still electing a leader or propagating a new topic's metadata. */
+  async withRetries<T>(work: () => Promise<T>): Promise<T> {
+    const deadline = realNow() + RETRY_TIMEOUT_MS;
     for (let pause = 2; ; pause = Math.min(pause * 1.5, 200)) {
       try {
         return await work();
       } catch (error) {
-        if (!isPassing(error) || realNow() > deadline) throw error;
+        if (!isRetriable(error) || realNow() > deadline) throw error;
         this.consumer.clearMetadata();
         await sleep(pause);
       }
@@ -66,15 +67,15 @@ export class Broker {
 }
 
 /** Thrown for a state that the cluster will soon leave. */
-export class NotYet extends Error {}
+export class RetriableError extends Error {}
 
-export function isPassing(error: unknown): boolean {
-  if (error instanceof NotYet || /^Unknown topic /.test((error as Error).message)) return true;
+export function isRetriable(error: unknown): boolean {
+  if (error instanceof RetriableError || /^Unknown topic /.test((error as Error).message)) return true;
   const { canRetry, apiId, errors } = error as { canRetry?: boolean; apiId?: string; errors?: unknown[] };
-  return errors ? errors.some(isPassing) : apiId !== undefined && canRetry === true;
+  return errors ? errors.some(isRetriable) : apiId !== undefined && canRetry === true;
 }
 
 /** Whether the server answered with this error code, such as `UNKNOWN_TOPIC_OR_PARTITION`. */
-export function answered(error: unknown, apiId: string): boolean {
+export function hasErrorCode(error: unknown, apiId: string): boolean {
   return Boolean((error as Partial<Driver.GenericError>).findBy?.('apiId', apiId));
 }

@@ -1,9 +1,11 @@
+// Finds statements that would reach outside the test's database. Server-wide statements are known by their first
+// keywords. For other databases, a stack of clauses tracks whether `a.b` names a database's table or a table's column.
 import {
   dottedName,
   nameOf,
-  type PhraseRules,
   phraseAt,
   type Refusal,
+  type RefusedPhrases,
   refuseByPhrase,
   type Token,
 } from '../scripts/scanner.ts';
@@ -12,13 +14,13 @@ const LEAVES = "would leave the test's database.";
 const SERVER_WIDE = "acts on the whole server, not on the test's database.";
 
 /** Refused wherever they stand, so in a routine's body too. */
-const ANYWHERE: PhraseRules = [
+const ANYWHERE: RefusedPhrases = [
   [/^(create( or replace)?|drop) (database|schema)\b/, LEAVES],
   [/^alter (database|schema)\b(?! (default|character|charset|collate)\b)/, LEAVES],
   [/^into (outfile|dumpfile)\b/, "would write a file on the server's machine."],
 ];
 
-const AT_START: PhraseRules = [
+const AT_START: RefusedPhrases = [
   [/^(use|connect)\b/, LEAVES],
   [/^(create( or replace)?|drop|alter|rename) (user|role|server|(undo )?tablespace|instance)\b/, SERVER_WIDE],
   [/^(grant|revoke|kill|shutdown|restart|install|uninstall|purge|reset|clone|binlog|flush)\b(?! [=:])/, SERVER_WIDE],
@@ -29,7 +31,7 @@ const AT_START: PhraseRules = [
 
 const READ_ONLY_DATABASES = ['information_schema', 'performance_schema'];
 const words = (list: string): Set<string> => new Set(list.split(' '));
-const OPENS_ANYWHERE_RULE = words('create drop alter into');
+const STARTS_ANYWHERE_PHRASE = words('create drop alter into');
 const BEFORE_STATEMENT = words('; begin atomic then else do loop repeat row');
 const BEFORE_OBJECTS = words(
   '; from join straight_join into update table tables references call insert replace delete truncate ' +
@@ -55,7 +57,7 @@ export function refusalOf(code: readonly Token[], database?: string): Refusal | 
     const before = code[index - 1]?.key ?? ';';
     const startsStatement = index === 0 || (routine && BEFORE_STATEMENT.has(before) && isCommand(code, index));
     const refusal =
-      (OPENS_ANYWHERE_RULE.has(token.key) && refuseByPhrase(code, index, ANYWHERE)) ||
+      (STARTS_ANYWHERE_PHRASE.has(token.key) && refuseByPhrase(code, index, ANYWHERE)) ||
       (startsStatement && refuseByPhrase(code, index, AT_START));
     if (refusal) return refusal;
     if ((before === 'set' || before === ',') && setsGlobal(code, index, routine)) {

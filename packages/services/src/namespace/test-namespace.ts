@@ -7,17 +7,17 @@ import type { TableSource } from '@datatest/core/table/source';
 import type { RowsInput, Table } from '@datatest/core/table/types';
 import { callSite, errorAt } from '@datatest/runner/api/call-site';
 import type { RunningTest } from '@datatest/runner/worker/context';
+import { withErrorContext } from '../error-context.ts';
+import { cachedByFiles } from '../file-cache.ts';
+import { type CheckedScript, checkText } from '../scripts/load.ts';
 import type { Service } from '../service.ts';
 import type { Namespace, NamespaceTools, Store, StoreRows } from '../store.ts';
-import { blaming } from './blaming.ts';
-import { cachedByFiles } from './file-cache.ts';
 import type { FixtureFile } from './fixture-files.ts';
-import { type CheckedScript, checkText } from './scripts.ts';
 import { storeSource } from './store-source.ts';
-import { type RowsFor, TestTables } from './test-tables.ts';
+import { type RowConverter, TestTables } from './test-tables.ts';
 import { WriteLog } from './write-log.ts';
 
-export interface Surroundings {
+export interface NamespaceContext {
   store: Store;
   test: RunningTest;
   session: Session;
@@ -25,13 +25,13 @@ export interface Surroundings {
 
 /** What adapters may use for members of their own. */
 export function toolsFor(
-  { store, session }: Surroundings,
+  { store, session }: NamespaceContext,
   watchWrites?: TableSource['writtenSinceMade'],
 ): NamespaceTools {
   return {
     table(call, read) {
       const label = `${store.name}.${call}`;
-      const source = storeSource(label, () => blaming(label, read));
+      const source = storeSource(label, () => withErrorContext(label, read));
       return new LazyTable(session, { ...source, writtenSinceMade: watchWrites });
     },
     settle: () => session.settle(),
@@ -46,23 +46,23 @@ export class TestNamespace {
   constructor(
     private readonly name: string,
     private readonly namespace: Namespace,
-    private readonly around: Surroundings,
+    private readonly context: NamespaceContext,
   ) {
-    this.tables = new TestTables(namespace, around.session.redact);
+    this.tables = new TestTables(namespace, context.session.redact);
   }
 
   /** The fixture's value. */
   service(): Service {
-    const { store, test } = this.around;
+    const { store, test } = this.context;
     const { url, env, members } = this.namespace;
-    const tools = (nameOrQuery: string): NamespaceTools => toolsFor(this.around, this.writes.watch(nameOrQuery));
+    const tools = (nameOrQuery: string): NamespaceTools => toolsFor(this.context, this.writes.watch(nameOrQuery));
     const awaited = (call: string, work: Promise<void>): Promise<void> => {
-      // A driver's error has no frame of the test's.
+      // A driver's stack has no frame in the test file, so the error gets the call's location.
       const site = callSite();
-      const pointed = work.catch((error: unknown) => {
+      const located = work.catch((error: unknown) => {
         throw error instanceof UsageError ? errorAt(site, error.message) : error;
       });
-      return test.mustBeAwaited(pointed, () => errorAt(site, `${store.name}.${call}() was not awaited.`));
+      return test.mustBeAwaited(located, () => errorAt(site, `${store.name}.${call}() was not awaited.`));
     };
     return {
       url,
@@ -78,7 +78,7 @@ export class TestNamespace {
   async runScripts(scripts: readonly CheckedScript[], option: 'setup' | 'teardown'): Promise<void> {
     for (const script of scripts) {
       try {
-        await this.around.test.step({ title: script.label, category: 'fixture' }, () => this.run(script));
+        await this.context.test.step({ title: script.label, category: 'fixture' }, () => this.run(script));
         if (option === 'setup' && (await this.namespace.inTransaction?.())) {
           throw new UsageError(`${script.label} ends inside a transaction, whose writes would be lost. Add a COMMIT.`);
         }
@@ -89,20 +89,20 @@ export class TestNamespace {
   }
 
   async load(files: readonly FixtureFile[]): Promise<void> {
-    const { session, test } = this.around;
+    const { session, test } = this.context;
     const names = files.map(({ table }) => table);
     const order = (names.length > 1 && (await this.namespace.loadOrder?.(names))) || names;
     for (const { table, label, source, paths } of files.toSorted(
       (a, b) => order.indexOf(a.table) - order.indexOf(b.table),
     )) {
-      const read: RowsFor = (target) =>
+      const read: RowConverter = (target) =>
         cachedByFiles(paths, [target, session.timeZone], () => convertRows(target, source, session));
       await test.step({ title: label, category: 'fixture' }, () => this.tables.write(table, label, read));
     }
   }
 
   private async append(table: string, rows: RowsInput | Table): Promise<void> {
-    const { session, store, test } = this.around;
+    const { session, store, test } = this.context;
     const label = `${store.name}.append(${JSON.stringify(table)})`;
     await test.step({ title: label, category: 'fixture' }, async () => {
       if (rows instanceof LazyTable) await session.settle();
@@ -113,25 +113,25 @@ export class TestNamespace {
   }
 
   private async query(text: string): Promise<StoreRows> {
-    const { store } = this.around;
+    const { store } = this.context;
     const [statement, another] = (await checkText(store, text, 'sql()', this.name)).statements;
     if (!statement || another) throw new UsageError('sql() takes one query.');
     return this.tables.query(statement);
   }
 
   private async runText(text: string): Promise<void> {
-    const { store, test } = this.around;
+    const { store, test } = this.context;
     const script = await checkText(store, text, `${store.name}.run()`, this.name);
     await test.step({ title: script.label, category: 'sql', sql: text }, () => this.run(script));
   }
 
   private async run({ label, statements }: CheckedScript): Promise<void> {
-    const { namespace, around } = this;
+    const { namespace, context } = this;
     if (!namespace.run) {
-      throw new UsageError(`${label}: ${around.store.name} runs no statements. Use "tables" or append().`);
+      throw new UsageError(`${label}: ${context.store.name} runs no statements. Use "tables" or append().`);
     }
     for (const statement of statements) {
-      await blaming(`${label}:${statement.line}`, async () => namespace.run?.(statement));
+      await withErrorContext(`${label}:${statement.line}`, async () => namespace.run?.(statement));
       this.writes.addStatement(statement);
     }
   }

@@ -1,6 +1,6 @@
 import { errorCode, UsageError } from '@datatest/core/errors/usage-error';
 
-/** Not worth waiting for a server to get over, and no fault of its URL. */
+/** A driver is not installed. This error is shown as it is, without the server's URL. */
 export class MissingDriverError extends UsageError {}
 
 /** Loads an optional peer dependency, or says how to install it. */
