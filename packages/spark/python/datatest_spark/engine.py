@@ -38,10 +38,10 @@ class ApiClasses:
 
     session: type[Any]
     frame: type[Any]
-    stream_reader: type[Any]
-    stream_writer: type[Any]
-    query: type[Any]
-    query_manager: type[Any]
+    readwriter: Any
+    """The streaming module with `DataStreamReader` and `DataStreamWriter`."""
+    query: Any
+    """The streaming module with `StreamingQuery` and `StreamingQueryManager`."""
 
 
 class Engine(ABC):

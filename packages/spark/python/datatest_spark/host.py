@@ -26,7 +26,7 @@ class SparkHost:
         workers.publish_before_pickling()
         sessions.install(classes)
         streams.install(classes)
-        auto_loader.install(classes.stream_reader)
+        auto_loader.install(classes.readwriter.DataStreamReader)
         modules.install()
         modules.add_display(classes.frame)
         _silence_error_logs()

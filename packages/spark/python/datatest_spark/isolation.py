@@ -124,6 +124,8 @@ class Isolation:
                 self._patched_unseen = name
 
     def _restore_settings(self) -> None:
+        # Some settings are deprecated. The filters are put back below.
+        warnings.simplefilter("ignore")
         for restore in self._settings:
             restore()
         sys.path[:], sys.argv[:] = self._path, self._argv

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -58,17 +57,6 @@ def _csv(csv: Any) -> list[Restore]:
     ]
 
 
-def _asyncio(asyncio: Any) -> list[Restore]:
-    """The policy holds each thread's event loop. After `asyncio.run`, it would refuse to make another."""
-
-    def restore() -> None:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DeprecationWarning)
-            asyncio.set_event_loop_policy(None)
-
-    return [restore] if "set_event_loop_policy" in vars(asyncio) else []
-
-
 def _pandas(pandas: Any) -> list[Restore]:
     # `get_option` warns of each deprecated option, and no public function lists them.
     tree = getattr(pandas._config.config, "_global_config", {})
@@ -79,11 +67,9 @@ def _pandas(pandas: Any) -> list[Restore]:
         return {key: value for part in [leaves, *nested] for key, value in part.items()}
 
     def put(saved: dict[str, Any]) -> None:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            for key, value in flat(tree, "").items():
-                if saved.get(key, value) != value:
-                    pandas.set_option(key, saved[key])
+        for key, value in flat(tree, "").items():
+            if saved.get(key, value) != value:
+                pandas.set_option(key, saved[key])
 
     return [_saved(lambda: flat(tree, ""), put)]
 
@@ -104,8 +90,9 @@ SAVERS: dict[str, Callable[[Any], list[Restore]]] = {
         _saved(lambda: locale.setlocale(locale.LC_ALL), lambda saved: locale.setlocale(locale.LC_ALL, saved))
     ],
     "calendar": _by_accessors(("firstweekday", "setfirstweekday")),
-    "asyncio": _asyncio,
-    # It remembers the TMPDIR of its first use.
+    # The policy holds each thread's event loop. After `asyncio.run`, it would refuse to make another.
+    "asyncio": lambda aio: [lambda: aio.set_event_loop_policy(None)] if "set_event_loop_policy" in vars(aio) else [],
+    # tempfile remembers the TMPDIR of its first use.
     "tempfile": lambda tempfile: [lambda: setattr(tempfile, "tempdir", None)],
     "csv": _csv,
     "decimal": _decimal,

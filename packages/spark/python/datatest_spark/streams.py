@@ -95,8 +95,8 @@ def _label(query: Any) -> str:
 
 
 def install(classes: ApiClasses) -> None:
-    _patch_writer(classes.stream_writer)
-    _patch_waits(classes.query, classes.query_manager)
+    _patch_writer(classes.readwriter.DataStreamWriter)
+    _patch_waits(classes.query.StreamingQuery, classes.query.StreamingQueryManager)
     guard_idempotent_writes(lambda: _current.sinks if _current else None)
 
 

@@ -22,7 +22,6 @@ export interface Listeners {
 }
 
 export class Connection {
-  readonly closed: Promise<void>;
   private readonly socket: Socket;
   private readonly waiting = new Map<number, (answer: Answer | undefined) => void>();
   private lastId = 0;
@@ -30,8 +29,7 @@ export class Connection {
   /** Requests can be made at once. If no host listens in `folder`, they fail with {@link ConnectionClosed}. */
   constructor(folder: string, { onEvent, onFileRead }: Listeners = {}) {
     this.socket = connect(join(folder, 'socket'));
-    this.closed = new Promise((resolve) => this.socket.once('close', () => resolve()));
-    void this.closed.then(() => {
+    this.socket.once('close', () => {
       for (const settle of this.waiting.values()) settle(undefined);
     });
     const lines = createInterface({ input: this.socket }).on('error', () => {});

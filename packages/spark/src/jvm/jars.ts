@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import type { Artifact } from '@datatest/core/maven/artifact';
+import { fetchArtifacts } from '@datatest/core/maven/fetch-artifacts';
 import { buildOnce } from '@datatest/core/processes/build-once';
 import { lastLines, runProgram } from '@datatest/core/processes/program';
 import { userCachePath } from '@datatest/core/processes/user-cache';
@@ -42,7 +43,6 @@ async function fetchJars(
   progress: Progress,
 ): Promise<string[]> {
   if (coordinates.length === 0) return [];
-  const { fetchArtifacts } = await import('@datatest/core/maven/fetch-artifacts');
   let isDownloading = false;
   const onProgress = (state: string): void => {
     // Progress is shown only once something is downloaded.

@@ -1,7 +1,7 @@
-import { existsSync, readFileSync, realpathSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { realpathSync } from 'node:fs';
+import { join } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
-import { runProgram } from '@datatest/core/processes/program';
+import { findExecutable, javaVersion } from '@datatest/core/processes/executables';
 import { compareVersions } from './versions.ts';
 
 export interface Java {
@@ -14,10 +14,9 @@ const INSTALL =
 
 /** The Java that Spark itself would take: that of JAVA_HOME, else the first on PATH. */
 export async function findJava(spark: string): Promise<Java> {
-  const { JAVA_HOME, PATH = '' } = process.env;
-  const found = (JAVA_HOME ? [join(JAVA_HOME, 'bin')] : PATH.split(delimiter)).map((folder) => join(folder, 'java'));
-  const path = found.find(existsSync);
-  const version = path && (await versionOf(realpathSync(path)));
+  const { JAVA_HOME } = process.env;
+  const path = findExecutable(['java'], JAVA_HOME ? [join(JAVA_HOME, 'bin')] : undefined);
+  const version = path && (await javaVersion(realpathSync(path)));
   if (!path || !version) {
     throw new UsageError(
       JAVA_HOME
@@ -34,10 +33,4 @@ export async function findJava(spark: string): Promise<Java> {
     );
   }
   return { executable: realpathSync(path), version };
-}
-
-async function versionOf(java: string): Promise<string | undefined> {
-  const release = join(java, '../../release');
-  const stated = existsSync(release) && /^JAVA_VERSION="(.+)"/m.exec(readFileSync(release, 'utf8'))?.[1];
-  return stated || /version "(.+?)"/.exec((await runProgram([java, '-version'])).output)?.[1];
 }

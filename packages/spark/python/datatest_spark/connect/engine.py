@@ -34,14 +34,7 @@ class ConnectEngine(Engine):
         # The client would log each error at length as it raises it.
         connect_logging.logger.setLevel(logging.CRITICAL)
 
-        return ApiClasses(
-            SparkSession,
-            DataFrame,
-            readwriter.DataStreamReader,
-            readwriter.DataStreamWriter,
-            query.StreamingQuery,
-            query.StreamingQueryManager,
-        )
+        return ApiClasses(SparkSession, DataFrame, readwriter, query)
 
     def _connect(self, address: str) -> Any:
         from pyspark.sql.connect.session import SparkSession

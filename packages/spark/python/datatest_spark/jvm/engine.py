@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from ..engine import ApiClasses, Engine, SessionOptions
 from .launch import await_gateway, launch
@@ -53,14 +53,7 @@ class JvmEngine(Engine):
         paths.install()
         self._context_attributes = dict(vars(context))
         self._run_first_jobs()
-        return ApiClasses(
-            SparkSession,
-            DataFrame,
-            readwriter.DataStreamReader,
-            readwriter.DataStreamWriter,
-            query.StreamingQuery,
-            query.StreamingQueryManager,
-        )
+        return ApiClasses(SparkSession, DataFrame, readwriter, query)
 
     def _run_first_jobs(self) -> None:
         """Spark loads most of itself on first use. That is start-up too, and must not count against a test."""
@@ -101,8 +94,7 @@ class JvmEngine(Engine):
         attributes.update(self._context_attributes)
         for name in attributes.keys() - self._context_attributes.keys():
             del attributes[name]
-        restart_reason: str | None = self._metastore.close()
-        return restart_reason
+        return cast("str | None", self._metastore.close())
 
     def cancel(self) -> None:
         self._context.cancelAllJobs()
@@ -114,24 +106,19 @@ class JvmEngine(Engine):
         self._metastore.drop(self._spark._jsparkSession, name)
 
     def delta_folder(self, name: str) -> str | None:
-        folder: str | None = self._metastore.deltaFolder(self._spark._jsparkSession, name)
-        return folder
+        return cast("str | None", self._metastore.deltaFolder(self._spark._jsparkSession, name))
 
     def table_folder(self, name: str) -> str | None:
-        folder: str | None = self._metastore.tableFolder(self._spark._jsparkSession, name)
-        return folder
+        return cast("str | None", self._metastore.tableFolder(self._spark._jsparkSession, name))
 
     def local_path(self, path: str) -> str | None:
-        local: str | None = self._metastore.localPath(path)
-        return local
+        return cast("str | None", self._metastore.localPath(path))
 
     def inputs(self, frame: DataFrame) -> list[list[str]]:
-        inputs: list[list[str]] = json.loads(self._metastore.inputs(frame._jdf))
-        return inputs
+        return cast("list[list[str]]", json.loads(self._metastore.inputs(frame._jdf)))
 
     def delta_tables(self) -> list[list[str]]:
-        tables: list[list[str]] = json.loads(self._metastore.deltaTables())
-        return tables
+        return cast("list[list[str]]", json.loads(self._metastore.deltaTables()))
 
     def read_parquet(self, spark: SparkSession, files: list[str], schema: StructType) -> DataFrame:
         from pyspark.sql import DataFrame
