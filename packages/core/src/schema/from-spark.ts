@@ -1,5 +1,6 @@
 import { unknownName } from '../errors/spelling.ts';
 import { messageOf, UsageError } from '../errors/usage-error.ts';
+import { DEEPEST_SCHEMA_JSON, isDeeperThan, LIMITS } from '../values/limits.ts';
 import type { DataType, Field, Json, ScalarName, Schema } from './data-type.ts';
 import { parseTypeName } from './type-names.ts';
 
@@ -47,6 +48,8 @@ export function schemaFromStructType(json: unknown, origin: string): Schema {
     if (!isObject(json) || !Array.isArray(json.fields)) {
       throw new Error(`expected Spark's StructType JSON: { "type": "struct", "fields": [...] }.`);
     }
+    if (isDeeperThan(json, DEEPEST_SCHEMA_JSON))
+      throw new Error(`its types are nested more than ${LIMITS.depth} deep.`);
     return readFields(json.fields, '');
   } catch (error) {
     throw new UsageError(`${origin}: ${messageOf(error)}`);

@@ -1,7 +1,7 @@
 // Which columns a written table has, and of which types.
 import { unknownName } from '../errors/spelling.ts';
 import { UsageError } from '../errors/usage-error.ts';
-import type { Field, Schema } from '../schema/data-type.ts';
+import type { DataType, Field, Schema } from '../schema/data-type.ts';
 import type { Session } from '../table/session.ts';
 import { type ColumnHabits, mayBeGuessed, type NumberGuess } from './column-habits.ts';
 import { TypeSurvey } from './infer.ts';
@@ -98,28 +98,37 @@ export function surveyColumns(
 /** The column with its inferred type. If that is a guess, or is text for want of a setting or for a typo, the user is told. */
 export function inferredField(column: SurveyedColumn, table: WrittenTable, session: Session): Field {
   const { name, survey, doubtAt, firstTyped } = column;
-  const type = survey.type();
-  const warn = (reason: Misfit, position: number, outcome: string): void =>
-    session.observer.warn(`${describeMisfit(reason, { table, position, column: name }, session)} ${outcome}`);
-  const guess =
-    type.kind === 'BIGINT' || type.kind === 'HUGEINT' || type.kind === 'DOUBLE' ? column.guess?.() : undefined;
-  if (guess) {
-    const fix = `To have numbers with no warning, give a schema or set "decimal" to "${guess.mark}"`;
-    const outcome = guess.isContradicted
-      ? 'The column is read as text.'
-      : 'The column is read as numbers; a schema can make it text.';
-    warn(blamed(guess.written, `${guess.doubt}. ${fix}`, true), guess.position, outcome);
-    return { name, type: guess.isContradicted ? { kind: 'VARCHAR' } : type };
-  }
+  const type: DataType = guessOf(column)?.isContradicted ? { kind: 'VARCHAR' } : survey.type();
+  warnOfGuess(column, type, table, session);
+  const warn = (reason: Misfit, position: number, more: string): void => {
+    const sentence = describeMisfit(reason, { table, position, column: name }, session);
+    session.observer.warn(`${sentence} The column is read as text${more}.`);
+  };
   const [typo, typoAt] = likelyTypo(column, table);
-  const bySchema = 'The column is read as text; a schema would settle its type.';
-  if (survey.doubt && !survey.isText && doubtAt !== undefined)
-    warn(survey.doubt, doubtAt, 'The column is read as text.');
+  const bySchema = '; a schema would settle its type';
+  if (survey.doubt && !survey.isText && doubtAt !== undefined) warn(survey.doubt, doubtAt, '');
   else if (typo && typoAt !== undefined) warn(typo, typoAt, bySchema);
   else if (type.kind === 'VARCHAR' && column.hasText && firstTyped) {
     warn(blamed(firstTyped.written, 'is not text, but other values in the column are'), firstTyped.position, bySchema);
   }
   return { name, type };
+}
+
+/** Tells the user if the column's values are numbers only by a guess, and that they are read as `type`. */
+export function warnOfGuess(column: SurveyedColumn, type: DataType, table: WrittenTable, session: Session): void {
+  const guess = guessOf(column);
+  if (!guess) return;
+  const reason = blamed(
+    guess.written,
+    `${guess.doubt}. Give a schema, or for numbers set "decimal" to "${guess.mark}"`,
+    true,
+  );
+  const sentence = describeMisfit(reason, { table, position: guess.position, column: column.name }, session);
+  session.observer.warn(`${sentence} The column is read as ${type.kind === 'VARCHAR' ? 'text' : 'numbers'}.`);
+}
+
+function guessOf({ survey, guess }: SurveyedColumn): NumberGuess | undefined {
+  return guess && /^(BIGINT|HUGEINT|DOUBLE)$/.test(survey.type().kind) ? guess() : undefined;
 }
 
 function blamed(written: unknown, reason: string, ambiguous = false): Misfit {

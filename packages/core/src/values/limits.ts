@@ -13,3 +13,12 @@ export const LIMITS = {
   /** Of one number. */
   digits: 10_000,
 } as const;
+
+/** Each level of a type takes up to three in StructType JSON. */
+export const DEEPEST_SCHEMA_JSON = LIMITS.depth * 3 + 10;
+
+/** Whether arrays and objects lie within each other more than `levels` deep. It recurses no further than that. */
+export function isDeeperThan(value: unknown, levels: number): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return levels === 0 || Object.values(value).some((part) => isDeeperThan(part, levels - 1));
+}
