@@ -29,6 +29,7 @@ export interface SurveyedColumn {
 
 /** With fewer values than this beside it, an odd one says nothing. */
 const FEWEST_OTHERS = 3;
+const TEXT_WITHOUT_SCHEMA = 'The column is read as text; a schema would settle its type.';
 
 /** Goes through all rows for the columns' names, and for the types of those that `wanted` picks. */
 export function surveyColumns(
@@ -97,34 +98,31 @@ export function surveyColumns(
 
 /** The column with its inferred type. If that is a guess, or is text for want of a setting or for a typo, the user is told. */
 export function inferredField(column: SurveyedColumn, table: WrittenTable, session: Session): Field {
-  const { name, survey, doubtAt, firstTyped } = column;
+  const { name, survey, doubtAt } = column;
   const type: DataType = guessOf(column)?.isContradicted ? { kind: 'VARCHAR' } : survey.type();
-  warnOfGuess(column, type, table, session);
-  const warn = (reason: Misfit, position: number, more: string): void => {
+  const inDoubt = survey.doubt && !survey.isText && doubtAt !== undefined;
+  const [reason, position] = inDoubt ? [survey.doubt, doubtAt] : likelyTypo(column, table);
+  if (reason && position !== undefined) {
     const sentence = describeMisfit(reason, { table, position, column: name }, session);
-    session.observer.warn(`${sentence} The column is read as text${more}.`);
-  };
-  const [typo, typoAt] = likelyTypo(column, table);
-  const bySchema = '; a schema would settle its type';
-  if (survey.doubt && !survey.isText && doubtAt !== undefined) warn(survey.doubt, doubtAt, '');
-  else if (typo && typoAt !== undefined) warn(typo, typoAt, bySchema);
-  else if (type.kind === 'VARCHAR' && column.hasText && firstTyped) {
-    warn(blamed(firstTyped.written, 'is not text, but other values in the column are'), firstTyped.position, bySchema);
-  }
+    session.observer.warn(`${sentence} ${inDoubt ? 'The column is read as text.' : TEXT_WITHOUT_SCHEMA}`);
+  } else warnOfGuess(column, type, table, session);
   return { name, type };
 }
 
-/** Tells the user if the column's values are numbers only by a guess, and that they are read as `type`. */
+/** Tells the user if reading the column as `type` makes numbers of text by a guess, or text of other values. */
 export function warnOfGuess(column: SurveyedColumn, type: DataType, table: WrittenTable, session: Session): void {
+  const { name, survey, hasText, firstTyped } = column;
+  const warn = (reason: Misfit, position: number, outcome: string): void =>
+    session.observer.warn(`${describeMisfit(reason, { table, position, column: name }, session)} ${outcome}`);
   const guess = guessOf(column);
-  if (!guess) return;
-  const reason = blamed(
-    guess.written,
-    `${guess.doubt}. Give a schema, or for numbers set "decimal" to "${guess.mark}"`,
-    true,
-  );
-  const sentence = describeMisfit(reason, { table, position: guess.position, column: column.name }, session);
-  session.observer.warn(`${sentence} The column is read as ${type.kind === 'VARCHAR' ? 'text' : 'numbers'}.`);
+  const isText = type.kind === 'VARCHAR';
+  if (guess && (guess.isContradicted || !isText)) {
+    const reason = `${guess.doubt}. Give a schema, or for numbers set "decimal" to "${guess.mark}"`;
+    warn(blamed(guess.written, reason, true), guess.position, `The column is read as ${isText ? 'text' : 'numbers'}.`);
+  } else if (isText && hasText && firstTyped && survey.type().kind === 'VARCHAR') {
+    const reason = blamed(firstTyped.written, 'is not text, but other values in the column are');
+    warn(reason, firstTyped.position, TEXT_WITHOUT_SCHEMA);
+  }
 }
 
 function guessOf({ survey, guess }: SurveyedColumn): NumberGuess | undefined {

@@ -7,7 +7,7 @@ import type { Session } from '../table/session.ts';
 import { type FittedRelation, MISFITS, type Relation } from '../table/source.ts';
 import { castableText } from './castable.ts';
 import { ColumnHabits } from './column-habits.ts';
-import { cellFinder, inferredField, surveyColumns } from './columns.ts';
+import { cellFinder, inferredField, surveyColumns, warnOfGuess } from './columns.ts';
 import { INTEGER_RANGES } from './numbers.ts';
 import { fieldFinder, readerOf } from './read.ts';
 import { selectStaged, stageTextRows, type TextRow } from './text-rows.ts';
@@ -51,6 +51,7 @@ export async function fittedRelation(scratch: Scratch, table: WrittenTable, targ
   const own = surveyed.map((column): Column => {
     const type = target[indexOf(column.name) ?? -1]?.type;
     if (!type) return { ...inferredField(column, table, session), types: 'inferred' };
+    warnOfGuess(column, type, table, session);
     // A file must equal itself, even where its numbers are text for want of a type that holds them.
     const isOwnType = inFile && typeSql(type) === typeSql(column.survey.type());
     return { name: column.name, type: withoutConstraints(type), types: isOwnType ? 'inferred' : 'fitted' };
