@@ -1,55 +1,55 @@
 import { join } from 'node:path';
 import { storedSchema } from '../schema/stored.ts';
 import type { TableSource } from '../table/source.ts';
-import { templateAlias, templateTable } from './copy-fixture.ts';
+import { templateAlias, templateTable } from './copy-fixture-table.ts';
 import { copyDirectory, type MetastoreDirectory } from './directory.ts';
-import type { Engine } from './engine.ts';
-import type { FixtureSet, FixtureTable } from './fixture-set.ts';
-import { attachCatalogFiles } from './hand-over.ts';
+import type { FixtureTable, FixtureTableSet } from './fixture-table-cache.ts';
+import type { Instance } from './instance.ts';
+import { attachCatalogFiles } from './lend-files.ts';
 import { catalogFile } from './names.ts';
 
 /** What is attached to the engine for one lease. */
 export class Catalogs {
   /** Parsed fixtures and working catalogs, which have no file in the directory and are never saved. */
-  private readonly passing = new Set<string>();
-  private readonly rearrangementsAtStart: number;
+  private readonly transient = new Set<string>();
+  private readonly attachOperationsAtStart: number;
 
   constructor(
-    private readonly engine: Engine,
+    private readonly instance: Instance,
     private readonly directory: MetastoreDirectory,
     /** Those with a file in the directory. */
     readonly names: Set<string>,
   ) {
-    this.rearrangementsAtStart = engine.rearrangements;
+    this.attachOperationsAtStart = instance.attachOperations;
   }
 
   /** Makes a catalog, under the name that DuckDB knows it by, unless there is one. */
   async ensure(catalog: string): Promise<void> {
-    const known = await this.engine.catalogs();
+    const known = await this.instance.catalogs();
     if (known.some((name) => name.toLowerCase() === catalog.toLowerCase())) return;
-    await this.engine.attach(new Map([[catalog, join(this.directory.path, catalogFile(catalog))]]), 'ours');
+    await this.instance.attach(new Map([[catalog, join(this.directory.path, catalogFile(catalog))]]), 'ours');
     this.names.add(catalog);
   }
 
   /** Attaches a parsed fixture for reading, and gives its quoted name there. */
-  async attachTemplate(set: FixtureSet, table: FixtureTable): Promise<string> {
+  async attachTemplate(set: FixtureTableSet, table: FixtureTable): Promise<string> {
     const alias = templateAlias(set, table);
-    if (!this.passing.has(alias)) {
-      this.passing.add(alias);
-      await this.engine.attach(new Map([[alias, join(set.dir, catalogFile(table.name.catalog))]]), 'readOnly');
+    if (!this.transient.has(alias)) {
+      this.transient.add(alias);
+      await this.instance.attach(new Map([[alias, join(set.dir, catalogFile(table.name.catalog))]]), 'readOnly');
     }
     return templateTable(set, table);
   }
 
   /** Attaches an empty catalog that goes with the lease or a reset. */
   async attachWorking(name: string): Promise<void> {
-    if (this.passing.has(name)) return;
-    this.passing.add(name);
-    await this.engine.attach(new Map([[name, ':memory:']]), 'theirs');
+    if (this.transient.has(name)) return;
+    this.transient.add(name);
+    await this.instance.attach(new Map([[name, ':memory:']]), 'theirs');
   }
 
   /** A parsed fixture as its file has it, whatever the test has done to the table of that name. */
-  fixtureSource(set: FixtureSet, table: FixtureTable): TableSource {
+  fixtureSource(set: FixtureTableSet, table: FixtureTable): TableSource {
     return {
       label: table.nameParts.join('.'),
       open: async ({ connection }) => {
@@ -60,38 +60,38 @@ export class Catalogs {
   }
 
   /** Goes back to these fixtures alone. */
-  async restore(fixtures: FixtureSet): Promise<void> {
-    await this.engine.detach(await this.engine.catalogs(), 'discard');
-    this.passing.clear();
+  async restore(fixtures: FixtureTableSet): Promise<void> {
+    await this.instance.detach(await this.instance.catalogs(), 'discard');
+    this.transient.clear();
     this.directory.restoreCatalogs(fixtures.dir);
-    await this.takeUpFiles();
+    await this.attachFiles();
   }
 
   /** Saves the files and lets go of them. */
   releaseFiles(): Promise<void> {
-    return this.engine.detach(this.names, 'save');
+    return this.instance.detach(this.names, 'save');
   }
 
   /** Attaches every catalog file in the directory. */
-  takeUpFiles(): Promise<void> {
-    return attachCatalogFiles(this.engine, this.directory.path, this.names);
+  attachFiles(): Promise<void> {
+    return attachCatalogFiles(this.instance, this.directory.path, this.names);
   }
 
   /** Copies the directory as it is now, with all that is committed. */
   async saveCopy(to: string): Promise<void> {
-    await this.engine.checkpoint(this.names);
+    await this.instance.checkpoint(this.names);
     copyDirectory(this.directory.path, to);
   }
 
   /** Runs the statements that undo a test, and gives whether all is now as it was attached, in memory and on disk. */
   async undo(statements: readonly string[]): Promise<boolean> {
-    if (this.engine.rearrangements !== this.rearrangementsAtStart) return false;
-    return (await this.engine.tryInMain(statements)) && this.directory.holdsOnlyCopies();
+    if (this.instance.attachOperations !== this.attachOperationsAtStart) return false;
+    return (await this.instance.tryInMain(statements)) && this.directory.holdsOnlyCopies();
   }
 
   /** With `keepAt`, the directory is saved there as the test left it. */
   async detachAll(keepAt: string | undefined): Promise<void> {
-    await this.engine.detach([...this.names, ...this.passing], keepAt ? 'save' : 'discard');
+    await this.instance.detach([...this.names, ...this.transient], keepAt ? 'save' : 'discard');
     if (keepAt) copyDirectory(this.directory.path, keepAt);
   }
 }

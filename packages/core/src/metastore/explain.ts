@@ -1,5 +1,5 @@
 import { join, relative } from 'node:path';
-import type { FixtureSet } from './fixture-set.ts';
+import type { FixtureTableSet } from './fixture-table-cache.ts';
 import { MAIN_CATALOG } from './names.ts';
 
 const MISSING_TABLE =
@@ -9,11 +9,15 @@ const MOST_NAMES = 40;
 export const AWAIT_HINT = 'Is an await missing? forEach does not wait for an async callback: use for…of.';
 
 /** An engine error in the user's names, with the fixture tables listed where one is missing. */
-export function explainEngineError(message: string, sets: readonly FixtureSet[] | undefined, baseDir: string): string {
+export function explainDuckDBError(
+  message: string,
+  sets: readonly FixtureTableSet[] | undefined,
+  baseDir: string,
+): string {
   const named = message.replaceAll(`${MAIN_CATALOG}.main.`, '').replaceAll(MAIN_CATALOG, 'main');
   if (!sets || !MISSING_TABLE.test(message)) return named;
   // The engine's guess is often one of its own system views.
-  return `${named.replace(/\nDid you mean "(pg_|sqlite_|duckdb_|information_schema\.).*/, '')}\n\n${describeFixtures(sets, baseDir)}`;
+  return `${named.replace(/\nDid you mean "(pg_|sqlite_|duckdb_|information_schema\.).*/, '')}\n\n${describeFixtureTables(sets, baseDir)}`;
 }
 
 /** An engine error without its excerpt of a first line, which in datatest's own queries is SQL that the user never wrote. */
@@ -22,7 +26,10 @@ export function withoutOwnSql(message: string): string {
 }
 
 /** Says which fixture tables a test has and where they came from. */
-export function describeFixtures(sets: readonly Pick<FixtureSet, 'folders' | 'tables'>[], baseDir: string): string {
+export function describeFixtureTables(
+  sets: readonly Pick<FixtureTableSet, 'folders' | 'tables'>[],
+  baseDir: string,
+): string {
   const shown = (path: string): string => relative(process.cwd(), path) || '.';
   const folders = sets.flatMap((set) => set.folders).map(shown);
   if (folders.length === 0) {

@@ -1,19 +1,19 @@
 import { LazyTable } from '../table/lazy-table.ts';
-import type { Lease } from './lease.ts';
 import { shownName } from './names.ts';
 import type { SqlSource } from './sources.ts';
+import type { TestMetastore } from './test-metastore.ts';
 
 /** A query on a test's metastore, whose reads are set against the test's writes. */
-export function liveTable(lease: Lease, source: SqlSource): LazyTable {
-  const madeAt = lease.writes.watch(source.sql);
-  return new LazyTable(lease, {
+export function liveTable(metastore: TestMetastore, source: SqlSource): LazyTable {
+  const madeAt = metastore.writes.watch(source.sql);
+  return new LazyTable(metastore, {
     ...source,
     async open(scratch) {
-      await lease.uncommitted.beforeRead(source.sql, lease.currentLink);
+      await metastore.uncommitted.beforeRead(source.sql, metastore.currentLink);
       return source.open(scratch);
     },
     async writtenSinceMade() {
-      const table = await lease.writes.findWrittenSince(madeAt, source.sql, lease.currentLink.unheard);
+      const table = await metastore.writes.findWrittenSince(madeAt, source.sql, metastore.currentLink.bare);
       return table && shownName([table.catalog, table.schema, table.table]);
     },
   });

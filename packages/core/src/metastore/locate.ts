@@ -1,6 +1,6 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { quoteName } from '../sql/quote.ts';
-import { engineCatalog, engineSchema, splitName, type TableName, tableKey } from './names.ts';
+import { duckdbCatalog, duckdbSchema, splitName, type TableName, tableKey } from './names.ts';
 
 /** A connection's current catalog and schema. */
 export type SearchPath = Omit<TableName, 'table'>;
@@ -72,6 +72,6 @@ const TEMPORARY: SearchPath = { catalog: 'temp', schema: 'main' };
 /** The full name that SQL on this connection would mean by `name`, and whether such a table is there. */
 export async function locateTable(connection: DuckDBConnection, name: string): Promise<LocatedTable> {
   const [table = '', schema, catalog] = splitName(name).toReversed();
-  const parts = [catalog && engineCatalog(catalog), schema && engineSchema(schema), table];
+  const parts = [catalog && duckdbCatalog(catalog), schema && duckdbSchema(schema), table];
   return (await CatalogListing.read(connection, table)).locate(parts.filter((part) => part !== undefined));
 }

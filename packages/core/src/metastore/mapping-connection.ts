@@ -7,27 +7,27 @@ import {
 } from '@duckdb/node-api';
 import { quoteName } from '../sql/quote.ts';
 import { AWAIT_HINT, withoutOwnSql } from './explain.ts';
-import type { Link } from './link.ts';
 import type { MetastoreListener } from './listener.ts';
+import type { ManagedConnection } from './managed-connection.ts';
 import { mapNames } from './map-names.ts';
-import { engineSchema, MAIN_CATALOG } from './names.ts';
+import { duckdbSchema, MAIN_CATALOG } from './names.ts';
 import { explainNullColumns, isTextMisused } from './null-columns.ts';
 import { mayAlterInstance } from './side-effects.ts';
 
 type Bindings = Parameters<DuckDBConnection['run']> extends [string, ...infer Rest] ? Rest : never;
 
 /** Which of a link's connections this is. */
-type Face = 'user' | 'quiet' | 'unheard';
+type Face = 'user' | 'internal' | 'bare';
 
 const NOT_AWAITED = `This statement was still running when its test ended, and was stopped. ${AWAIT_HINT}`;
 
 /** A `DuckDBConnection` that takes Unity Catalog names. All its other ways to run SQL end in these methods. */
 export class MappingConnection extends DuckDBConnection {
-  readonly #link: Link;
+  readonly #link: ManagedConnection;
   readonly #face: Face;
   #insideRun = false;
 
-  constructor(raw: DuckDBConnection, link: Link, face: Face) {
+  constructor(raw: DuckDBConnection, link: ManagedConnection, face: Face) {
     super((raw as unknown as { connection: ConstructorParameters<typeof DuckDBConnection>[0] }).connection);
     this.#link = link;
     this.#face = face;
@@ -74,9 +74,9 @@ export class MappingConnection extends DuckDBConnection {
     schema?: string | null,
     catalog?: string | null,
   ): Promise<DuckDBAppender> {
-    const engineCatalog = catalog?.toLowerCase() === 'main' ? MAIN_CATALOG : catalog;
+    const duckdbCatalog = catalog?.toLowerCase() === 'main' ? MAIN_CATALOG : catalog;
     const create = (): Promise<DuckDBAppender> =>
-      super.createAppender(table, schema && engineSchema(schema), engineCatalog);
+      super.createAppender(table, schema && duckdbSchema(schema), duckdbCatalog);
     const parts = catalog ? [catalog, schema ?? 'main', table] : schema ? [schema, table] : [table];
     const sql = `INSERT INTO ${quoteName(...parts)} -- by an appender`;
     this.#link.gaveAppender = true;
@@ -113,7 +113,7 @@ export class MappingConnection extends DuckDBConnection {
   }
 
   get #listeners(): MetastoreListener[] {
-    return this.#face === 'unheard' ? [] : [...(this.#link.owner.listeners ?? [])];
+    return this.#face === 'bare' ? [] : [...(this.#link.owner.listeners ?? [])];
   }
 
   #giveHandle(sql: string): void {
@@ -133,17 +133,17 @@ export class MappingConnection extends DuckDBConnection {
 
   #admit(sql: string): string {
     if (mayAlterInstance(sql)) this.#link.owner.alteredInstance();
-    const rewrite = this.#face === 'unheard' ? undefined : this.#link.rewrite;
+    const rewrite = this.#face === 'bare' ? undefined : this.#link.rewrite;
     const mapped = mapNames(rewrite ? rewrite(sql) : sql);
     this.#link.owner.saw(sql, mapped);
     return mapped;
   }
 
   async #explain(message: string, sql: string): Promise<string> {
-    const { owner, unheard } = this.#link;
+    const { owner, bare } = this.#link;
     const explained = owner.explain(this.#face === 'user' ? message : withoutOwnSql(message));
-    if (this.#face === 'unheard' || !isTextMisused(message)) return explained;
-    const hint = await explainNullColumns(unheard, sql);
+    if (this.#face === 'bare' || !isTextMisused(message)) return explained;
+    const hint = await explainNullColumns(bare, sql);
     return hint ? explained.trimEnd() + hint : explained;
   }
 

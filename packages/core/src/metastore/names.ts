@@ -17,21 +17,21 @@ export interface TableName {
 
 const RESERVED_CATALOGS = ['system', 'temp', 'memory'];
 
-export function engineCatalog(catalog: string): string {
+export function duckdbCatalog(catalog: string): string {
   if (RESERVED_CATALOGS.includes(catalog.toLowerCase())) {
     throw new UsageError(`DuckDB keeps the catalog name "${catalog}" for itself. Use another.`);
   }
   return catalog.toLowerCase() === 'main' ? MAIN_CATALOG : catalog;
 }
 
-export function engineSchema(schema: string): string {
+export function duckdbSchema(schema: string): string {
   return /^(default|main)$/i.test(schema) ? 'main' : schema;
 }
 
 /** Fills in the default catalog and schema for a name of one to three parts. */
 export function fullName(parts: readonly string[]): TableName {
   const [table = '', schema = 'main', catalog = 'main'] = parts.toReversed();
-  return { catalog: engineCatalog(catalog), schema: engineSchema(schema), table };
+  return { catalog: duckdbCatalog(catalog), schema: duckdbSchema(schema), table };
 }
 
 export function quoteTable({ catalog, schema, table }: TableName): string {

@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import { type OwnSessionOptions, withOwnSession } from '../table/own-session.ts';
 import type { Session } from '../table/session.ts';
 import { catalogsIn } from './directory.ts';
-import { Engine } from './engine.ts';
-import { explainEngineError } from './explain.ts';
-import { FixtureCache, type FixtureSet } from './fixture-set.ts';
-import { Link } from './link.ts';
+import { explainDuckDBError } from './explain.ts';
+import { FixtureTableCache, type FixtureTableSet } from './fixture-table-cache.ts';
+import { Instance } from './instance.ts';
+import { ManagedConnection } from './managed-connection.ts';
 import { catalogFile, KEPT_FOLDER, MAIN_CATALOG } from './names.ts';
 
 /** The kept metastore that `path` is or holds, if any. */
@@ -22,22 +22,22 @@ export function withFolderSession<T>(
   work: (session: Session) => Promise<T>,
 ): Promise<T> {
   return withOwnSession(options, async (own) => {
-    const engine = await Engine.start({ workDir: own.scratchDir });
+    const instance = await Instance.start({ workDir: own.scratchDir });
     try {
-      await engine.setTimeZone(own.timeZone);
+      await instance.setTimeZone(own.timeZone);
       const kept = findKeptMetastore(folder);
-      const cache = new FixtureCache(join(own.scratchDir, 'fixtures'), (_, build) => build(engine));
-      const fixtures: FixtureSet | undefined = kept ? undefined : await cache.get([folder], own, own.observer);
-      await engine.attach(catalogsIn(kept ?? (fixtures as FixtureSet).dir), 'readOnly');
-      const link = new Link(await engine.connect(), {
+      const cache = new FixtureTableCache(join(own.scratchDir, 'fixtures'), (_, build) => build(instance));
+      const fixtures: FixtureTableSet | undefined = kept ? undefined : await cache.get([folder], own, own.observer);
+      await instance.attach(catalogsIn(kept ?? (fixtures as FixtureTableSet).dir), 'readOnly');
+      const link = new ManagedConnection(await instance.connect(), {
         saw() {},
         alteredInstance() {},
-        explain: (message) => explainEngineError(message, fixtures && [fixtures], folder),
+        explain: (message) => explainDuckDBError(message, fixtures && [fixtures], folder),
         watch: (_, run) => run(),
       });
-      return await work({ ...own, connection: link.quiet }).finally(() => link.end('ROLLBACK'));
+      return await work({ ...own, connection: link.internal }).finally(() => link.end('ROLLBACK'));
     } finally {
-      engine.close();
+      instance.close();
     }
   });
 }

@@ -2,20 +2,20 @@ import type { TablePreview } from '../compare/diff-data.ts';
 import { previewOf } from '../table/preview.ts';
 import { withScratch } from '../table/scratch.ts';
 import type { Session } from '../table/session.ts';
-import type { Lease } from './lease.ts';
 import { identifiersIn } from './names.ts';
+import type { TestMetastore } from './test-metastore.ts';
 
 const MOST_TABLES = 12;
 const ROWS = 20;
 
 /** The first rows of the fixtures that the test's SQL named, as they were before it ran. */
-export async function previewFixtures(lease: Lease): Promise<TablePreview[]> {
-  const named = identifiersIn(lease.statements.join('\n;'));
-  const all = lease.fixtureSets.flatMap((set) => set.tables.map((table) => ({ set, table })));
+export async function previewFixtureTables(metastore: TestMetastore): Promise<TablePreview[]> {
+  const named = identifiersIn(metastore.statements.join('\n;'));
+  const all = metastore.fixtureTableSets.flatMap((set) => set.tables.map((table) => ({ set, table })));
   const used = all.filter(({ table }) => named.has(table.name.table.toLowerCase()));
   // Another program may have read any.
-  const shown = used.length === 0 && lease.usedBy.has('program') ? all : used;
-  const { baseDir, scratchDir, timeZone, redact, observer } = lease;
+  const shown = used.length === 0 && metastore.usedBy.has('program') ? all : used;
+  const { baseDir, scratchDir, timeZone, redact, observer } = metastore;
   // The test's own connection may be in a failed transaction.
   const session: Session = {
     baseDir,
@@ -23,13 +23,13 @@ export async function previewFixtures(lease: Lease): Promise<TablePreview[]> {
     timeZone,
     redact,
     observer,
-    connection: (await lease.link()).quiet,
+    connection: (await metastore.link()).internal,
     settle: async () => {},
   };
   return withScratch(session, async (scratch) => {
     const previews: TablePreview[] = [];
     for (const { set, table } of shown.slice(0, MOST_TABLES)) {
-      const source = lease.catalogs.fixtureSource(set, table);
+      const source = metastore.catalogs.fixtureSource(set, table);
       previews.push(await previewOf(scratch, await source.open(scratch), source.label, ROWS));
     }
     return previews;

@@ -6,9 +6,9 @@ import fc from 'fast-check';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { Additions } from './additions.ts';
 import { createDb } from './database.ts';
-import { Engine } from './engine.ts';
-import { Lease } from './lease.ts';
-import { testMetastore } from './testing.ts';
+import { Instance } from './instance.ts';
+import { TestMetastore } from './test-metastore.ts';
+import { sampleMetastore } from './testing.ts';
 
 afterEach(() => void vi.restoreAllMocks());
 
@@ -86,28 +86,29 @@ const anySql = fc.oneof(
 
 /** Each way to reach the engine. Those that take no SQL ignore it. */
 const CALLS = {
-  run: (lease, sql) => lease.userConnection.run(sql),
-  runWithParameters: (lease, sql) => lease.userConnection.run(`${sql}\n; SELECT $1`, [1]),
-  runElsewhere: async (lease, sql) => (await lease.link()).user.run(sql),
-  stream: (lease, sql) => lease.userConnection.stream(sql),
-  start: (lease, sql) => lease.userConnection.startThenReadAll(sql),
-  prepare: async (lease, sql) => (await lease.userConnection.prepare(sql)).run(),
-  runAndClose: (lease, sql) => lease.userConnection.run(sql).finally(() => lease.userConnection.closeSync()),
-  async leaveAppender(lease) {
-    const appender = await lease.userConnection.createAppender('orders');
+  run: (metastore, sql) => metastore.userConnection.run(sql),
+  runWithParameters: (metastore, sql) => metastore.userConnection.run(`${sql}\n; SELECT $1`, [1]),
+  runElsewhere: async (metastore, sql) => (await metastore.link()).user.run(sql),
+  stream: (metastore, sql) => metastore.userConnection.stream(sql),
+  start: (metastore, sql) => metastore.userConnection.startThenReadAll(sql),
+  prepare: async (metastore, sql) => (await metastore.userConnection.prepare(sql)).run(),
+  runAndClose: (metastore, sql) =>
+    metastore.userConnection.run(sql).finally(() => metastore.userConnection.closeSync()),
+  async leaveAppender(metastore) {
+    const appender = await metastore.userConnection.createAppender('orders');
     appender.appendBigInt(5n);
     appender.endRow();
     appender.flushSync();
   },
-  async registerFunction(lease) {
+  async registerFunction(metastore) {
     const mine = DuckDBScalarFunction.create({ name: 'mine', returnType: INTEGER, mainFunction() {} });
-    lease.userConnection.registerScalarFunction(mine);
+    metastore.userConnection.registerScalarFunction(mine);
   },
-  createTable: (lease) => createDb(lease).create('a', [{ id: 1 }]),
-  createCatalog: (lease) => createDb(lease).create('other.s.t', [{ id: 1 }]),
-  append: (lease) => createDb(lease).append('orders', [{ id: 3 }]),
-  reset: (lease) => lease.reset(),
-} satisfies Record<string, (lease: Lease, sql: string) => Promise<unknown>>;
+  createTable: (metastore) => createDb(metastore).create('a', [{ id: 1 }]),
+  createCatalog: (metastore) => createDb(metastore).create('other.s.t', [{ id: 1 }]),
+  append: (metastore) => createDb(metastore).append('orders', [{ id: 3 }]),
+  reset: (metastore) => metastore.reset(),
+} satisfies Record<string, (metastore: TestMetastore, sql: string) => Promise<unknown>>;
 
 type Step = { call: keyof typeof CALLS; sql: string };
 
@@ -149,9 +150,9 @@ const STATE = [
 ];
 
 /** It reads on the engine's own connection, as the lease would take these queries for the test's. */
-async function stateOf(lease: Lease, engine: Engine): Promise<unknown> {
-  const connection = await engine.connect();
-  const state: Record<string, unknown> = { files: readdirSync(lease.dir).sort() };
+async function stateOf(metastore: TestMetastore, instance: Instance): Promise<unknown> {
+  const connection = await instance.connect();
+  const state: Record<string, unknown> = { files: readdirSync(metastore.dir).sort() };
   for (const sql of STATE)
     state[sql] = await connection.runAndReadAll(sql).then((result) => result.getRows().map(String).sort(), String);
   // A transaction that was left open would conflict with this one.
@@ -162,32 +163,34 @@ async function stateOf(lease: Lease, engine: Engine): Promise<unknown> {
 
 /** Checks the property, and counts the resets of each kind. */
 async function checkResets(parameters: fc.Parameters<[Step[]]>): Promise<Record<string, number>> {
-  const metastore = testMetastore();
-  onTestFinished(metastore.remove);
-  const [connect, attach] = [vi.spyOn(Engine.prototype, 'connect'), vi.spyOn(Engine.prototype, 'attach')];
-  const engine = (): Engine => connect.mock.contexts.at(-1) as Engine;
-  let lease = await metastore.lease();
-  onTestFinished(() => lease.end());
-  const fresh = await stateOf(lease, engine());
+  const worker = sampleMetastore();
+  onTestFinished(worker.remove);
+  const [connect, attach] = [vi.spyOn(Instance.prototype, 'connect'), vi.spyOn(Instance.prototype, 'attach')];
+  const instance = (): Instance => connect.mock.contexts.at(-1) as Instance;
+  let metastore = await worker.open();
+  onTestFinished(() => metastore.end());
+  const fresh = await stateOf(metastore, instance());
   const resets = { dropped: 0, attached: 0, restarted: 0 };
   const property = fc.asyncProperty(program, async (steps) => {
     for (const { call, sql } of steps) {
-      await lease.ready();
+      await metastore.ready();
       // A statement that fails is as good a case as any.
-      await CALLS[call](lease, sql.replaceAll('$dir', lease.dir)).catch(() => {});
+      await CALLS[call](metastore, sql.replaceAll('$dir', metastore.dir)).catch(() => {});
     }
-    const [lastEngine, attachments] = [engine(), attach.mock.calls.length];
-    await lease.end();
-    lease = await metastore.lease();
-    resets[engine() !== lastEngine ? 'restarted' : attach.mock.calls.length > attachments ? 'attached' : 'dropped']++;
-    expect(await stateOf(lease, engine())).toEqual(fresh);
+    const [lastInstance, attachments] = [instance(), attach.mock.calls.length];
+    await metastore.end();
+    metastore = await worker.open();
+    resets[
+      instance() !== lastInstance ? 'restarted' : attach.mock.calls.length > attachments ? 'attached' : 'dropped'
+    ]++;
+    expect(await stateOf(metastore, instance())).toEqual(fresh);
   });
   // A failure spoils the metastore for the cases that shrinking would try.
   await fc.assert(property, { seed: 17, endOnFailure: true, ...parameters });
   return resets;
 }
 
-test('after any statements, the next lease sees what a new instance does', async () => {
+test('after any statements, the next metastore sees what a new instance does', async () => {
   // Chance alone would not try every statement.
   const examples = [
     ...[...ADDING, ...CHANGING_CATALOGS, ...CHANGING_INSTANCE].map((template) => fill(template, 'orders', 'a', '1')),
@@ -199,7 +202,7 @@ test('after any statements, the next lease sees what a new instance does', async
 
 test.each([
   ['changes to the fixtures', () => vi.spyOn(Additions.prototype, 'saw')],
-  ['changes to the instance', () => vi.spyOn(Lease.prototype, 'alteredInstance')],
+  ['changes to the instance', () => vi.spyOn(TestMetastore.prototype, 'alteredInstance')],
 ])('the property fails for a reset that overlooks %s', async (_, spy) => {
   spy().mockImplementation(() => {});
   await expect(checkResets({ numRuns: 300 })).rejects.toThrow('Property failed');

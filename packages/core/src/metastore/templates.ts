@@ -7,14 +7,14 @@ import { isInside } from '../processes/owned-folder.ts';
 import { quoteName } from '../sql/quote.ts';
 import { withScratch } from '../table/scratch.ts';
 import { type Session, silentObserver } from '../table/session.ts';
-import { copyFixture, templateAlias } from './copy-fixture.ts';
-import type { Engine } from './engine.ts';
-import type { FixtureSet, FixtureTable, Manifest, ParseSettings } from './fixture-set.ts';
+import { copyFixtureTable, templateAlias } from './copy-fixture-table.ts';
+import type { FixtureTable, FixtureTableSet, Manifest, ParseSettings } from './fixture-table-cache.ts';
+import type { Instance } from './instance.ts';
 import { catalogFile, fullName, MAIN_CATALOG, quoteTable, tableKey } from './names.ts';
 
 /** Parses one folder, or none, into catalog files in `draft`. A fault in its files is the manifest's `error`. */
 export async function parseFolder(
-  engine: Engine,
+  instance: Instance,
   draft: string,
   folder: string | undefined,
   settings: ParseSettings,
@@ -32,8 +32,8 @@ export async function parseFolder(
       name: fullName(nameParts),
       path,
     }));
-    refuseTwins(manifest.tables);
-    await withCatalogs(engine, draft, manifest.tables, { ...settings, observer }, async (session) => {
+    refuseDuplicateTables(manifest.tables);
+    await withCatalogs(instance, draft, manifest.tables, { ...settings, observer }, async (session) => {
       for (const fixture of fixtures) {
         await withScratch(session, (scratch) => loadFixture(scratch, fixture, quoteTable(fullName(fixture.nameParts))));
       }
@@ -48,9 +48,9 @@ export async function parseFolder(
 
 /** Joins parsed folders into catalog files in `draft`. A later folder's table replaces an earlier one's. */
 export async function mergeLayers(
-  engine: Engine,
+  instance: Instance,
   draft: string,
-  layers: FixtureSet[],
+  layers: FixtureTableSet[],
   settings: ParseSettings,
 ): Promise<Manifest> {
   const chosen = new Map(layers.flatMap((set) => set.tables.map((table) => [tableKey(table.name), { set, table }])));
@@ -61,18 +61,18 @@ export async function mergeLayers(
       join(set.dir, catalogFile(table.name.catalog)),
     ]),
   );
-  await engine.attach(sources, 'readOnly');
+  await instance.attach(sources, 'readOnly');
   try {
-    await withCatalogs(engine, draft, tables, { ...settings, observer: silentObserver }, async (session) => {
-      for (const { set, table } of chosen.values()) await copyFixture(session.connection, set, table);
+    await withCatalogs(instance, draft, tables, { ...settings, observer: silentObserver }, async (session) => {
+      for (const { set, table } of chosen.values()) await copyFixtureTable(session.connection, set, table);
     });
   } finally {
-    await engine.detach(sources.keys(), 'save');
+    await instance.detach(sources.keys(), 'save');
   }
   return { tables, filesUsed: [], warnings: [] };
 }
 
-function refuseTwins(tables: readonly FixtureTable[]): void {
+function refuseDuplicateTables(tables: readonly FixtureTable[]): void {
   const seen = new Map<string, FixtureTable>();
   for (const table of tables) {
     const twin = seen.get(tableKey(table.name));
@@ -88,7 +88,7 @@ function refuseTwins(tables: readonly FixtureTable[]): void {
 
 /** Makes the catalogs and schemas that `tables` need, lets `fill` fill them, and saves them in `draft`. */
 async function withCatalogs(
-  engine: Engine,
+  instance: Instance,
   draft: string,
   tables: readonly FixtureTable[],
   settings: ParseSettings & Pick<Session, 'observer'>,
@@ -100,8 +100,8 @@ async function withCatalogs(
   );
   for (const { name } of tables) name.catalog = spellings.get(name.catalog.toLowerCase()) as string;
   const catalogs = [...spellings.values()];
-  await engine.attach(new Map(catalogs.map((catalog) => [catalog, join(draft, catalogFile(catalog))])), 'ours');
-  const connection = await engine.connect();
+  await instance.attach(new Map(catalogs.map((catalog) => [catalog, join(draft, catalogFile(catalog))])), 'ours');
+  const connection = await instance.connect();
   try {
     const schemas = tables.flatMap(({ name }) => (name.schema === 'main' ? [] : quoteName(name.catalog, name.schema)));
     for (const schema of new Set(schemas)) await connection.run(`CREATE SCHEMA IF NOT EXISTS ${schema}`);
@@ -110,6 +110,6 @@ async function withCatalogs(
     await fill({ ...settings, connection, scratchDir, baseDir: draft, settle: async () => {} });
   } finally {
     connection.closeSync();
-    await engine.detach(catalogs, 'save');
+    await instance.detach(catalogs, 'save');
   }
 }

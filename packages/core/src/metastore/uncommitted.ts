@@ -1,7 +1,7 @@
 // Tables are read on the pipeline's own connection, so a test sees writes that a forgotten COMMIT would lose.
 import { UsageError } from '../errors/usage-error.ts';
 import type { Observer } from '../table/session.ts';
-import type { Link } from './link.ts';
+import type { ManagedConnection } from './managed-connection.ts';
 import { shownName } from './names.ts';
 import type { Write, WriteLog } from './write-log.ts';
 
@@ -17,22 +17,22 @@ const MOST_NAMES = 5;
 /** Finds the transactions that a test left with writes that were neither committed nor rolled back. */
 export class UncommittedWrites {
   /** The connections that the test was given, by the name that it knows them by. A stream's are its own affair. */
-  private readonly connections = new Map<Link, string>();
-  private readonly reads = new Map<Link, UncommittedRead>();
+  private readonly connections = new Map<ManagedConnection, string>();
+  private readonly reads = new Map<ManagedConnection, UncommittedRead>();
 
   constructor(private readonly log: WriteLog) {}
 
-  follow(link: Link, name: string): void {
+  follow(link: ManagedConnection, name: string): void {
     this.connections.set(link, name);
   }
 
   /** Call before a `Table` runs `query`. It costs nothing outside a transaction. */
-  async beforeRead(query: string, link: Link): Promise<void> {
+  async beforeRead(query: string, link: ManagedConnection): Promise<void> {
     const { begunAt, mayHaveEnded } = this.log.connections.get(link) ?? {};
     if (begunAt === undefined || (this.reads.get(link)?.begunAt === begunAt && !mayHaveEnded)) return;
     const transactionId = await link.transactionId();
     if (transactionId === undefined || transactionId === 'aborted') return;
-    const table = await this.log.findWritten(query, link.unheard, this.writesOf(link));
+    const table = await this.log.findWritten(query, link.bare, this.writesOf(link));
     if (table)
       this.reads.set(link, { table: shownName([table.catalog, table.schema, table.table]), begunAt, transactionId });
   }
@@ -67,7 +67,7 @@ export class UncommittedWrites {
     return error;
   }
 
-  private writesOf(link: Link): Write[] {
+  private writesOf(link: ManagedConnection): Write[] {
     const begunAt = this.log.connections.get(link)?.begunAt;
     return begunAt === undefined ? [] : this.log.writesSince(begunAt, link).filter(({ temporary }) => !temporary);
   }

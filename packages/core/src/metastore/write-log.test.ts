@@ -4,11 +4,11 @@ import { afterAll, expect, test } from 'vitest';
 import type { LazyTable } from '../table/lazy-table.ts';
 import type { Table } from '../table/types.ts';
 import { createDb } from './database.ts';
-import type { Lease } from './lease.ts';
-import { testMetastore } from './testing.ts';
+import type { TestMetastore } from './test-metastore.ts';
+import { sampleMetastore } from './testing.ts';
 
-const metastore = testMetastore();
-afterAll(metastore.remove);
+const worker = sampleMetastore();
+afterAll(worker.remove);
 
 type Db = ReturnType<typeof createDb>;
 
@@ -18,17 +18,17 @@ const WRITE = 'UPDATE orders SET id = 0';
 
 async function writtenAfter(
   make: (db: Db) => Table | Promise<Table>,
-  write: (db: Db, lease: Lease) => Promise<unknown>,
+  write: (db: Db, metastore: TestMetastore) => Promise<unknown>,
 ): Promise<string | undefined> {
-  const lease = await metastore.lease();
+  const metastore = await worker.open();
   try {
-    const db = createDb(lease);
+    const db = createDb(metastore);
     await db.run(SET_UP);
     const table = (await make(db)) as LazyTable;
-    await write(db, lease);
+    await write(db, metastore);
     return await table.source.writtenSinceMade?.();
   } finally {
-    await lease.end();
+    await metastore.end();
   }
 }
 
@@ -80,9 +80,9 @@ test.each([
   [WRITE, 'orders'],
   ['INSERT INTO other VALUES (1)', undefined],
 ])('another program runs %s', async (sql, written) => {
-  const runProgram = (_: Db, lease: Lease): Promise<void> =>
-    lease.handOver(async () => {
-      const instance = await DuckDBInstance.create(join(lease.dir, 'main_catalog.duckdb'));
+  const runProgram = (_: Db, metastore: TestMetastore): Promise<void> =>
+    metastore.lendFiles(async () => {
+      const instance = await DuckDBInstance.create(join(metastore.dir, 'main_catalog.duckdb'));
       const connection = await instance.connect();
       await connection.run(sql);
       connection.closeSync();

@@ -1,8 +1,8 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { identifierOf, splitStatements, type Token, tokenize } from '../sql/tokens.ts';
-import type { Link } from './link.ts';
 import type { MetastoreListener } from './listener.ts';
 import { CatalogListing, type LocatedTable } from './locate.ts';
+import type { ManagedConnection } from './managed-connection.ts';
 import { mapNames } from './map-names.ts';
 import { MAIN_CATALOG, quoteTable, tableKey } from './names.ts';
 import { readMacros, tablesReadBy } from './read-tables.ts';
@@ -12,7 +12,7 @@ import { targetsOf, type WriteTarget } from './write-targets.ts';
 export interface Write {
   /** By {@link WriteLog.now}. */
   time: number;
-  link: Link;
+  link: ManagedConnection;
   parts: string[];
   /** The arguments of the USE statements that ran on the connection before it. */
   uses: readonly string[][];
@@ -41,18 +41,18 @@ const MOST_WATCHED_QUERIES = 100;
 export class WriteLog implements MetastoreListener {
   /** Counts statements. */
   now = 0;
-  readonly connections = new Map<Link, ConnectionState>();
+  readonly connections = new Map<ManagedConnection, ConnectionState>();
   private mayHaveMacros = false;
   private readonly watched = new Set<string>();
   /** What the watched queries' tables held before each program that ran, whose SQL is not seen here. */
   private readonly checksums: { time: number; byTable: Map<string, string> }[] = [];
 
-  afterStatement(sql: string, link: Link, succeeded: boolean): void {
+  afterStatement(sql: string, link: ManagedConnection, succeeded: boolean): void {
     if (ONE_QUERY.test(sql)) return;
     for (const tokens of splitStatements(tokenize(mapNames(sql)))) this.record(tokens, link, succeeded);
   }
 
-  gaveHandle(sql: string, link: Link): void {
+  gaveHandle(sql: string, link: ManagedConnection): void {
     this.afterStatement(sql, link, false);
   }
 
@@ -86,7 +86,7 @@ export class WriteLog implements MetastoreListener {
   }
 
   /** The writes after `time`, on one connection or on all. */
-  writesSince(time: number, link?: Link): Write[] {
+  writesSince(time: number, link?: ManagedConnection): Write[] {
     return [...this.connections.values()]
       .flatMap(({ writes }) => [...writes.values()])
       .filter((write) => write.time > time && (link === undefined || write.link === link));
@@ -119,7 +119,7 @@ export class WriteLog implements MetastoreListener {
   }
 
   /** `isCertain` is false for a statement that may not have run. */
-  private record(tokens: Token[], link: Link, isCertain: boolean): void {
+  private record(tokens: Token[], link: ManagedConnection, isCertain: boolean): void {
     const state = this.stateOf(link);
     const keyword = tokens[0]?.key ?? '';
     const name = identifierOf(tokens[1])?.toLowerCase() ?? '';
@@ -146,7 +146,7 @@ export class WriteLog implements MetastoreListener {
     }
   }
 
-  private stateOf(link: Link): ConnectionState {
+  private stateOf(link: ManagedConnection): ConnectionState {
     const state = this.connections.get(link) ?? {
       uses: [],
       prepared: new Map(),

@@ -1,7 +1,7 @@
 import { DuckDBScalarFunction, type DuckDBType, VARCHAR } from '@duckdb/node-api';
 import { messageOf, UsageError } from '../errors/usage-error.ts';
-import type { Lease } from '../metastore/lease.ts';
-import type { Link } from '../metastore/link.ts';
+import type { ManagedConnection } from '../metastore/managed-connection.ts';
+import type { TestMetastore } from '../metastore/test-metastore.ts';
 import type { DataType } from '../schema/data-type.ts';
 import { fromDuckDBType } from '../schema/from-duckdb.ts';
 import { typeName } from '../schema/type-names.ts';
@@ -29,19 +29,19 @@ let lastId = 0;
  * replaced. Gives the definition of a macro that calls it.
  */
 export async function registerSqlFunction(
-  lease: Lease,
+  metastore: TestMetastore,
   name: string,
   signature: SqlSignature,
   call: Implementation,
 ): Promise<string> {
   // A rollback on the test's own connection would undo the registration.
-  const link = await lease.link();
+  const link = await metastore.link();
   try {
     const parameterTypes: DuckDBType[] = [];
     for (const type of signature.args) parameterTypes.push(await resolveType(link, name, type));
     const returns = fromDuckDBType(await resolveType(link, name, signature.returns));
     const hiddenName = `${name}_mock_${++lastId}`;
-    const answer = answering(name, returns, call, lease);
+    const answer = answering(name, returns, call, metastore);
     const registered = DuckDBScalarFunction.create({
       name: hiddenName,
       parameterTypes,
@@ -58,7 +58,7 @@ export async function registerSqlFunction(
         }
       },
     });
-    link.unheard.registerScalarFunction(registered);
+    link.bare.registerScalarFunction(registered);
     const parameters = parameterTypes.map((_, index) => `argument_${index + 1}`).join(', ');
     return `(${parameters}) AS ${castSql(`${quoteName(hiddenName)}(${parameters})`, returns)}`;
   } finally {
@@ -66,9 +66,9 @@ export async function registerSqlFunction(
   }
 }
 
-async function resolveType(link: Link, name: string, type: string | DuckDBType): Promise<DuckDBType> {
+async function resolveType(link: ManagedConnection, name: string, type: string | DuckDBType): Promise<DuckDBType> {
   if (typeof type !== 'string') return type;
-  const result = await link.unheard.run(`SELECT CAST(NULL AS ${type}\n)`).catch((error) => {
+  const result = await link.bare.run(`SELECT CAST(NULL AS ${type}\n)`).catch((error) => {
     const reason = messageOf(error).replace(/\n+LINE \d+:[^]*/, '');
     throw new UsageError(
       `The mock of ${name}() has the type ${JSON.stringify(type)}, which is none of DuckDB's.\n${reason}`,
@@ -78,7 +78,7 @@ async function resolveType(link: Link, name: string, type: string | DuckDBType):
 }
 
 /** Calls the mock, and gives its result as text that casts to `type` without loss. */
-function answering(name: string, type: DataType, call: Implementation, { timeZone, redact }: Lease) {
+function answering(name: string, type: DataType, call: Implementation, { timeZone, redact }: TestMetastore) {
   const read = readerOf(type, { syntax: 'js', types: 'declared', timeZone });
   return (args: Value[]): string | null => {
     const result = call(...args);

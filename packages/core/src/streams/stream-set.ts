@@ -1,9 +1,9 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { inspect } from 'node:util';
-import { OwnCode } from './own-code.ts';
+import { CallerRoles } from './caller-roles.ts';
 
 /** One stream of any kind. */
-export interface Member {
+export interface TestStream {
   /** Whether datatest calls its code, in batches. The others run by themselves, and only tell when they end. */
   readonly batched?: boolean;
   /** It has neither ended nor caught up. */
@@ -13,11 +13,11 @@ export interface Member {
   /** A sentence for a timeout's message, if it may be the cause. */
   describe(): string | undefined;
   /** Someone is waiting: look for work of which no event has told. */
-  nudge?(): void;
+  poll?(): void;
   /** Waits for work that `isBusy` cannot know of. */
   catchUp?(): Promise<void>;
   /** Everything is idle: fail now if still waiting for something that nobody will bring. */
-  giveUp?(): void;
+  failIfStalled?(): void;
   /** The test is over: stop at once. */
   abort(): unknown;
 }
@@ -29,7 +29,7 @@ export interface Failure {
 }
 
 /** What a set of streams needs to know of its test. */
-export interface StreamHost {
+export interface StreamTest {
   /** Whether the test has asserted on this error. */
   isExpected(error: Error): boolean;
   /** Whether what is thrown now would be swallowed and tried again. */
@@ -41,8 +41,8 @@ const GRACE_MS = 1000;
 
 /** One test's streams, and the waiting for them. */
 export class StreamSet {
-  readonly members = new Set<Member>();
-  readonly ownCode = new OwnCode();
+  readonly members = new Set<TestStream>();
+  readonly callers = new CallerRoles();
   private readonly failures: Failure[] = [];
   private readonly handled = new WeakSet<Error>();
   private readonly aborter = new AbortController();
@@ -51,14 +51,14 @@ export class StreamSet {
   private advances = 0;
   private aborting: Promise<unknown> | undefined;
 
-  constructor(readonly host: StreamHost) {}
+  constructor(readonly test: StreamTest) {}
 
   /** Aborted when the test is over. */
   get signal(): AbortSignal {
     return this.aborter.signal;
   }
 
-  add(member: Member): void {
+  add(member: TestStream): void {
     this.refuseIfOver();
     this.members.add(member);
     this.advanced();
@@ -87,26 +87,26 @@ export class StreamSet {
   /** The errors of failed streams that the test has not taken upon itself. */
   unhandled(): Error[] {
     return this.failures.flatMap(({ error, handled }) =>
-      handled || this.handled.has(error) || this.host.isExpected(error) ? [] : error,
+      handled || this.handled.has(error) || this.test.isExpected(error) ? [] : error,
     );
   }
 
   /** Waits for every stream that the calling code is not part of, and throws the error of one that has failed. */
   async settle(): Promise<void> {
     // Two handlers that waited for each other would wait for ever.
-    if (this.ownCode.known() === 'batch') return;
-    let isTracked = this.ownCode.known() === 'tracked';
+    if (this.callers.known() === 'batch') return;
+    let isTracked = this.callers.known() === 'tracked';
     // The caller may be tracked only after it has begun to wait.
     const identifyCaller = async (): Promise<void> => {
-      if (this.mayIncludeCaller() && !isTracked) isTracked = await this.ownCode.isAwaited();
+      if (this.mayIncludeCaller() && !isTracked) isTracked = await this.callers.isAwaited();
     };
     await this.waitFor((member) => !isTracked || member.batched === true, identifyCaller);
   }
 
   /** Runs `work` as a stream's own code if the caller is. V8 cannot trace a caller through a matcher or a step later. */
   asCaller<T>(work: () => T): T {
-    const isOwn = this.ownCode.known() === undefined && this.mayIncludeCaller() && this.ownCode.isOnStack();
-    return isOwn ? this.ownCode.run('tracked', work) : work();
+    const isOwn = this.callers.known() === undefined && this.mayIncludeCaller() && this.callers.isOnStack();
+    return isOwn ? this.callers.run('tracked', work) : work();
   }
 
   /** As {@link settle}, but an error is then the caller's. */
@@ -114,26 +114,26 @@ export class StreamSet {
     try {
       await this.settle();
     } catch (error) {
-      if (error instanceof Error && !this.host.isRetrying()) this.handled.add(error);
+      if (error instanceof Error && !this.test.isRetrying()) this.handled.add(error);
       throw error;
     }
   }
 
   /** Waits until a whole round finds none of the chosen streams with anything to do. */
-  async waitFor(chosen: (member: Member) => boolean, beforeRound?: () => Promise<void>): Promise<void> {
-    const members = (): Member[] => [...this.members].filter(chosen);
+  async waitFor(chosen: (member: TestStream) => boolean, beforeRound?: () => Promise<void>): Promise<void> {
+    const members = (): TestStream[] => [...this.members].filter(chosen);
     const isBusy = (): boolean => members().some((member) => member.isBusy());
     for (let round = -1; round !== this.advances || isBusy(); ) {
       round = this.advances;
       await beforeRound?.();
       for (const member of members()) if (member.catchUp) await member.catchUp();
-      for (const member of members()) member.nudge?.();
+      for (const member of members()) member.poll?.();
       await this.until(() => this.unhandled().length > 0 || round !== this.advances || !isBusy());
       this.throwUnhandled();
       // What follows on a promise or on an 'end' event gets its turn to start.
       if (members().some((member) => !member.batched)) await nextTurn();
     }
-    if (![...this.members].some((member) => member.isBusy())) for (const member of members()) member.giveUp?.();
+    if (![...this.members].some((member) => member.isBusy())) for (const member of members()) member.failIfStalled?.();
     this.throwUnhandled();
   }
 

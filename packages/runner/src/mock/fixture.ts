@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { checkFunction, isObject, isText, listOf, object, text, validator } from '@datatest/core/errors/validators';
-import type { Lease } from '@datatest/core/metastore/lease';
+import type { TestMetastore } from '@datatest/core/metastore/test-metastore';
 import { SqlOverrides } from '@datatest/core/mocks/sql-overrides';
 import type { Mock, ModuleMocker } from 'jest-mock';
 import { runningTest } from '../worker/context.ts';
@@ -17,9 +17,9 @@ const aType = validator(`a type such as 'VARCHAR'`, (value) => isText(value) || 
 const SIGNATURE = { args: listOf(aType), returns: aType };
 
 /** Lends the running test its `mock`, and undoes all that it did afterwards. */
-export async function useMocks(lease: Lease, use: (mock: Mocks) => Promise<void>): Promise<void> {
+export async function useMocks(metastore: TestMetastore, use: (mock: Mocks) => Promise<void>): Promise<void> {
   const test = runningTest('mock');
-  const mocks = new TestMocks(lease, test.info.file);
+  const mocks = new TestMocks(metastore, test.info.file);
   // Without its await, a mock would hold or not by chance.
   const awaited = <T>(name: string, done: Promise<T>): Promise<T> => {
     const complaint = new UsageError(`mock.${name}() was not awaited. Write: await mock.${name}(...)`);
@@ -43,10 +43,10 @@ class TestMocks {
   private over = false;
 
   constructor(
-    private readonly lease: Lease,
+    private readonly metastore: TestMetastore,
     private readonly testFile: string,
   ) {
-    this.overrides = new SqlOverrides(lease);
+    this.overrides = new SqlOverrides(metastore);
   }
 
   readonly fn = (implementation?: Implementation): Mock => {
@@ -95,13 +95,13 @@ class TestMocks {
     const spy = this.fn(implementation as Implementation).mockName(name);
     const { registerSqlFunction } = await import('@datatest/core/mocks/sql-function');
     await this.betweenBatches();
-    await this.overrides.define({ [name]: await registerSqlFunction(this.lease, name, signature, spy) });
+    await this.overrides.define({ [name]: await registerSqlFunction(this.metastore, name, signature, spy) });
     return spy;
   };
 
   readonly clock = async (time: string | Date): Promise<void> => {
     const { clockMacros, readInstant } = await import('@datatest/core/mocks/sql-clock');
-    const instant = readInstant(time, this.lease.timeZone);
+    const instant = readInstant(time, this.metastore.timeZone);
     await this.betweenBatches();
     if (this.frozenAt === undefined) this.undos.push(...freezeDate(() => this.frozenAt as number));
     this.frozenAt = Date.parse(instant);
@@ -116,8 +116,8 @@ class TestMocks {
 
   /** Rows that were appended before a change are handled before it, whoever is faster. */
   private async betweenBatches(): Promise<void> {
-    for (const listener of this.lease.listeners) await listener.catchUp?.();
-    await this.lease.ready();
+    for (const listener of this.metastore.listeners) await listener.catchUp?.();
+    await this.metastore.ready();
     this.refuseIfOver();
   }
 

@@ -1,8 +1,8 @@
 import { relative } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { text } from '@datatest/core/errors/validators';
-import type { FixtureSet } from '@datatest/core/metastore/fixture-set';
-import type { Lease } from '@datatest/core/metastore/lease';
+import type { FixtureTableSet } from '@datatest/core/metastore/fixture-table-cache';
+import type { TestMetastore } from '@datatest/core/metastore/test-metastore';
 import type { LazyTable } from '@datatest/core/table/lazy-table';
 import type { TableSource } from '@datatest/core/table/source';
 import type { SparkHostClient } from '../session/host-client.ts';
@@ -13,49 +13,49 @@ import type { TableStore } from '../tables/warehouse.ts';
 export class ScratchSchema implements TableStore {
   readonly isRemote = true;
   readonly dir: string;
-  readonly sets: FixtureSet[] = [];
+  readonly sets: FixtureTableSet[] = [];
 
   constructor(
-    private readonly lease: Lease,
+    private readonly metastore: TestMetastore,
     private readonly deletionVectors: boolean,
   ) {
-    this.dir = lease.dir;
-    checkNames(lease.fixtures);
+    this.dir = metastore.dir;
+    checkNames(metastore.fixtures);
   }
 
   async prepare(): Promise<void> {}
 
-  async load(link: SparkHostClient, set: FixtureSet): Promise<void> {
+  async load(link: SparkHostClient, set: FixtureTableSet): Promise<void> {
     checkNames(set);
     this.sets.push(set);
     for (const table of set.tables) {
       const name = `\`${table.nameParts[0]?.replaceAll('`', '``')}\``;
-      await this.save(link, name, this.lease.catalogs.fixtureSource(set, table), true);
+      await this.save(link, name, this.metastore.catalogs.fixtureSource(set, table), true);
     }
   }
 
   async create(link: SparkHostClient, name: string, rows: LazyTable): Promise<void> {
     text(name, "The table's name");
-    await this.lease.settle();
+    await this.metastore.settle();
     await this.save(link, name, rows.source, false);
   }
 
   async reset(link: SparkHostClient): Promise<void> {
     await link.request('forget', {});
     this.sets.length = 0;
-    await this.load(link, this.lease.fixtures);
+    await this.load(link, this.metastore.fixtures);
   }
 
   /** The tables may be of any size, so a failed test keeps none. */
   async keep(): Promise<void> {}
 
   private async save(link: SparkHostClient, name: string, source: TableSource, fixture: boolean): Promise<void> {
-    const plan = await planOf(this.lease, source);
+    const plan = await planOf(this.metastore, source);
     await link.request('save', { name, plan, fixture, deletion_vectors: this.deletionVectors });
   }
 }
 
-function checkNames({ tables }: FixtureSet): void {
+function checkNames({ tables }: FixtureTableSet): void {
   const outside = tables.find(({ nameParts }) => nameParts.length > 1);
   if (!outside) return;
   throw new UsageError(

@@ -2,7 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { isObject, isText, listOf, object, text, type Validator, validator } from '@datatest/core/errors/validators';
-import type { Lease } from '@datatest/core/metastore/lease';
+import type { TestMetastore } from '@datatest/core/metastore/test-metastore';
 import type { Json } from '@datatest/core/schema/data-type';
 import { runningTest } from '@datatest/runner/worker/context';
 import { SparkTables } from '../tables/spark-tables.ts';
@@ -31,21 +31,21 @@ const MOCK_BEHAVIOUR: Validator = (how, path) => {
 };
 
 /** The fixture `spark`. */
-export function createSpark(lease: Lease, client: SparkHostClient, warehouse: TableStore): Spark {
-  const clock = new WriteClock(lease.dir);
-  const tables = new SparkTables(lease, client, warehouse.isRemote, clock);
+export function createSpark(metastore: TestMetastore, client: SparkHostClient, warehouse: TableStore): Spark {
+  const clock = new WriteClock(metastore.dir);
+  const tables = new SparkTables(metastore, client, warehouse.isRemote, clock);
   const step: typeof testStep = (call, work, sql) => {
     clock.beforeWrite();
     return testStep(call, work, sql);
   };
   const result = <T>(json: Json, label: string): T => decode(json, (plan) => tables.ofPlan(plan, label)) as T;
-  const file = (path: string): string => existingFile(lease, path);
+  const file = (path: string): string => existingFile(metastore, path);
   const run = async (sql: string, params: unknown, path: string | null): Promise<void> => {
     await client.request('run', { sql, params: await tables.encodeParams(params), file: path });
   };
   return {
     get dir() {
-      return lease.exposeDir();
+      return metastore.exposeDir();
     },
     table: (name) => tables.table(name),
     sql: (query, params) => tables.sql(query, params),
@@ -103,7 +103,7 @@ export function createSpark(lease: Lease, client: SparkHostClient, warehouse: Ta
       step(`load(${folder})`, async () => {
         await warehouse.load(
           client,
-          await lease.parseFixtures([folder].flat().map((path) => resolve(lease.baseDir, path))),
+          await metastore.parseFixtureTables([folder].flat().map((path) => resolve(metastore.baseDir, path))),
         );
       }),
     reset: () => step('reset()', () => warehouse.reset(client)),
@@ -116,7 +116,7 @@ export function createSpark(lease: Lease, client: SparkHostClient, warehouse: Ta
     const id = await client.request('mock', { target, how: encoded });
     return {
       async calls() {
-        await lease.settle();
+        await metastore.settle();
         return result<PythonValue[][]>(await client.request('calls', { mock: id }), `an argument of ${target}`);
       },
     };
@@ -140,10 +140,10 @@ function testStep<T>(call: string, work: () => Promise<T>, sql?: string): Promis
   return test.mustBeAwaited(done, () => unawaited);
 }
 
-function existingFile(lease: Lease, given: string): string {
+function existingFile(metastore: TestMetastore, given: string): string {
   text(given, 'The path');
-  const path = resolve(lease.baseDir, given);
-  lease.observer.fileUsed(path);
+  const path = resolve(metastore.baseDir, given);
+  metastore.observer.fileUsed(path);
   if (statSync(path, { throwIfNoEntry: false })?.isFile()) return path;
   throw new UsageError(
     `There is no file ${relative(process.cwd(), path)}. A relative path starts at the test file's folder.`,

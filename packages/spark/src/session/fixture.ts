@@ -1,8 +1,8 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { sep } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
-import { describeFixtures } from '@datatest/core/metastore/explain';
-import type { Lease } from '@datatest/core/metastore/lease';
+import { describeFixtureTables } from '@datatest/core/metastore/explain';
+import type { TestMetastore } from '@datatest/core/metastore/test-metastore';
 import { type RunningTest, runningTest, workerContext } from '@datatest/runner/worker/context';
 import type { EngineSetup } from '../engine.ts';
 import { mergeOptions, pythonPathOf } from '../options.ts';
@@ -25,18 +25,23 @@ const MISSING_TABLE = /TABLE_OR_VIEW_NOT_FOUND|SCHEMA_NOT_FOUND|DELTA_MISSING_DE
 
 const prepared = new Map<string, Promise<EngineSetup>>();
 /** Under `metastoreScope: 'file'`, a session lasts as long as its metastore. */
-const sharedSessions = new WeakMap<Lease, SparkSession>();
+const sharedSessions = new WeakMap<TestMetastore, SparkSession>();
 
 /** Lends Spark to the running test while `use` runs. */
-export async function useSpark(lease: Lease, shared: boolean, use: (spark: Spark) => Promise<void>): Promise<void> {
+export async function useSpark(
+  metastore: TestMetastore,
+  shared: boolean,
+  use: (spark: Spark) => Promise<void>,
+): Promise<void> {
   const test = runningTest('spark');
   const options = mergeOptions(test.settings('spark'));
   for (const secret of options.remote ? secretsOf(options.remote) : []) workerContext().hideSecret(secret, HIDDEN);
-  const session = sharedSessions.get(lease) ?? (await test.offTheClock(() => openSession(lease, options, test)));
-  lease.usedBy.add('program');
+  const session =
+    sharedSessions.get(metastore) ?? (await test.offTheClock(() => openSession(metastore, options, test)));
+  metastore.usedBy.add('program');
   const { client, warehouse } = session;
-  if (shared && !sharedSessions.has(lease)) {
-    sharedSessions.set(lease, session);
+  if (shared && !sharedSessions.has(metastore)) {
+    sharedSessions.set(metastore, session);
     test.onFileEnd(() => end(client, test));
   }
   if (JSON.stringify(options) !== JSON.stringify(session.options)) {
@@ -46,7 +51,7 @@ export async function useSpark(lease: Lease, shared: boolean, use: (spark: Spark
     test.info.annotations.push({ type: 'engine', description: session.description });
   }
   const settle = bindToTest(client, test);
-  await use(createSpark(lease, client, warehouse));
+  await use(createSpark(metastore, client, warehouse));
   try {
     await settle.finish();
     if (test.info.status !== 'passed' && test.info.status !== 'skipped') await attachDiagnostics(session, test);
@@ -61,28 +66,28 @@ async function end(client: SparkHostClient, test: RunningTest): Promise<void> {
   if (restartReason) test.observer.warn(`Spark had to be restarted after "${test.info.title}": ${restartReason}.`);
 }
 
-async function openSession(lease: Lease, options: SparkOptions, test: RunningTest): Promise<SparkSession> {
+async function openSession(metastore: TestMetastore, options: SparkOptions, test: RunningTest): Promise<SparkSession> {
   const { rootDir } = test.info.config;
   const { remote } = options;
   // Python's reads are followed, but not those of the engine or of native libraries.
   test.dataInputsUnknown();
-  const warehouse = new (remote ? ScratchSchema : Warehouse)(lease, options.deletionVectors ?? true);
+  const warehouse = new (remote ? ScratchSchema : Warehouse)(metastore, options.deletionVectors ?? true);
   const pythonPath = pythonPathOf(options, rootDir);
   const { spec, sessionConfig } = await prepare(options, test);
-  const folders = { root: lease.dir, warehouse: warehouse.dir, working_dir: rootDir, python_path: pythonPath };
-  const catalogs = lease.fixtures.tables.flatMap(({ nameParts }) => nameParts.slice(0, -2));
+  const folders = { root: metastore.dir, warehouse: warehouse.dir, working_dir: rootDir, python_path: pythonPath };
+  const catalogs = metastore.fixtures.tables.flatMap(({ nameParts }) => nameParts.slice(0, -2));
   const slow = setTimeout(() => test.observer.progress('Starting Spark'), 1000);
   const opening = SparkHostClient.open({
     spec,
     begin: {
-      options: { ...folders, time_zone: lease.timeZone, config: sessionConfig, catalogs, remote },
+      options: { ...folders, time_zone: metastore.timeZone, config: sessionConfig, catalogs, remote },
       // On a cluster, every checkpoint stays where the job puts it.
       own_folders: [remote ? '' : test.info.outputDir],
     },
-    explain: (message) => explain(withoutSecrets(message, remote), warehouse, lease),
+    explain: (message) => explain(withoutSecrets(message, remote), warehouse, metastore),
     onFileRead(path) {
       const isInput = path.endsWith('.py') || [rootDir, ...pythonPath].some((folder) => path.startsWith(folder + sep));
-      if (isInput && !path.startsWith(workerContext().runDir)) lease.observer.fileUsed(path);
+      if (isInput && !path.startsWith(workerContext().runDir)) metastore.observer.fileUsed(path);
     },
   });
   // The fixtures are written while Spark starts.
@@ -91,7 +96,7 @@ async function openSession(lease: Lease, options: SparkOptions, test: RunningTes
   test.observer.progress(undefined);
   const client = await opening;
   try {
-    await warehouse.load(client, lease.fixtures);
+    await warehouse.load(client, metastore.fixtures);
   } catch (error) {
     await client.end();
     throw error;
@@ -156,8 +161,8 @@ async function attachDiagnostics({ client, warehouse, options }: SparkSession, t
   if (client.isUsable && test.info.expectedStatus === 'passed') await warehouse.keep(client);
 }
 
-function explain(message: string, warehouse: TableStore, lease: Lease): string {
+function explain(message: string, warehouse: TableStore, metastore: TestMetastore): string {
   if (!MISSING_TABLE.test(message)) return message;
   const hint = message.includes('SCHEMA_NOT_FOUND') ? `\nTo make a schema: await spark.run('CREATE SCHEMA ...')` : '';
-  return `${message}\n\n${describeFixtures(warehouse.sets, lease.baseDir)}${hint}`;
+  return `${message}\n\n${describeFixtureTables(warehouse.sets, metastore.baseDir)}${hint}`;
 }

@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { everyField } from '@datatest/core/delta/table-schema';
 import { writeDelta } from '@datatest/core/delta/write';
 import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
-import type { FixtureSet } from '@datatest/core/metastore/fixture-set';
-import type { Lease } from '@datatest/core/metastore/lease';
+import type { FixtureTableSet } from '@datatest/core/metastore/fixture-table-cache';
+import type { TestMetastore } from '@datatest/core/metastore/test-metastore';
 import { buildOnce } from '@datatest/core/processes/build-once';
 import { type Scratch, withScratch } from '@datatest/core/table/scratch';
 import { type Relation, schemaOfRelation } from '@datatest/core/table/source';
@@ -15,7 +15,7 @@ import { writeFirstChecksum } from '@datatest/core/delta/write/checksum';
 const NEEDS_MAPPING = /[ ,;{}()\n\t=]/;
 
 /** Writes a set's fixture tables as Delta folders, once per run, and gives the folders in the order of the tables. */
-export async function deltaTemplates(lease: Lease, set: FixtureSet, deletionVectors: boolean): Promise<string[]> {
+export async function deltaTemplates(metastore: TestMetastore, set: FixtureTableSet, deletionVectors: boolean): Promise<string[]> {
   const dir = join(workerContext().cacheDir, 'spark', `${set.key}-${deletionVectors}`);
   await buildOnce(dir, async (draft) => {
     for (const [index, table] of set.tables.entries()) {
@@ -25,8 +25,8 @@ export async function deltaTemplates(lease: Lease, set: FixtureSet, deletionVect
         cpSync(table.path, folder, { recursive: true, dereference: true, preserveTimestamps: true });
         continue;
       }
-      await withScratch(lease, async (scratch) => {
-        await writeNewTable(scratch, await lease.catalogs.fixtureSource(set, table).open(scratch), folder, deletionVectors);
+      await withScratch(metastore, async (scratch) => {
+        await writeNewTable(scratch, await metastore.catalogs.fixtureSource(set, table).open(scratch), folder, deletionVectors);
       }).catch((error) => {
         throw notDelta(table.path, error);
       });

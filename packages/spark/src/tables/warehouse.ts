@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { latestDeltaVersion } from '@datatest/core/delta/changes';
 import { deltaSource } from '@datatest/core/delta/source';
-import type { FixtureSet } from '@datatest/core/metastore/fixture-set';
-import type { Lease } from '@datatest/core/metastore/lease';
+import type { FixtureTableSet } from '@datatest/core/metastore/fixture-table-cache';
+import type { TestMetastore } from '@datatest/core/metastore/test-metastore';
 import { fullName, quoteTable } from '@datatest/core/metastore/names';
 import { removeTree } from '@datatest/core/processes/remove-tree';
 import { quoteName } from '@datatest/core/sql/quote';
@@ -27,24 +27,24 @@ export class Warehouse {
   /** The folder of the tables that Spark makes. */
   readonly dir: string;
   /** The test's own fixture tables, then those that it loaded. */
-  readonly sets: FixtureSet[] = [];
+  readonly sets: FixtureTableSet[] = [];
   private readonly fixtureFolders = new Set<string>();
   private readonly used = new Set<string>();
 
   constructor(
-    private readonly lease: Lease,
+    private readonly metastore: TestMetastore,
     readonly deletionVectors: boolean,
   ) {
-    this.dir = join(lease.dir, FOLDERS.bySpark);
+    this.dir = join(metastore.dir, FOLDERS.bySpark);
   }
 
   /** Writes the Delta templates that `load` copies, while Spark starts. */
   async prepare(): Promise<void> {
-    await deltaTemplates(this.lease, this.lease.fixtures, this.deletionVectors);
+    await deltaTemplates(this.metastore, this.metastore.fixtures, this.deletionVectors);
   }
 
-  async load(client: SparkHostClient, set: FixtureSet): Promise<void> {
-    const templates = await deltaTemplates(this.lease, set, this.deletionVectors);
+  async load(client: SparkHostClient, set: FixtureTableSet): Promise<void> {
+    const templates = await deltaTemplates(this.metastore, set, this.deletionVectors);
     const entries: CatalogEntry[] = [];
     for (const [index, { nameParts }] of set.tables.entries()) {
       const name = ['main', 'default'].slice(0, 3 - nameParts.length).concat(nameParts) as FullName;
@@ -74,21 +74,21 @@ export class Warehouse {
 
   async reset(client: SparkHostClient): Promise<void> {
     await client.request('forget', {});
-    for (const name of [...Object.values(FOLDERS), 'Volumes', 'dbfs']) removeTree(join(this.lease.dir, name));
+    for (const name of [...Object.values(FOLDERS), 'Volumes', 'dbfs']) removeTree(join(this.metastore.dir, name));
     this.sets.length = 0;
-    await this.load(client, this.lease.fixtures);
+    await this.load(client, this.metastore.fixtures);
   }
 
   /** Copies what Spark wrote into the metastore that a failed test keeps, for `datatest query`. */
   async keep(client: SparkHostClient): Promise<void> {
-    const { lease } = this;
+    const { metastore } = this;
     for (const [catalog, schema, table = '', folder = ''] of await client.request('tables', {}).catch(() => [])) {
       if (this.fixtureFolders.has(folder) && latestDeltaVersion(folder) === 0) continue;
       const copy = async (): Promise<void> => {
         const name = fullName([catalog, schema, table]);
-        await lease.catalogs.ensure(name.catalog);
-        await lease.connection.run(`CREATE SCHEMA IF NOT EXISTS ${quoteName(name.catalog, name.schema)}`);
-        await withScratch(lease, (scratch) => createFrom(scratch, quoteTable(name), new LazyTable(lease, deltaSource(folder))));
+        await metastore.catalogs.ensure(name.catalog);
+        await metastore.connection.run(`CREATE SCHEMA IF NOT EXISTS ${quoteName(name.catalog, name.schema)}`);
+        await withScratch(metastore, (scratch) => createFrom(scratch, quoteTable(name), new LazyTable(metastore, deltaSource(folder))));
       };
       // A table that cannot be copied is still there as a Delta folder.
       await copy().catch(() => {});
@@ -97,7 +97,7 @@ export class Warehouse {
 
   /** Gives a folder that no table of this session has had, as Spark caches by path. */
   private newFolder(name: FullName): string {
-    const base = join(this.lease.dir, FOLDERS.byRunner, ...name.map((part) => part.toLowerCase().replace(/[^\w-]/g, '_')));
+    const base = join(this.metastore.dir, FOLDERS.byRunner, ...name.map((part) => part.toLowerCase().replace(/[^\w-]/g, '_')));
     let folder = base;
     for (let number = 2; this.used.has(folder); number++) folder = `${base}.${number}`;
     this.used.add(folder);

@@ -1,5 +1,5 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { fileFingerprint } from '../../metastore/fingerprint.ts';
+import { fileFingerprint } from '../../fixtures/fingerprint.ts';
 import { type Calendar, calendarOf } from '../../parquet/old-calendar.ts';
 import { ELEMENTS_SQL, fileList, scanOf } from '../../parquet/scan.ts';
 import { type ParquetElement, type StoredField, storedFields } from '../../parquet/stored-type.ts';

@@ -1,10 +1,10 @@
 import { UsageError } from '../../errors/usage-error.ts';
-import type { Lease } from '../../metastore/lease.ts';
-import type { Link } from '../../metastore/link.ts';
+import type { ManagedConnection } from '../../metastore/managed-connection.ts';
+import type { TestMetastore } from '../../metastore/test-metastore.ts';
 import { quoteName } from '../../sql/quote.ts';
 import type { Session } from '../../table/session.ts';
 import { loadCheckpoint, type Position } from './checkpoint.ts';
-import type { Change, Feed, Mark } from './feed.ts';
+import type { Offset, SourceUpdate, StreamSource } from './stream-source.ts';
 
 /** Unlike temporary tables, those of a catalog can be read on every connection. */
 export const WORKING_CATALOG = 'datatest_streams';
@@ -30,15 +30,15 @@ export class Backlog {
   sourceExists = false;
   private readonly segments: Segment[] = [];
   private readonly session: Session;
-  private mark: Mark | undefined;
+  private offset: Offset | undefined;
   private nextId = 0;
 
   constructor(
-    { baseDir, scratchDir, timeZone, redact, observer }: Lease,
-    link: Link,
-    private readonly feed: Feed,
+    { baseDir, scratchDir, timeZone, redact, observer }: TestMetastore,
+    link: ManagedConnection,
+    private readonly source: StreamSource,
   ) {
-    this.session = { baseDir, scratchDir, timeZone, redact, observer, connection: link.unheard, async settle() {} };
+    this.session = { baseDir, scratchDir, timeZone, redact, observer, connection: link.bare, async settle() {} };
   }
 
   get rowCount(): number {
@@ -48,22 +48,22 @@ export class Backlog {
   /** Goes on from a checkpoint. `failed` is the last batch that was begun under its name. */
   async restore(checkpoint: string, failed: Position | undefined): Promise<void> {
     const saved = await loadCheckpoint(this.session.connection, checkpoint);
-    if (saved && saved.source !== this.feed.key) {
+    if (saved && saved.source !== this.source.key) {
       throw new UsageError(
-        `The checkpoint "${checkpoint}" belongs to a stream on another source than "${this.feed.label}". Give each its own.`,
+        `The checkpoint "${checkpoint}" belongs to a stream on another source than "${this.source.label}". Give each its own.`,
       );
     }
     this.nextId = saved ? saved.batchId + 1 : 0;
-    this.mark = saved?.to;
+    this.offset = saved?.to;
     // A batch that comes again has the same rows, so that what it wrote elsewhere can be recognised by its id.
     if (saved && saved.done < saved.total) await this.add(saved.from, saved.to, saved.done, 'any');
-    else if (failed?.batchId === this.nextId && failed.source === this.feed.key)
-      await this.add(this.mark, failed.to, 0, 'any');
+    else if (failed?.batchId === this.nextId && failed.source === this.source.key)
+      await this.add(this.offset, failed.to, 0, 'any');
   }
 
   /** Takes the source's new rows. */
-  look(change: Change): Promise<void> {
-    return this.add(this.mark, undefined, 0, change);
+  fetch(change: SourceUpdate): Promise<void> {
+    return this.add(this.offset, undefined, 0, change);
   }
 
   /** Takes the next rows out as a batch. */
@@ -75,7 +75,7 @@ export class Backlog {
     segment.done = done;
     if (done === total) this.segments.shift();
     if (done === total && table !== all) await this.drop(all);
-    const position = { batchId: this.nextId++, source: this.feed.key, from, to, done, total };
+    const position = { batchId: this.nextId++, source: this.source.key, from, to, done, total };
     return { table, rowCount: done - start, position };
   }
 
@@ -83,12 +83,17 @@ export class Backlog {
     await this.session.connection.run(`DROP TABLE IF EXISTS ${table}`);
   }
 
-  private async add(from: Mark | undefined, to: Mark | undefined, done: number, change: Change): Promise<void> {
+  private async add(
+    from: Offset | undefined,
+    to: Offset | undefined,
+    done: number,
+    change: SourceUpdate,
+  ): Promise<void> {
     const table = newTable();
-    const found = await this.feed.read(this.session, { from, to, into: table, change });
+    const found = await this.source.read(this.session, { from, to, into: table, change });
     if (!found) return;
     this.sourceExists = true;
-    this.mark = found.to;
+    this.offset = found.to;
     if (found.rowCount > done) this.segments.push({ table, from, to: found.to, done, total: found.rowCount });
   }
 

@@ -1,14 +1,14 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { UsageError } from '../../errors/usage-error.ts';
 import { quoteName, quoteText } from '../../sql/quote.ts';
-import type { Mark } from './feed.ts';
+import type { Offset } from './stream-source.ts';
 
 /** Where a stream is after a batch: `done` rows into those that its source gained between two marks. */
 export interface Position {
   batchId: number;
   source: string;
-  from?: Mark;
-  to: Mark;
+  from?: Offset;
+  to: Offset;
   done: number;
   total: number;
 }

@@ -3,19 +3,19 @@ import { inspect } from 'node:util';
 import { UsageError } from '../../errors/usage-error.ts';
 import type { StreamSet } from '../stream-set.ts';
 import type { StreamingQuery } from '../types.ts';
-import type { Query, QueryHome } from './query.ts';
+import type { MicroBatchQuery, QueryContext } from './query.ts';
 
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** The public face of a query. */
-export function handleOf(query: Query, { set, lease }: QueryHome): StreamingQuery {
-  const isHandler = (): boolean => query.link !== undefined && lease.standIn === query.link;
+export function handleOf(query: MicroBatchQuery, { set, metastore }: QueryContext): StreamingQuery {
+  const isHandler = (): boolean => query.link !== undefined && metastore.standIn === query.link;
   const refuseInHandler = (method: string): void => {
     if (isHandler()) throw new UsageError(`A handler that called its own stream's ${method}() would wait for ever.`);
   };
   const throwFailure = async (): Promise<void> => {
     if (!query.failure) return;
-    if (!set.host.isRetrying()) query.failure.handled = true;
+    if (!set.test.isRetrying()) query.failure.handled = true;
     // Its checkpoint is free for a restart once it has ended.
     await set.until(() => query.ended);
     throw query.failure.error;
@@ -28,7 +28,7 @@ export function handleOf(query: Query, { set, lease }: QueryHome): StreamingQuer
       refuseInHandler('processAllAvailable');
       for (let batches = -1; batches !== query.progress.batches; ) {
         batches = query.progress.batches;
-        query.nudge();
+        query.poll();
         await set.until(() => !query.isBusy());
       }
       // Another stream may be about to make its source.
@@ -51,7 +51,7 @@ export function handleOf(query: Query, { set, lease }: QueryHome): StreamingQuer
   };
 }
 
-async function untilEnded(query: Query, set: StreamSet, timeout: number): Promise<void> {
+async function untilEnded(query: MicroBatchQuery, set: StreamSet, timeout: number): Promise<void> {
   let late = false;
   const ring = (): void => {
     late = true;

@@ -1,20 +1,20 @@
 import { counted } from '../../compare/report/wording.ts';
 import { UsageError } from '../../errors/usage-error.ts';
-import type { Lease } from '../../metastore/lease.ts';
-import type { Link } from '../../metastore/link.ts';
-import type { Failure, Member, StreamSet } from '../stream-set.ts';
+import type { ManagedConnection } from '../../metastore/managed-connection.ts';
+import type { TestMetastore } from '../../metastore/test-metastore.ts';
+import type { Failure, StreamSet, TestStream } from '../stream-set.ts';
 import type { StreamOptions, StreamProgress } from '../types.ts';
 import { Backlog, type StagedBatch } from './backlog.ts';
 import { BatchTable } from './batch-table.ts';
 import type { Position } from './checkpoint.ts';
-import type { Feed } from './feed.ts';
 import { SourceWatch } from './source-watch.ts';
+import type { StreamSource } from './stream-source.ts';
 import { BatchTransaction } from './transaction.ts';
 
 /** What a test's queries share. */
-export interface QueryHome {
+export interface QueryContext {
   readonly set: StreamSet;
-  readonly lease: Lease;
+  readonly metastore: TestMetastore;
   /** The last batch that was begun under each checkpoint's name. */
   readonly begun: Map<string | undefined, Position>;
   readonly isPaused: boolean;
@@ -25,7 +25,7 @@ export interface QueryHome {
 }
 
 /** The loop of one stream: look at the source, hand its new rows over batch by batch, and sleep until it changes. */
-export class Query implements Member {
+export class MicroBatchQuery implements TestStream {
   readonly batched = true;
   readonly watch: SourceWatch;
   progress: StreamProgress = { batches: 0, rows: 0 };
@@ -34,23 +34,23 @@ export class Query implements Member {
   /** How many callers wait for its end. */
   awaitedBy = 0;
   /** The handler's connection, and the batch that is under way on it. */
-  link: Link | undefined;
+  link: ManagedConnection | undefined;
   current: { batch: StagedBatch; transaction: BatchTransaction } | undefined;
-  private reader: Link | undefined;
+  private reader: ManagedConnection | undefined;
   private backlog: Backlog | undefined;
   /** All work on the reader's connection, one piece after another. It never rejects. */
   private reading: Promise<unknown> = Promise.resolve();
-  private looks = 0;
+  private fetches = 0;
   private stopping = false;
   private readonly startedAt = new Error();
   private wake: (() => void) | undefined;
 
   constructor(
-    private readonly home: QueryHome,
-    readonly feed: Feed,
+    private readonly context: QueryContext,
+    readonly source: StreamSource,
     readonly options: StreamOptions,
   ) {
-    this.watch = new SourceWatch(feed, () => this.rouse());
+    this.watch = new SourceWatch(source, () => this.wakeUp());
   }
 
   /** It touches the metastore only once `after` has resolved. */
@@ -78,12 +78,12 @@ export class Query implements Member {
     return !this.ended;
   }
 
-  nudge(): void {
+  poll(): void {
     if (!this.ended) this.watch.check();
   }
 
-  giveUp(): void {
-    if (this.lacksSource) this.fail(this.feed.missing());
+  failIfStalled(): void {
+    if (this.lacksSource) this.fail(this.source.missing());
   }
 
   describe(): string | undefined {
@@ -96,13 +96,13 @@ export class Query implements Member {
         : `has caught up, but ends only when it is stopped, as its trigger is not 'availableNow'`;
     const done = `${counted(progress.rows, 'row')} in ${counted(progress.batches, 'batch').replace('chs', 'ches')}`;
     const named = this.options.checkpoint === undefined ? '' : ` with the checkpoint "${this.options.checkpoint}"`;
-    return `The stream on "${this.feed.label}"${named} ${state}. It has committed ${done}, and has ${counted(this.backlog?.rowCount ?? 0, 'row')} waiting.`;
+    return `The stream on "${this.source.label}"${named} ${state}. It has committed ${done}, and has ${counted(this.backlog?.rowCount ?? 0, 'row')} waiting.`;
   }
 
   /** Ends it after the batch that is under way. */
   stop(): void {
     this.stopping = true;
-    this.rouse();
+    this.wakeUp();
   }
 
   abort(): Promise<unknown> {
@@ -115,13 +115,13 @@ export class Query implements Member {
    * is faster, and a row cannot be added and changed again behind its back.
    */
   before(sql: string): Promise<void> | undefined {
-    const change = this.stopping ? 'none' : this.feed.changeBy(sql);
-    if (change === 'none' || (change === 'append' && this.looks > 0)) return undefined;
+    const change = this.stopping ? 'none' : this.source.updateBy(sql);
+    if (change === 'none' || (change === 'append' && this.fetches > 0)) return undefined;
     this.watch.check();
     return this.catchUpWithSource();
   }
 
-  rouse(): void {
+  wakeUp(): void {
     const { wake } = this;
     this.wake = undefined;
     wake?.();
@@ -131,11 +131,11 @@ export class Query implements Member {
     await this.reading;
     try {
       while (!this.stopping) {
-        if (this.home.isPaused) await this.sleep();
+        if (this.context.isPaused) await this.sleep();
         else if (this.backlog?.rowCount) await this.runBatch(this.backlog);
         else if (this.hasWork()) await this.catchUpWithSource();
         else if (this.options.trigger !== 'availableNow') await this.sleep();
-        else if (this.lacksSource) throw this.feed.missing();
+        else if (this.lacksSource) throw this.source.missing();
         else break;
       }
       await this.reading;
@@ -147,41 +147,41 @@ export class Query implements Member {
     await this.dropCurrent();
     await this.disconnect();
     this.ended = true;
-    this.home.set.advanced();
+    this.context.set.advanced();
   }
 
   private hasWork(): boolean {
-    return this.stopping || Boolean(this.backlog?.rowCount) || this.wantsLook();
+    return this.stopping || Boolean(this.backlog?.rowCount) || this.needsFetch();
   }
 
-  private wantsLook(): boolean {
-    return this.watch.change !== 'none' && !(this.options.trigger === 'availableNow' && this.looks > 0);
+  private needsFetch(): boolean {
+    return this.watch.change !== 'none' && !(this.options.trigger === 'availableNow' && this.fetches > 0);
   }
 
   private async sleep(): Promise<void> {
     await new Promise<void>((wake) => {
       this.wake = wake;
-      this.home.set.changed();
+      this.context.set.changed();
     });
   }
 
   private async open(): Promise<void> {
-    const { lease, begun } = this.home;
+    const { metastore, begun } = this.context;
     const { checkpoint } = this.options;
-    await this.home.ready();
-    [this.link, this.reader] = await Promise.all([lease.link(), lease.link()]);
-    this.backlog = new Backlog(lease, this.reader, this.feed);
+    await this.context.ready();
+    [this.link, this.reader] = await Promise.all([metastore.link(), metastore.link()]);
+    this.backlog = new Backlog(metastore, this.reader, this.source);
     if (checkpoint !== undefined) await this.backlog.restore(checkpoint, begun.get(checkpoint.toLowerCase()));
   }
 
   private async catchUpWithSource(): Promise<void> {
-    const look = async (): Promise<void> => {
-      if (this.stopping || !this.wantsLook()) return;
-      await this.home.ready();
-      await this.backlog?.look(this.watch.take());
-      this.looks++;
+    const fetch = async (): Promise<void> => {
+      if (this.stopping || !this.needsFetch()) return;
+      await this.context.ready();
+      await this.backlog?.fetch(this.watch.take());
+      this.fetches++;
     };
-    await this.read(look).catch(() => {});
+    await this.read(fetch).catch(() => {});
   }
 
   private read<T>(work: () => Promise<T>): Promise<T> {
@@ -191,20 +191,20 @@ export class Query implements Member {
   }
 
   private async runBatch(backlog: Backlog): Promise<void> {
-    const { set, lease, begun } = this.home;
+    const { set, metastore, begun } = this.context;
     const { checkpoint, batchSize = Number.POSITIVE_INFINITY } = this.options;
-    const link = this.link as Link;
+    const link = this.link as ManagedConnection;
     const batch = await this.read(() => backlog.stage(batchSize));
     const transaction = new BatchTransaction(link);
     this.current = { batch, transaction };
     begun.set(checkpoint?.toLowerCase(), batch.position);
     await transaction.begin();
-    const table = new BatchTable(lease, batch, () => this.current?.batch !== batch);
+    const table = new BatchTable(metastore, batch, () => this.current?.batch !== batch);
     const context = { id: batch.position.batchId, connection: link.user, signal: set.signal };
-    await lease.through(link, () => set.ownCode.run('batch', () => this.options.foreachBatch(table, context)));
+    await metastore.through(link, () => set.callers.run('batch', () => this.options.foreachBatch(table, context)));
     await transaction.commit(checkpoint, batch.position);
     this.progress = { batches: this.progress.batches + 1, rows: this.progress.rows + batch.rowCount };
-    this.home.committed(transaction.statements);
+    this.context.committed(transaction.statements);
     set.advanced();
     await this.dropCurrent();
   }
@@ -220,7 +220,7 @@ export class Query implements Member {
     if (this.failure) return;
     // A fault of the source has no line of the user's in its own stack.
     if (error instanceof UsageError) error.stack += this.startedAt.stack?.slice('Error'.length) ?? '';
-    this.failure = this.home.set.fail(error);
+    this.failure = this.context.set.fail(error);
   }
 
   private disconnect(): Promise<unknown> {

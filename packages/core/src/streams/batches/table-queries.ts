@@ -2,7 +2,7 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { quoteName } from '../../sql/quote.ts';
 
 /** A table's first rows, summed up. */
-export type Span = {
+export type RowDigest = {
   rows: number;
   /** The sum of a hash of each row with its place. */
   digest: string;
@@ -10,7 +10,7 @@ export type Span = {
   lastRowId: number;
 };
 
-export const NOTHING: Span = { rows: 0, digest: '0', lastRowId: -1 };
+export const NO_ROWS: RowDigest = { rows: 0, digest: '0', lastRowId: -1 };
 
 /** The columns get other names in these queries, as one called `rowid` would hide DuckDB's own. */
 export class TableQueries {
@@ -27,19 +27,19 @@ export class TableQueries {
   }
 
   /** Sums up the first `count` rows, and the whole table. */
-  async sumAll(count: number): Promise<{ first: Span; all: Span }> {
+  async sumAll(count: number): Promise<{ first: RowDigest; all: RowDigest }> {
     const cells = await this.row(
-      `SELECT ${sums(`FILTER (place <= ${count})`)}, ${sums('')} FROM (${this.hashed(NOTHING)})`,
+      `SELECT ${sums(`FILTER (place <= ${count})`)}, ${sums('')} FROM (${this.hashed(NO_ROWS)})`,
     );
-    return { first: spanOf(cells.slice(0, 3), NOTHING), all: spanOf(cells.slice(3), NOTHING) };
+    return { first: digestOf(cells.slice(0, 3), NO_ROWS), all: digestOf(cells.slice(3), NO_ROWS) };
   }
 
   /** Sums up the whole table from its new rows alone, or gives `undefined` if the row ids have shifted. */
-  async sumAfter(known: Span): Promise<Span | undefined> {
+  async sumAfter(known: RowDigest): Promise<RowDigest | undefined> {
     const cells = await this.row(
       `SELECT ${sums('')}, (SELECT count(*) FROM ${this.table}) FROM (${this.hashed(known)})`,
     );
-    const all = spanOf(cells, known);
+    const all = digestOf(cells, known);
     return all.rows === Number(cells[3]) ? all : undefined;
   }
 
@@ -54,7 +54,7 @@ export class TableQueries {
   }
 
   /** `hash` alone gives some unlike nested values one result. A sort key tells them apart. */
-  private hashed(after: Span): string {
+  private hashed(after: RowDigest): string {
     const key = `create_sort_key(row(place, ${this.aliases.join(', ')}), 'ASC NULLS LAST')`;
     return `SELECT id, place, system.main.hash(${key}) AS hashed FROM (
       SELECT source.rowid AS id, ${after.rows} + row_number() OVER () AS place, *
@@ -70,7 +70,7 @@ function sums(filter: string): string {
   return `count(*) ${filter}, sum(hashed) ${filter}, max(id) ${filter}`;
 }
 
-function spanOf([count, digest, lastRowId]: unknown[], before: Span): Span {
+function digestOf([count, digest, lastRowId]: unknown[], before: RowDigest): RowDigest {
   return {
     rows: before.rows + Number(count),
     digest: String(BigInt(before.digest) + ((digest as bigint | null) ?? 0n)),

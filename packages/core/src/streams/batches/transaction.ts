@@ -1,5 +1,5 @@
 import { UsageError } from '../../errors/usage-error.ts';
-import type { Link } from '../../metastore/link.ts';
+import type { ManagedConnection } from '../../metastore/managed-connection.ts';
 import { MAIN_CATALOG } from '../../metastore/names.ts';
 import { splitStatements, type Token, tokenize } from '../../sql/tokens.ts';
 import { WORKING_CATALOG } from './backlog.ts';
@@ -17,7 +17,7 @@ export class BatchTransaction {
   readonly statements = new Set<string>();
   private rolledBack = false;
 
-  constructor(private readonly link: Link) {}
+  constructor(private readonly link: ManagedConnection) {}
 
   async begin(): Promise<void> {
     this.link.rewrite = (sql) => {
@@ -25,7 +25,7 @@ export class BatchTransaction {
       this.rolledBack ||= rollsBack;
       return rest;
     };
-    await this.link.unheard.run('BEGIN');
+    await this.link.bare.run('BEGIN');
   }
 
   ran(sql: string): void {
@@ -41,16 +41,16 @@ export class BatchTransaction {
       throw new UsageError(`${batch} ran ROLLBACK and then returned. A batch is one transaction: throw to undo it.`);
     for (const appender of link.appenders) appender.flushSync();
     // This query also tells of a failed transaction, which COMMIT would end without a word.
-    const catalogs = await link.unheard.runAndReadAll(OTHER_CATALOGS).catch((cause) => {
+    const catalogs = await link.bare.runAndReadAll(OTHER_CATALOGS).catch((cause) => {
       throw new UsageError(`${batch} returned after one of its statements had failed, which undid the batch.`, {
         cause,
       });
     });
     if (checkpoint !== undefined) {
-      const written = catalogs.currentRowCount > 0 ? await writtenCatalog(link.unheard, this.statements) : undefined;
-      await saveCheckpoint(link.unheard, written ?? MAIN_CATALOG, checkpoint, position);
+      const written = catalogs.currentRowCount > 0 ? await writtenCatalog(link.bare, this.statements) : undefined;
+      await saveCheckpoint(link.bare, written ?? MAIN_CATALOG, checkpoint, position);
     }
-    await link.unheard.run('COMMIT');
+    await link.bare.run('COMMIT');
   }
 }
 

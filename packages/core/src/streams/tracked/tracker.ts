@@ -4,28 +4,28 @@ import { inspect } from 'node:util';
 import { counted } from '../../compare/report/wording.ts';
 import { UsageError } from '../../errors/usage-error.ts';
 import { createDb } from '../../metastore/database.ts';
-import type { Lease } from '../../metastore/lease.ts';
-import type { Link } from '../../metastore/link.ts';
 import { locateTable } from '../../metastore/locate.ts';
+import type { ManagedConnection } from '../../metastore/managed-connection.ts';
 import { splitName } from '../../metastore/names.ts';
+import type { TestMetastore } from '../../metastore/test-metastore.ts';
 import { isTable } from '../../table/brand.ts';
-import type { Member, StreamSet } from '../stream-set.ts';
+import type { StreamSet, TestStream } from '../stream-set.ts';
 import type { Terminating, WritableOptions } from '../types.ts';
-import { Job, trackIterable, trackTerminating } from './jobs.ts';
-import { PipeJob } from './pipe-job.ts';
+import { PipeTask } from './pipe-task.ts';
 import { isPipeable, Pipes } from './pipes.ts';
 import { TableReadable } from './table-readable.ts';
 import { TableWritable } from './table-writable.ts';
+import { Task, trackIterable, trackTerminating } from './tasks.ts';
 
 /** The streams that run by themselves. `at` is always the place in the test that asked, for messages. */
-export class Tracker {
+export class StreamTracker {
   private readonly pipes: Pipes;
   private firstAppends: Promise<unknown> = Promise.resolve();
   private readonly tracked = new WeakSet<object>();
 
   constructor(
     private readonly set: StreamSet,
-    private readonly lease: Lease,
+    private readonly metastore: TestMetastore,
   ) {
     this.pipes = new Pipes(set);
   }
@@ -38,11 +38,11 @@ export class Tracker {
 
   track(running: unknown, at: string): unknown {
     const { set } = this;
-    if (typeof running === 'function') return this.track(set.ownCode.run('tracked', running as () => unknown), at);
+    if (typeof running === 'function') return this.track(set.callers.run('tracked', running as () => unknown), at);
     if (typeof running !== 'object' || running === null) throw notTrackable(running);
     if (this.tracked.has(running)) return running;
     if (has(running, 'then'))
-      return new Job(set, `The promise tracked at ${at}`).follow(running as PromiseLike<unknown>);
+      return new Task(set, `The promise tracked at ${at}`).follow(running as PromiseLike<unknown>);
     if (has(running, 'awaitTermination')) trackTerminating(set, running as Terminating, `The job tracked at ${at}`);
     else if (isPipeable(running)) this.pipes.track(running, `tracked at ${at}`);
     else if (!has(running, Symbol.asyncIterator)) throw notTrackable(running);
@@ -52,17 +52,17 @@ export class Tracker {
 
   readable(given: unknown, at: string): Readable {
     const { set } = this;
-    const table = typeof given === 'string' ? createDb(this.lease).table(given) : given;
+    const table = typeof given === 'string' ? createDb(this.metastore).table(given) : given;
     if (!isTable(table))
       throw new UsageError(`streams.readable() takes a Table or a table's name, not ${inspect(given, { depth: 0 })}.`);
     const isUpstream = this.upstreamFromHere();
     const whenReady = AsyncResource.bind(async (read: () => Promise<void>) => {
-      const fed: Set<Member> = this.pipes.downstreamOf(job);
-      if (set.ownCode.known() !== 'batch') await set.waitFor((member) => isUpstream(member) && !fed.has(member));
-      await set.ownCode.run('batch', read);
+      const fed: Set<TestStream> = this.pipes.downstreamOf(task);
+      if (set.callers.known() !== 'batch') await set.waitFor((member) => isUpstream(member) && !fed.has(member));
+      await set.callers.run('batch', read);
     });
     const stream = new TableReadable(table, whenReady);
-    const job: PipeJob = this.pipes.add(stream, `The stream from ${table.source.label} at ${at}`, `at ${at}`, {
+    const task: PipeTask = this.pipes.add(stream, `The stream from ${table.source.label} at ${at}`, `at ${at}`, {
       isBusy: () => stream.started || stream.readableFlowing !== null,
       progress: () => `It has given ${counted(stream.given, 'row')}.`,
     });
@@ -71,17 +71,17 @@ export class Tracker {
 
   writable(name: string, { schema }: WritableOptions, at: string): Writable {
     splitName(name);
-    const { lease, set } = this;
-    const db = createDb(lease);
+    const { metastore, set } = this;
+    const db = createDb(metastore);
     // Its own connection leaves the test's free for a streamed result. In a batch, it is part of the batch.
-    const inBatch = lease.standIn;
-    let own: Promise<Link> | undefined;
+    const inBatch = metastore.standIn;
+    let own: Promise<ManagedConnection> | undefined;
     const append = async (rows: object[]): Promise<void> => {
-      if (!inBatch) await lease.ready();
-      own ??= inBatch ? undefined : lease.link();
-      const link = inBatch ?? ((await own) as Link);
-      await lease.through(link, async () => {
-        const isNew = schema !== undefined && stream.written === 0 && !(await locateTable(link.quiet, name)).exists;
+      if (!inBatch) await metastore.ready();
+      own ??= inBatch ? undefined : metastore.link();
+      const link = inBatch ?? ((await own) as ManagedConnection);
+      await metastore.through(link, async () => {
+        const isNew = schema !== undefined && stream.written === 0 && !(await locateTable(link.internal, name)).exists;
         if (isNew) await db.create(name, rows, schema);
         else if (rows.length > 0) await db.append(name, rows);
       });
@@ -111,10 +111,10 @@ export class Tracker {
   }
 
   /** Which streams a table that is to be read may depend on: not those that may be waiting for its rows. */
-  private upstreamFromHere(): (member: Member) => boolean {
-    const { members, ownCode } = this.set;
-    const earlier = [...members].filter((job) => job.isBusy() && !(job instanceof PipeJob && job.takesInput));
-    const isOwn = earlier.length === 0 || ownCode.known() !== undefined || ownCode.isOnStack();
+  private upstreamFromHere(): (member: TestStream) => boolean {
+    const { members, callers } = this.set;
+    const earlier = [...members].filter((task) => task.isBusy() && !(task instanceof PipeTask && task.takesInput));
+    const isOwn = earlier.length === 0 || callers.known() !== undefined || callers.isOnStack();
     return (member) => member.batched === true || (!isOwn && earlier.includes(member));
   }
 }

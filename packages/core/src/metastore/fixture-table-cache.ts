@@ -2,10 +2,10 @@ import { createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { UsageError } from '../errors/usage-error.ts';
+import { folderFingerprint } from '../fixtures/fingerprint.ts';
 import { buildOnce } from '../processes/build-once.ts';
 import type { Observer } from '../table/session.ts';
-import type { Engine } from './engine.ts';
-import { folderFingerprint } from './fingerprint.ts';
+import type { Instance } from './instance.ts';
 import type { TableName } from './names.ts';
 
 export interface FixtureTable {
@@ -18,7 +18,7 @@ export interface FixtureTable {
 }
 
 /** Some `tables` folders, parsed into catalog files that nothing writes to. */
-export interface FixtureSet {
+export interface FixtureTableSet {
   /** Changes whenever a file in the folders does. Usable in a file name. */
   key: string;
   /** Holds the catalog files. */
@@ -43,18 +43,18 @@ export interface ParseSettings {
 }
 
 /** Parses each fixture folder once among all the workers that share `dir`, and again whenever its files change. */
-export class FixtureCache {
-  private readonly parsed = new Map<string, { set: FixtureSet; manifest: Manifest }>();
+export class FixtureTableCache {
+  private readonly parsed = new Map<string, { set: FixtureTableSet; manifest: Manifest }>();
 
   constructor(
     readonly dir: string,
     /** An engine in the given time zone that no test has changed. */
-    private readonly withEngine: <T>(timeZone: string, work: (engine: Engine) => Promise<T>) => Promise<T>,
+    private readonly withInstance: <T>(timeZone: string, work: (instance: Instance) => Promise<T>) => Promise<T>,
   ) {}
 
   /** `folders` are absolute, and a later one overrides an earlier one table by table. */
-  async get(folders: readonly string[], settings: ParseSettings, observer: Observer): Promise<FixtureSet> {
-    const layers: FixtureSet[] = [];
+  async get(folders: readonly string[], settings: ParseSettings, observer: Observer): Promise<FixtureTableSet> {
+    const layers: FixtureTableSet[] = [];
     if (folders.length > 1) for (const folder of folders) layers.push(await this.get([folder], settings, observer));
     const contents = layers.length > 0 ? layers.map(({ key }) => key) : folders.map(folderFingerprint);
     const identity = JSON.stringify([folders, contents, settings.timeZone, settings.redact]);
@@ -77,13 +77,15 @@ export class FixtureCache {
   private async parse(
     dir: string,
     folder: string | undefined,
-    layers: FixtureSet[],
+    layers: FixtureTableSet[],
     settings: ParseSettings,
   ): Promise<Manifest> {
     await buildOnce(dir, async (draft) => {
       const { mergeLayers, parseFolder } = await import('./templates.ts');
-      const built = await this.withEngine(settings.timeZone, (engine) =>
-        layers.length > 0 ? mergeLayers(engine, draft, layers, settings) : parseFolder(engine, draft, folder, settings),
+      const built = await this.withInstance(settings.timeZone, (instance) =>
+        layers.length > 0
+          ? mergeLayers(instance, draft, layers, settings)
+          : parseFolder(instance, draft, folder, settings),
       );
       writeFileSync(join(draft, 'manifest.json'), JSON.stringify(built));
     });

@@ -1,12 +1,12 @@
 // Promises, async iterables and other libraries' jobs.
 import { setImmediate } from 'node:timers';
 import { counted } from '../../compare/report/wording.ts';
-import { awaitTrackedPromise } from '../own-code.ts';
-import type { Member, StreamSet } from '../stream-set.ts';
+import { awaitTrackedPromise } from '../caller-roles.ts';
+import type { StreamSet, TestStream } from '../stream-set.ts';
 import type { Terminating } from '../types.ts';
 
 /** Something that runs by itself until it ends or fails. */
-export class Job implements Member {
+export class Task implements TestStream {
   protected running = true;
 
   constructor(
@@ -57,24 +57,24 @@ export class Job implements Member {
 }
 
 export function trackTerminating(set: StreamSet, running: Terminating, title: string): void {
-  const job: Job & Member = new Job(set, title, { stop: () => running.stop?.() });
+  const task: Task & TestStream = new Task(set, title, { stop: () => running.stop?.() });
   if (running.processAllAvailable) {
     let waits = 0;
-    job.isBusy = () => waits > 0 && job.isRunning();
-    job.catchUp = async () => {
-      if (!job.isRunning()) return;
+    task.isBusy = () => waits > 0 && task.isRunning();
+    task.catchUp = async () => {
+      if (!task.isRunning()) return;
       waits++;
       try {
-        await set.ownCode.run('tracked', () => running.processAllAvailable?.());
+        await set.callers.run('tracked', () => running.processAllAvailable?.());
       } catch (error) {
-        if (job.isRunning()) job.fail(error);
+        if (task.isRunning()) task.fail(error);
       } finally {
         waits--;
         set.changed();
       }
     };
   }
-  void job.follow(set.ownCode.run('tracked', async () => running.awaitTermination()));
+  void task.follow(set.callers.run('tracked', async () => running.awaitTermination()));
 }
 
 /** Follows whoever iterates `iterable`. If nobody has begun to by the next turn of the event loop, it does so itself. */
@@ -82,28 +82,28 @@ export function trackIterable(set: StreamSet, iterable: AsyncIterable<unknown>, 
   const iterator = iterable[Symbol.asyncIterator]();
   const [next, close] = [iterator.next.bind(iterator), iterator.return?.bind(iterator)];
   let [items, begun, drained] = [0, false, false];
-  const stop = (): unknown => close?.().finally(() => job.finish());
-  const job = new Job(set, title, { stop, progress: () => `It has given ${counted(items, 'item')}.` });
+  const stop = (): unknown => close?.().finally(() => task.finish());
+  const task = new Task(set, title, { stop, progress: () => `It has given ${counted(items, 'item')}.` });
   const step = async (move: () => Promise<IteratorResult<unknown>>): Promise<IteratorResult<unknown>> => {
     begun = true;
     try {
-      const result = await set.ownCode.run('tracked', move);
-      if (result.done) job.finish();
+      const result = await set.callers.run('tracked', move);
+      if (result.done) task.finish();
       else items++;
       return result;
     } catch (error) {
-      job.fail(error);
+      task.fail(error);
       throw error;
     }
   };
   iterator.next = (...args) => (drained ? Promise.reject(tooLate(title)) : step(() => next(...args)));
   iterator.return = (value) => step(async () => (await close?.(value)) ?? { done: true, value });
-  set.ownCode.followLoop(iterator, job);
+  set.callers.followLoop(iterator, task);
   iterable[Symbol.asyncIterator] = () => iterator;
-  set.add(job);
+  set.add(task);
   const drain = async (): Promise<void> => {
     drained = !begun;
-    while (drained && job.isRunning() && !set.signal.aborted) {
+    while (drained && task.isRunning() && !set.signal.aborted) {
       await step(next);
       // A source that never waits would keep every timer from firing, the test's timeout too.
       if (items % 256 === 0) await new Promise(setImmediate);

@@ -2,10 +2,10 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { nearest } from '../errors/spelling.ts';
 import { messageOf } from '../errors/usage-error.ts';
 import { readTextFile, type TextFile } from '../fixtures/text/text-file.ts';
+import { splitStatements, type Token, tokenize } from '../sql/tokens.ts';
 import type { Observer } from '../table/session.ts';
 import type { Params } from '../table/types.ts';
 import { bindParams } from '../values/params.ts';
-import { splitStatements, type Token, tokenize } from './tokens.ts';
 
 interface Statement {
   /** As written, and where in the file. */

@@ -1,6 +1,6 @@
 import { addAbortSignal, type Readable, type Stream, type Writable } from 'node:stream';
 import type { StreamSet } from '../stream-set.ts';
-import { Job } from './jobs.ts';
+import { Task } from './tasks.ts';
 
 export type NodeStream = Stream & Partial<Omit<Readable & Writable, keyof Stream>>;
 
@@ -21,8 +21,8 @@ export interface PipeDetails {
 }
 
 /** One Node or Web stream. */
-export class PipeJob extends Job {
-  readonly feeds = new Set<PipeJob>();
+export class PipeTask extends Task {
+  readonly feeds = new Set<PipeTask>();
 
   constructor(
     set: StreamSet,
@@ -50,9 +50,11 @@ export class PipeJob extends Job {
   }
 
   /** Unread, a stream never ends. While other code is running, that may yet come to read it. */
-  nudge(): void {
+  poll(): void {
     const { stream } = this;
-    const mayBeRead = [...this.set.members].some((job) => !job.batched && !(job instanceof PipeJob) && job.isBusy());
+    const mayBeRead = [...this.set.members].some(
+      (task) => !task.batched && !(task instanceof PipeTask) && task.isBusy(),
+    );
     if (!this.isBusy() || mayBeRead) return;
     if (stream instanceof ReadableStream) {
       if (!stream.locked) ReadableStream.prototype.pipeTo.call(stream, new WritableStream()).catch(() => {});

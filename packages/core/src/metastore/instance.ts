@@ -3,7 +3,7 @@ import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
 import { quoteName, quoteText } from '../sql/quote.ts';
 import { catalogFile, MAIN_CATALOG } from './names.ts';
 
-export interface EngineOptions {
+export interface InstanceOptions {
   /** A folder of its own, for spilled data and secrets. */
   workDir: string;
   threads?: number;
@@ -25,22 +25,22 @@ const ACCESS = {
 export type Access = keyof typeof ACCESS;
 
 /** A DuckDB instance whose only databases are the catalogs attached to it. */
-export class Engine {
+export class Instance {
   /** How often it has been asked to attach or detach. */
-  rearrangements = 0;
+  attachOperations = 0;
   private timeZone: string | undefined;
   private changesOnDetach: 'save' | 'discard' = 'save';
 
   private constructor(
-    private readonly instance: DuckDBInstance,
+    private readonly duckdb: DuckDBInstance,
     private readonly admin: DuckDBConnection,
     /** For pragmas, which need a current catalog, and so work only while `main` is attached. */
     private readonly inMain: DuckDBConnection,
   ) {}
 
-  static async start({ workDir, threads, memoryLimit }: EngineOptions): Promise<Engine> {
+  static async start({ workDir, threads, memoryLimit }: InstanceOptions): Promise<Instance> {
     // The first database gives its name to the default catalog of the two connections below.
-    const instance = await DuckDBInstance.create(join(workDir, catalogFile(MAIN_CATALOG)), {
+    const duckdb = await DuckDBInstance.create(join(workDir, catalogFile(MAIN_CATALOG)), {
       temp_directory: join(workDir, 'spill'),
       // These files last for one run, and to compress a large fixture takes longer than to parse it.
       force_compression: 'uncompressed',
@@ -50,13 +50,13 @@ export class Engine {
       ...(threads && { threads: String(threads) }),
       ...(memoryLimit && { memory_limit: memoryLimit }),
     });
-    const [admin, inMain] = [await instance.connect(), await instance.connect()];
+    const [admin, inMain] = [await duckdb.connect(), await duckdb.connect()];
     // No connection can detach its own current catalog, so the admin's is one that no longer exists.
     await admin.run(`ATTACH ':memory:' AS datatest_nowhere; USE datatest_nowhere`);
     await inMain.run('DETACH datatest_nowhere');
-    const engine = new Engine(instance, admin, inMain);
-    await engine.detach([MAIN_CATALOG], 'discard');
-    return engine;
+    const instance = new Instance(duckdb, admin, inMain);
+    await instance.detach([MAIN_CATALOG], 'discard');
+    return instance;
   }
 
   async setTimeZone(timeZone: string): Promise<void> {
@@ -66,7 +66,7 @@ export class Engine {
 
   /** A connection whose current catalog is `main`, which must be attached. */
   async connect(): Promise<DuckDBConnection> {
-    const connection = await this.instance.connect();
+    const connection = await this.duckdb.connect();
     // From DuckDB 2.0, a new connection has no current catalog once the instance's first one has been detached.
     await connection.run(`USE ${quoteName(MAIN_CATALOG)}`);
     return connection;
@@ -74,7 +74,7 @@ export class Engine {
 
   /** Attaches each file of `files` under its key. */
   async attach(files: ReadonlyMap<string, string>, access: Access): Promise<void> {
-    this.rearrangements++;
+    this.attachOperations++;
     await this.runAll(
       [...files].map(([name, path]) => `ATTACH ${quoteText(path)} AS ${quoteName(name)} (${ACCESS[access]})`),
     );
@@ -82,7 +82,7 @@ export class Engine {
 
   /** Detaches catalogs, with their changes written to their files or dropped. `main` must be attached. */
   async detach(catalogs: Iterable<string>, changes: 'save' | 'discard'): Promise<void> {
-    this.rearrangements++;
+    this.attachOperations++;
     await this.onDetach(changes);
     await this.runAll([...catalogs].map((name) => `DETACH DATABASE IF EXISTS ${quoteName(name)}`));
   }
@@ -117,7 +117,7 @@ export class Engine {
   close(): void {
     this.admin.closeSync();
     this.inMain.closeSync();
-    this.instance.closeSync();
+    this.duckdb.closeSync();
   }
 
   private async runAll(statements: string[]): Promise<void> {

@@ -3,14 +3,14 @@ import { join } from 'node:path';
 import { type DeltaPosition, deltaRowsSince, latestDeltaVersion } from '../../delta/changes.ts';
 import { UsageError } from '../../errors/usage-error.ts';
 import { shown } from '../../fixtures/files.ts';
-import { fileFingerprint } from '../../metastore/fingerprint.ts';
+import { fileFingerprint } from '../../fixtures/fingerprint.ts';
 import { withScratch } from '../../table/scratch.ts';
 import type { Session } from '../../table/session.ts';
 import { runOver } from '../../table/source.ts';
-import type { Change, Feed, NewRows, ReadRequest } from './feed.ts';
+import type { NewRows, ReadRequest, SourceUpdate, StreamSource } from './stream-source.ts';
 
 /** The rows that are appended to a Delta folder. */
-export class DeltaFeed implements Feed {
+export class DeltaStreamSource implements StreamSource {
   readonly isExternal = true;
   private seen: string | undefined;
   /** The version that the first read stops at, so that a commit just after the start never races with it. */
@@ -24,11 +24,11 @@ export class DeltaFeed implements Feed {
     this.startVersion = latestDeltaVersion(key);
   }
 
-  changeBy(): Change {
+  updateBy(): SourceUpdate {
     return 'none';
   }
 
-  changeSeen(): Change {
+  externalUpdate(): SourceUpdate {
     return this.stamp(latestDeltaVersion(this.key)) === this.seen ? 'none' : 'any';
   }
 

@@ -6,14 +6,14 @@ import { schemaOfResult } from '../../schema/from-duckdb.ts';
 import { columnsSql } from '../../schema/type-names.ts';
 import { quoteText } from '../../sql/quote.ts';
 import type { Session } from '../../table/session.ts';
-import type { Change, Feed, NewRows, ReadRequest } from './feed.ts';
-import { NOTHING, type Span, TableQueries } from './table-queries.ts';
+import type { NewRows, ReadRequest, SourceUpdate, StreamSource } from './stream-source.ts';
+import { NO_ROWS, type RowDigest, TableQueries } from './table-queries.ts';
 
 /**
  * DuckDB keeps no log of changes, but it keeps rows in the order of their commits. So what has been read is the
  * table's first `rows` rows, and it is unchanged while their digest is.
  */
-type TableMark = Identity & Span;
+type TableOffset = Identity & RowDigest;
 
 /** The ids are new each time the catalog is attached, and the table's also each time it is replaced. */
 type Identity = { catalogId: string; tableId: string; columns: string };
@@ -24,7 +24,7 @@ const REWRITES = /\b(update|delete|truncate|merge|replace|drop|alter)\b/i;
 const INDIRECT = /\b(commit|execute|detach|import|drop\s+schema|copy\s+from\s+database)\b|(^|;|\*\/|--.*\n)\s*end\b/i;
 
 /** The rows that are appended to a table of the metastore. */
-export class TableFeed implements Feed {
+export class TableStreamSource implements StreamSource {
   readonly isExternal = false;
   readonly key: string;
   private readonly spelling: string;
@@ -39,14 +39,14 @@ export class TableFeed implements Feed {
     this.spelling = name.table.toLowerCase().replaceAll('"', '""');
   }
 
-  changeBy(sql: string): Change {
+  updateBy(sql: string): SourceUpdate {
     if (ONE_QUERY.test(sql)) return 'none';
     if (INDIRECT.test(sql)) return 'any';
     if (!sql.toLowerCase().includes(this.spelling)) return 'none';
     return REWRITES.test(sql) ? 'any' : 'append';
   }
 
-  changeSeen(): Change {
+  externalUpdate(): SourceUpdate {
     return 'none';
   }
 
@@ -64,7 +64,7 @@ export class TableFeed implements Feed {
   }
 
   private async readSnapshot(connection: DuckDBConnection, request: ReadRequest): Promise<NewRows | undefined> {
-    const [from, to] = [request.from, request.to] as (TableMark | undefined)[];
+    const [from, to] = [request.from, request.to] as (TableOffset | undefined)[];
     const known = to ?? from;
     const found = await this.identify(connection);
     if (!found && known) throw this.refusal('it was dropped');
@@ -72,7 +72,7 @@ export class TableFeed implements Feed {
     const { identity, queries } = found;
     if (known?.rows) this.checkIdentity(known, identity);
     const appended = known && request.change !== 'any' ? await queries.sumAfter(known) : undefined;
-    const now = appended ?? (await this.sumAndCheck(queries, known ?? NOTHING));
+    const now = appended ?? (await this.sumAndCheck(queries, known ?? NO_ROWS));
     const [start, end] = [from?.rows ?? 0, to?.rows ?? now.rows];
     if (end > start) await queries.copy(request.into, start, end, appended && from?.lastRowId);
     return { rowCount: end - start, to: to ?? { ...identity, ...now } };
@@ -109,7 +109,7 @@ export class TableFeed implements Feed {
     if (known.columns !== now.columns) throw this.refusal('its columns have changed');
   }
 
-  private async sumAndCheck(queries: TableQueries, known: Span): Promise<Span> {
+  private async sumAndCheck(queries: TableQueries, known: RowDigest): Promise<RowDigest> {
     const { first, all } = await queries.sumAll(known.rows);
     if (first.rows === known.rows && first.digest === known.digest && first.lastRowId <= known.lastRowId) return all;
     throw this.refusal(first.rows < known.rows ? 'rows were deleted from it' : 'rows were updated or deleted in it');

@@ -9,7 +9,7 @@ interface Consumer {
   places?: string[];
 }
 
-const running = new AsyncLocalStorage<{ of: OwnCode; role: Role }>();
+const running = new AsyncLocalStorage<{ of: CallerRoles; role: Role }>();
 const NODE_STREAMS = /^node:internal\/(web)?streams\//;
 
 /** Awaits `promise`, so that this function is in the async stack of the code that will settle it. */
@@ -18,7 +18,7 @@ export async function awaitTrackedPromise<T>(promise: PromiseLike<T>): Promise<T
 }
 
 /** Tells a stream's own code from the test's, as a read that waited for its own stream would never end. */
-export class OwnCode {
+export class CallerRoles {
   private readonly consumers = new Set<Consumer>();
 
   /** Marks `work`, and all that it starts, as a stream's. */

@@ -2,29 +2,29 @@ import type { Json } from '../../schema/data-type.ts';
 import type { Session } from '../../table/session.ts';
 
 /** How much of a source has been read. Only the feed that made a mark understands it. */
-export type Mark = { [key: string]: Json };
+export type Offset = { [key: string]: Json };
 
 /** How a source may have changed. */
-export type Change = 'none' | 'append' | 'any';
+export type SourceUpdate = 'none' | 'append' | 'any';
 
 export interface ReadRequest {
   /** Where the rows start. Without it, at the source's beginning. */
-  from?: Mark;
+  from?: Offset;
   /** Where they end. Without it, at the source's present end. */
-  to?: Mark;
+  to?: Offset;
   /** The table to make of them, in order, if there are any. */
   into: string;
   /** What may have happened since `from` was last found to hold. */
-  change: Change;
+  change: SourceUpdate;
 }
 
 export interface NewRows {
   rowCount: number;
-  to: Mark;
+  to: Offset;
 }
 
 /** A stream's source. */
-export interface Feed {
+export interface StreamSource {
   /** For messages. */
   readonly label: string;
   /** Equal for two spellings of one source. */
@@ -32,9 +32,9 @@ export interface Feed {
   /** Whether other programs can write it at any time, with no event to tell. */
   readonly isExternal: boolean;
   /** What some SQL may do to the source. */
-  changeBy(sql: string): Change;
+  updateBy(sql: string): SourceUpdate;
   /** What is known without a query to have happened since the last read. */
-  changeSeen(): Change;
+  externalUpdate(): SourceUpdate;
   /** Copies rows, or gives `undefined` if the source has never existed. It throws if earlier rows have changed. */
   read(session: Session, request: ReadRequest): Promise<NewRows | undefined>;
   /** Says that the source does not exist. */

@@ -3,57 +3,63 @@ import { join } from 'node:path';
 import { messageOf, UsageError } from '../errors/usage-error.ts';
 import { removeTree } from '../processes/remove-tree.ts';
 import { MetastoreDirectory } from './directory.ts';
-import { Engine, type EngineOptions } from './engine.ts';
-import { FixtureCache, type FixtureSet } from './fixture-set.ts';
-import { Lease, type LeaseOptions } from './lease.ts';
+import { FixtureTableCache, type FixtureTableSet } from './fixture-table-cache.ts';
+import { Instance, type InstanceOptions } from './instance.ts';
+import { TestMetastore, type TestMetastoreOptions } from './test-metastore.ts';
 
-export interface MetastoreOptions extends EngineOptions {
+export interface WorkerMetastoreOptions extends InstanceOptions {
   /** Where parsed fixtures go. Workers that share it parse each folder once. */
   cacheDir: string;
 }
 
 /** An engine between tests. */
-export interface IdleEngine {
-  engine: Engine;
+export interface IdleInstance {
+  instance: Instance;
   /** The catalogs that are still attached, as new, and the folder of the fixtures that they hold. */
   holds?: { fixtures: string; catalogs: Set<string> };
 }
 
 /** One worker's metastore: a directory and a DuckDB, lent to one test at a time. */
-export class Metastore {
+export class WorkerMetastore {
   readonly directory: MetastoreDirectory;
   readonly scratchDir: string;
-  readonly fixtures: FixtureCache;
+  readonly fixtures: FixtureTableCache;
   /** Kept from test to test while it is provably as new. */
-  private idle: IdleEngine | undefined;
-  private enginesStarted = 0;
+  private idle: IdleInstance | undefined;
+  private instancesStarted = 0;
 
-  constructor(private readonly options: MetastoreOptions) {
+  constructor(private readonly options: WorkerMetastoreOptions) {
     this.directory = new MetastoreDirectory(join(options.workDir, 'metastore'));
     this.scratchDir = join(options.workDir, 'scratch');
-    this.fixtures = new FixtureCache(options.cacheDir, async (timeZone, work) => {
-      const engine = await this.takeEngine(timeZone);
-      const result = await work(engine);
-      this.keep({ engine });
+    this.fixtures = new FixtureTableCache(options.cacheDir, async (timeZone, work) => {
+      const instance = await this.takeInstance(timeZone);
+      const result = await work(instance);
+      this.keep({ instance });
       return result;
     });
   }
 
   /** Starts the engine ahead of a lease, while another worker may be parsing the fixtures. */
   async warmUp(timeZone: string): Promise<void> {
-    if (!this.idle) this.keep({ engine: await this.takeEngine(timeZone) });
+    if (!this.idle) this.keep({ instance: await this.takeInstance(timeZone) });
   }
 
   /** Lends the metastore with exactly these fixtures in it. The last lease must have ended. */
-  async lease(fixtures: FixtureSet, options: LeaseOptions): Promise<Lease> {
-    const start = async (): Promise<Lease> => {
+  async open(fixtures: FixtureTableSet, options: TestMetastoreOptions): Promise<TestMetastore> {
+    const start = async (): Promise<TestMetastore> => {
       const isAsWanted = this.idle?.holds?.fixtures === fixtures.dir && this.directory.holdsOnlyCopies();
       const attached = isAsWanted ? this.idle?.holds?.catalogs : undefined;
-      const engine = await this.takeEngine(options.timeZone, attached !== undefined);
+      const instance = await this.takeInstance(options.timeZone, attached !== undefined);
       try {
-        return await Lease.open(this, engine, attached ?? (await this.attach(engine, fixtures)), fixtures, options);
+        return await TestMetastore.open(
+          this,
+          instance,
+          attached ?? (await this.attach(instance, fixtures)),
+          fixtures,
+          options,
+        );
       } catch (error) {
-        engine.close();
+        instance.close();
         throw error;
       }
     };
@@ -65,7 +71,7 @@ export class Metastore {
   }
 
   /** Called by a lease that has ended. `idle` is given if its engine is fit for the next test. */
-  takeBack(idle: IdleEngine | undefined): void {
+  reclaim(idle: IdleInstance | undefined): void {
     if (idle) this.keep(idle);
     if (!idle?.holds) this.directory.sweep();
     if (!existsSync(this.scratchDir)) mkdirSync(this.scratchDir, { recursive: true });
@@ -73,37 +79,37 @@ export class Metastore {
   }
 
   close(): void {
-    this.idle?.engine.close();
+    this.idle?.instance.close();
     this.idle = undefined;
   }
 
-  private keep(idle: IdleEngine): void {
+  private keep(idle: IdleInstance): void {
     this.close();
     this.idle = idle;
   }
 
-  private async attach(engine: Engine, fixtures: FixtureSet): Promise<Set<string>> {
+  private async attach(instance: Instance, fixtures: FixtureTableSet): Promise<Set<string>> {
     mkdirSync(this.scratchDir, { recursive: true });
     this.directory.sweep();
     const catalogs = this.directory.restoreCatalogs(fixtures.dir);
-    await engine.attach(catalogs, 'ours');
+    await instance.attach(catalogs, 'ours');
     return new Set(catalogs.keys());
   }
 
-  private async takeEngine(timeZone: string, withCatalogs = false): Promise<Engine> {
-    let { engine, holds } = this.idle ?? {};
+  private async takeInstance(timeZone: string, withCatalogs = false): Promise<Instance> {
+    let { instance, holds } = this.idle ?? {};
     this.idle = undefined;
-    if (!engine) {
-      const workDir = join(this.options.workDir, `engine-${++this.enginesStarted}`);
+    if (!instance) {
+      const workDir = join(this.options.workDir, `engine-${++this.instancesStarted}`);
       mkdirSync(workDir, { recursive: true });
-      engine = await Engine.start({ ...this.options, workDir });
-    } else if (holds && !withCatalogs) await engine.detach(holds.catalogs, 'discard');
+      instance = await Instance.start({ ...this.options, workDir });
+    } else if (holds && !withCatalogs) await instance.detach(holds.catalogs, 'discard');
     try {
-      await engine.setTimeZone(timeZone);
+      await instance.setTimeZone(timeZone);
     } catch (error) {
-      this.keep({ engine, holds: withCatalogs ? holds : undefined });
+      this.keep({ instance, holds: withCatalogs ? holds : undefined });
       throw new UsageError(`The option timeZone: ${messageOf(error).replace(/^[\w ]+ Error: /, '')}`);
     }
-    return engine;
+    return instance;
   }
 }

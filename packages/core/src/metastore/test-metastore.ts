@@ -5,43 +5,43 @@ import { quoteName } from '../sql/quote.ts';
 import type { Observer, Session } from '../table/session.ts';
 import { Additions } from './additions.ts';
 import { Catalogs } from './catalogs.ts';
-import type { Engine } from './engine.ts';
-import { AWAIT_HINT, explainEngineError } from './explain.ts';
-import type { FixtureSet, ParseSettings } from './fixture-set.ts';
-import { refuseOpenTransactions } from './hand-over.ts';
-import { Link, type LinkOwner } from './link.ts';
+import { AWAIT_HINT, explainDuckDBError } from './explain.ts';
+import type { FixtureTableSet, ParseSettings } from './fixture-table-cache.ts';
+import type { Instance } from './instance.ts';
+import { refuseOpenTransactions } from './lend-files.ts';
 import type { MetastoreListener } from './listener.ts';
-import type { IdleEngine, Metastore } from './metastore.ts';
+import { type ConnectionOwner, ManagedConnection } from './managed-connection.ts';
 import { MAIN_CATALOG } from './names.ts';
 import { UncommittedWrites } from './uncommitted.ts';
+import type { IdleInstance, WorkerMetastore } from './worker-metastore.ts';
 import { WriteLog } from './write-log.ts';
 
-export interface LeaseOptions extends ParseSettings {
+export interface TestMetastoreOptions extends ParseSettings {
   baseDir: string;
   observer: Observer;
   /** Waits for the test's streams. */
   settle(): Promise<void>;
   /** Wraps each statement that the user's code runs. */
-  watch: LinkOwner['watch'];
+  watch: ConnectionOwner['watch'];
 }
 
 const MOST_STATEMENTS = 500;
 
-/** The link that stands in for the primary one, in the code that {@link Lease.through} runs. */
-const standIn = new AsyncLocalStorage<Link>();
+/** The link that stands in for the primary one, in the code that {@link TestMetastore.through} runs. */
+const standIn = new AsyncLocalStorage<ManagedConnection>();
 
 /** One test's hold on the metastore, and the session that its tables are read in. */
-export class Lease implements Session, LinkOwner {
+export class TestMetastore implements Session, ConnectionOwner {
   readonly baseDir: string;
   readonly timeZone: string;
   readonly redact: readonly string[];
   readonly observer: Observer;
-  readonly watch: LinkOwner['watch'];
+  readonly watch: ConnectionOwner['watch'];
   /** The metastore directory. A test gets it through {@link exposeDir}. */
   readonly dir: string;
   readonly scratchDir: string;
   /** The test's own fixtures, then those that it loaded. */
-  readonly fixtureSets: FixtureSet[];
+  readonly fixtureTableSets: FixtureTableSet[];
   /** The first statements that ran, which tell what fixtures the test used. */
   readonly statements: string[] = [];
   /** Who has used it: the test through `db` or `streams`, or a program, such as Spark, whose SQL is not seen here. */
@@ -49,21 +49,21 @@ export class Lease implements Session, LinkOwner {
   readonly writes = new WriteLog();
   readonly uncommitted = new UncommittedWrites(this.writes);
   readonly listeners = new Set<MetastoreListener>([this.writes]);
-  private readonly links = new Set<Link>();
+  private readonly links = new Set<ManagedConnection>();
   private readonly additions: Additions;
-  private primary!: Link;
+  private primary!: ManagedConnection;
   /** Set while the catalogs are detached, or about to be. */
-  private away: Promise<unknown> | undefined;
+  private detached: Promise<unknown> | undefined;
   private instanceAltered = false;
   private dirExposed = false;
   private ended = false;
 
   private constructor(
-    private readonly metastore: Metastore,
-    private readonly engine: Engine,
+    private readonly worker: WorkerMetastore,
+    private readonly instance: Instance,
     readonly catalogs: Catalogs,
-    readonly fixtures: FixtureSet,
-    private readonly options: LeaseOptions,
+    readonly fixtures: FixtureTableSet,
+    private readonly options: TestMetastoreOptions,
   ) {
     ({
       baseDir: this.baseDir,
@@ -72,37 +72,43 @@ export class Lease implements Session, LinkOwner {
       observer: this.observer,
       watch: this.watch,
     } = options);
-    this.dir = metastore.directory.path;
-    this.scratchDir = metastore.scratchDir;
-    this.fixtureSets = [fixtures];
+    this.dir = worker.directory.path;
+    this.scratchDir = worker.scratchDir;
+    this.fixtureTableSets = [fixtures];
     this.additions = new Additions(fixtures.tableNames);
     this.listeners.add({
       // The test's own DETACH must save, as it does anywhere else.
-      beforeStatement: (sql) => (/\bdetach\b/i.test(sql) ? engine.onDetach('save') : undefined),
+      beforeStatement: (sql) => (/\bdetach\b/i.test(sql) ? instance.onDetach('save') : undefined),
       afterStatement: (_sql, _link, succeeded) => void (succeeded || this.additions.sawFailure()),
     });
   }
 
   static async open(
-    metastore: Metastore,
-    engine: Engine,
+    worker: WorkerMetastore,
+    instance: Instance,
     catalogs: Set<string>,
-    fixtures: FixtureSet,
-    options: LeaseOptions,
-  ): Promise<Lease> {
-    const lease = new Lease(metastore, engine, new Catalogs(engine, metastore.directory, catalogs), fixtures, options);
-    await lease.openPrimary();
-    return lease;
+    fixtures: FixtureTableSet,
+    options: TestMetastoreOptions,
+  ): Promise<TestMetastore> {
+    const metastore = new TestMetastore(
+      worker,
+      instance,
+      new Catalogs(instance, worker.directory, catalogs),
+      fixtures,
+      options,
+    );
+    await metastore.openPrimary();
+    return metastore;
   }
 
   /** The connection that tables are read on. */
-  get currentLink(): Link {
+  get currentLink(): ManagedConnection {
     return this.standIn ?? this.primary;
   }
 
   /** For datatest's own queries. */
   get connection(): DuckDBConnection {
-    return this.currentLink.quiet;
+    return this.currentLink.internal;
   }
 
   /** The same connection, for the code under test. */
@@ -110,7 +116,7 @@ export class Lease implements Session, LinkOwner {
     return this.currentLink.user;
   }
 
-  get standIn(): Link | undefined {
+  get standIn(): ManagedConnection | undefined {
     const link = standIn.getStore();
     return link?.owner === this ? link : undefined;
   }
@@ -122,14 +128,14 @@ export class Lease implements Session, LinkOwner {
   }
 
   /** Runs `work`, and all that it starts, with `link` as this session's connection. */
-  through<T>(link: Link, work: () => T): T {
+  through<T>(link: ManagedConnection, work: () => T): T {
     return standIn.run(link, work);
   }
 
   /** Opens another connection, which ends with the lease. */
-  async link(): Promise<Link> {
+  async link(): Promise<ManagedConnection> {
     this.refuseIfEnded();
-    const link = new Link(await this.engine.connect(), this);
+    const link = new ManagedConnection(await this.instance.connect(), this);
     // The test may have ended meanwhile.
     if (this.ended) link.close();
     this.links.add(link);
@@ -139,13 +145,13 @@ export class Lease implements Session, LinkOwner {
   /** Call before using the connection: the code under test may have closed it. */
   async ready(): Promise<void> {
     this.refuseIfEnded();
-    if (!this.standIn) await this.whenBack();
+    if (!this.standIn) await this.whenAttached();
     if (this.primary.closed) await this.openPrimary();
   }
 
   /** Waits until neither another program nor a reset has the catalogs. */
-  async whenBack(): Promise<void> {
-    while (this.away) await this.away;
+  async whenAttached(): Promise<void> {
+    while (this.detached) await this.detached;
   }
 
   async settle(): Promise<void> {
@@ -164,7 +170,7 @@ export class Lease implements Session, LinkOwner {
   }
 
   explain(message: string): string {
-    return explainEngineError(message, this.fixtureSets, this.baseDir);
+    return explainDuckDBError(message, this.fixtureTableSets, this.baseDir);
   }
 
   runningSql(): string[] {
@@ -176,31 +182,31 @@ export class Lease implements Session, LinkOwner {
   }
 
   /** Parses fixture folders, unless they are as when they were last parsed. `folders` are absolute. */
-  parseFixtures(folders: readonly string[]): Promise<FixtureSet> {
-    return this.metastore.fixtures.get(folders, this, this.observer);
+  parseFixtureTables(folders: readonly string[]): Promise<FixtureTableSet> {
+    return this.worker.fixtures.get(folders, this, this.observer);
   }
 
   /** Goes back to the fixtures alone. Connections stay open. */
   reset(): Promise<void> {
-    return this.whileAway('reset', async () => {
+    return this.whileDetached('reset', async () => {
       for (const link of this.links) await link.discardTemporaries();
-      this.fixtureSets.length = 1;
+      this.fixtureTableSets.length = 1;
       await this.catalogs.restore(this.fixtures);
-      for (const link of this.links) if (!link.closed) await link.quiet.run(`USE ${quoteName(MAIN_CATALOG)}`);
+      for (const link of this.links) if (!link.closed) await link.internal.run(`USE ${quoteName(MAIN_CATALOG)}`);
     });
   }
 
   /** Saves the catalogs and lets go of their files while `work` runs, then takes up every catalog file in the directory. */
-  handOver<T>(work: () => Promise<T>): Promise<T> {
-    return this.whileAway('exec', async () => {
+  lendFiles<T>(work: () => Promise<T>): Promise<T> {
+    return this.whileDetached('exec', async () => {
       await refuseOpenTransactions(this.links);
       // It serves only a warning.
-      await this.writes.takeChecksums(this.primary.unheard).catch(() => {});
+      await this.writes.takeChecksums(this.primary.bare).catch(() => {});
       await this.catalogs.releaseFiles();
       try {
         return await work();
       } finally {
-        if (!this.ended) await this.catalogs.takeUpFiles();
+        if (!this.ended) await this.catalogs.attachFiles();
       }
     });
   }
@@ -208,26 +214,26 @@ export class Lease implements Session, LinkOwner {
   /** Ends the lease. With `keepAt`, the directory is first saved there as the test left it. */
   async end(keepAt?: string): Promise<void> {
     this.ended = true;
-    let idle: IdleEngine | undefined;
+    let idle: IdleInstance | undefined;
     try {
       const ends = await Promise.all([...this.links].map((link) => link.end(keepAt ? 'COMMIT' : 'ROLLBACK')));
-      const quiet = ends.every(Boolean);
-      const reusable = quiet && !this.instanceAltered;
+      const internal = ends.every(Boolean);
+      const reusable = internal && !this.instanceAltered;
       if (reusable && !keepAt && !this.dirExposed && (await this.dropAdditions())) {
-        idle = { engine: this.engine, holds: { fixtures: this.fixtures.dir, catalogs: this.catalogs.names } };
+        idle = { instance: this.instance, holds: { fixtures: this.fixtures.dir, catalogs: this.catalogs.names } };
         return;
       }
-      if (!quiet) this.metastore.directory.forget();
+      if (!internal) this.worker.directory.forget();
       await this.catalogs.detachAll(keepAt);
-      if (reusable) idle = { engine: this.engine };
+      if (reusable) idle = { instance: this.instance };
     } catch (error) {
       // An engine that a fatal error has invalidated refuses everything, and is replaced like any other.
-      this.metastore.directory.forget();
+      this.worker.directory.forget();
       if (keepAt) throw error;
     } finally {
-      if (!idle) this.engine.close();
-      this.metastore.takeBack(idle);
-      if (this.dirExposed) this.metastore.directory.move();
+      if (!idle) this.instance.close();
+      this.worker.reclaim(idle);
+      if (this.dirExposed) this.worker.directory.move();
     }
   }
 
@@ -244,16 +250,16 @@ export class Lease implements Session, LinkOwner {
   }
 
   /** Runs `work`, which detaches the catalogs, after any other such work and with the listeners paused. */
-  private async whileAway<T>(why: 'reset' | 'exec', work: () => Promise<T>): Promise<T> {
+  private async whileDetached<T>(why: 'reset' | 'exec', work: () => Promise<T>): Promise<T> {
     if (this.standIn) throw new UsageError(`db.${why}() cannot run inside a stream's batch, which is a transaction.`);
-    while (this.away) await this.away;
+    while (this.detached) await this.detached;
     this.refuseIfEnded();
     const paused = Promise.all([...this.listeners].map((listener) => listener.pause?.()));
     const done = paused.then(work).finally(() => {
-      this.away = undefined;
+      this.detached = undefined;
       for (const listener of this.listeners) listener.resume?.(why);
     });
-    this.away = done.catch(() => {});
+    this.detached = done.catch(() => {});
     return done;
   }
 

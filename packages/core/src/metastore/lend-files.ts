@@ -3,12 +3,12 @@ import { basename } from 'node:path';
 import { version } from '@duckdb/node-api';
 import { messageOf, UsageError } from '../errors/usage-error.ts';
 import { catalogsIn } from './directory.ts';
-import type { Engine } from './engine.ts';
-import type { Link } from './link.ts';
+import type { Instance } from './instance.ts';
+import type { ManagedConnection } from './managed-connection.ts';
 
 const TOO_NEW = /newer version of DuckDB|storage version|version number/i;
 
-export async function refuseOpenTransactions(links: Iterable<Link>): Promise<void> {
+export async function refuseOpenTransactions(links: Iterable<ManagedConnection>): Promise<void> {
   const open = await Promise.all([...links].map((link) => link.transactionId()));
   if (open.every((id) => id === undefined)) return;
   throw new UsageError(
@@ -17,12 +17,12 @@ export async function refuseOpenTransactions(links: Iterable<Link>): Promise<voi
 }
 
 /** Attaches each catalog file in `dir`, and makes `attached` their names. One that cannot be opened stops no other. */
-export async function attachCatalogFiles(engine: Engine, dir: string, attached: Set<string>): Promise<void> {
+export async function attachCatalogFiles(instance: Instance, dir: string, attached: Set<string>): Promise<void> {
   const faults: string[] = [];
   attached.clear();
   for (const [catalog, path] of catalogsIn(dir)) {
     try {
-      await engine.attach(new Map([[catalog, path]]), 'theirs');
+      await instance.attach(new Map([[catalog, path]]), 'theirs');
       attached.add(catalog);
     } catch (error) {
       // The test attached this file itself.

@@ -5,7 +5,7 @@ import type { MetastoreListener } from './listener.ts';
 import { MappingConnection } from './mapping-connection.ts';
 
 /** What a link tells the metastore, and asks of it. */
-export interface LinkOwner {
+export interface ConnectionOwner {
   readonly listeners?: ReadonlySet<MetastoreListener>;
   /** Called with each statement as it was written, and as the engine gets it. */
   saw(sql: string, mapped: string): void;
@@ -17,13 +17,13 @@ export interface LinkOwner {
 }
 
 /** One connection to the engine, with all that is needed to end it safely whatever was left open on it. */
-export class Link {
+export class ManagedConnection {
   /** For the code under test. Its statements are reported to the owner. */
   readonly user: DuckDBConnection;
   /** The same connection, for datatest's own queries. */
-  readonly quiet: DuckDBConnection;
+  readonly internal: DuckDBConnection;
   /** The same connection, for listeners: none of them hears these statements. */
-  readonly unheard: DuckDBConnection;
+  readonly bare: DuckDBConnection;
   /** Changes each statement that listeners hear, before it runs. */
   rewrite: ((sql: string) => string) | undefined;
   readonly running = new Set<{ sql: string }>();
@@ -43,11 +43,11 @@ export class Link {
 
   constructor(
     private readonly raw: DuckDBConnection,
-    readonly owner: LinkOwner,
+    readonly owner: ConnectionOwner,
   ) {
     this.user = new MappingConnection(raw, this, 'user');
-    this.quiet = new MappingConnection(raw, this, 'quiet');
-    this.unheard = new MappingConnection(raw, this, 'unheard');
+    this.internal = new MappingConnection(raw, this, 'internal');
+    this.bare = new MappingConnection(raw, this, 'bare');
   }
 
   /** Stops whatever is running, as its test is over. Gives false if it did not stop in time. */
@@ -80,7 +80,7 @@ export class Link {
   async transactionId(): Promise<string | undefined> {
     if (this.closed) return undefined;
     const id = async (): Promise<string> =>
-      String((await this.unheard.runAndReadAll('SELECT system.main.current_transaction_id()')).value(0, 0));
+      String((await this.bare.runAndReadAll('SELECT system.main.current_transaction_id()')).value(0, 0));
     // Outside a transaction each query has its own. Only a failed transaction refuses this query.
     return Promise.all([id(), id()]).then(
       ([first, second]) => (first === second ? first : undefined),
@@ -136,6 +136,6 @@ export class Link {
     if (this.closed) return;
     this.closed = true;
     this.abandoned = !this.ending && (this.gaveHandles || this.running.size > 0 || this.appenders.size > 0);
-    for (const face of [this.user, this.quiet, this.unheard]) DuckDBConnection.prototype.disconnectSync.call(face);
+    for (const face of [this.user, this.internal, this.bare]) DuckDBConnection.prototype.disconnectSync.call(face);
   }
 }
