@@ -3,7 +3,7 @@ import { unknownName } from '@datatest/core/errors/spelling';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { flag, isText, type Validator, validateOptionsOf, validator } from '@datatest/core/errors/validators';
 import type { ReporterContext } from './context.ts';
-import { createHtmlReporter } from './files/html-report.ts';
+import { createHtmlReporter } from './html/create-reporter.ts';
 import type { ReporterSetup, RunReporter } from './reporter.ts';
 import { createListReporter } from './terminal/list.ts';
 

@@ -1,4 +1,4 @@
-/** By hand, as the first use of `Intl` would slow every run's start. */
+/** Groups the digits without `Intl`, whose first use would slow every run's start. */
 export function withCommas(count: number): string {
   return String(count).replace(/(?<!\.\d*)\B(?=(\d{3})+(?!\d))/g, ',');
 }

@@ -3,8 +3,8 @@ import { UsageError } from '@datatest/core/errors/usage-error';
 import { BUILT_IN, type ChosenReporter, chooseBuiltIn } from './built-in.ts';
 import type { ReporterContext, ReporterSpec } from './context.ts';
 import type { EventSink } from './events.ts';
-import { FanOut } from './fan-out.ts';
-import { createHtmlReporter } from './files/html-report.ts';
+import { createHtmlReporter } from './html/create-reporter.ts';
+import { Multiplexer } from './multiplexer.ts';
 import type { ReporterSetup, RunReporter } from './reporter.ts';
 import { reserveStdout } from './reserve-stdout.ts';
 import { Screen } from './terminal/screen.ts';
@@ -34,7 +34,7 @@ export async function createReporters(
     reporters.unshift(await BUILT_IN[context.env.CI ? 'dot' : 'line'].create({}, setup));
   }
   if (reserved) reporters.push({ lists: true, exit: reserved.release });
-  return new FanOut(reporters);
+  return new Multiplexer(reporters);
 }
 
 function choose(name: string, options: object, context: ReporterContext): ChosenReporter {

@@ -2,7 +2,7 @@ import type { Attempt } from './records.ts';
 
 const FIELDS = ['startedAt', 'durationMs', 'workerIndex', 'parallelIndex', 'shard'] as const;
 
-/** A first attempt that passed, and of which there is nothing to tell but when and where it ran. */
+/** Whether a first attempt passed and left nothing to report but when and where it ran. */
 export function isPlainPass(attempt: Attempt): boolean {
   const { status, expectedStatus, retry, willRetry, keptMetastore, fixturePreviews } = attempt;
   const { errors, steps, output, attachments, annotations } = attempt;
@@ -17,7 +17,7 @@ export function isPlainPass(attempt: Attempt): boolean {
   );
 }
 
-/** Plain passes as five numbers each, by their test's place in the plan. As objects they would take a kilobyte. */
+/** Stores each plain pass as five numbers, by its test's index in the plan. An object would take a kilobyte. */
 export class PlainPasses {
   private readonly numbers: Float64Array;
 
@@ -25,21 +25,21 @@ export class PlainPasses {
     this.numbers = new Float64Array(tests * FIELDS.length).fill(Number.NaN);
   }
 
-  has(place: number): boolean {
-    return !Number.isNaN(this.numbers[place * FIELDS.length]);
+  has(index: number): boolean {
+    return !Number.isNaN(this.numbers[index * FIELDS.length]);
   }
 
-  set(place: number, attempt: Attempt): void {
+  set(index: number, attempt: Attempt): void {
     this.numbers.set(
       FIELDS.map((field) => attempt[field] ?? Number.NaN),
-      place * FIELDS.length,
+      index * FIELDS.length,
     );
   }
 
-  get(place: number): Attempt | undefined {
-    if (!this.has(place)) return undefined;
+  get(index: number): Attempt | undefined {
+    if (!this.has(index)) return undefined;
     const read = (field: (typeof FIELDS)[number]): number =>
-      this.numbers[place * FIELDS.length + FIELDS.indexOf(field)] as number;
+      this.numbers[index * FIELDS.length + FIELDS.indexOf(field)] as number;
     return {
       status: 'passed',
       expectedStatus: 'passed',

@@ -1,9 +1,9 @@
 // What reporters know of a test, and how it is made from events.
 import type { AttemptRef, OutputEvent, StepStartEvent, TestEndEvent, TestEntry, TestStartEvent } from './events.ts';
-import { type Outcome, outcomeOf, type SkipReason, skipReasonOf } from './outcome.ts';
+import { outcomeOf, type SkipReason, skipReasonOf, type TestOutcome } from './outcome.ts';
 
 export interface Step extends Omit<StepStartEvent, 'type' | keyof AttemptRef> {
-  /** Absent while it runs, and if its attempt ended first. */
+  /** Absent while the step runs, and if its attempt ended first. */
   durationMs?: number;
   error?: string;
 }
@@ -20,9 +20,9 @@ export interface Attempt extends RunningAttempt, Omit<TestEndEvent, 'type' | 'te
 
 /** A test as it stood when it was asked for. */
 export interface TestRecord extends TestEntry {
-  /** Those that have ended. */
+  /** The attempts that have ended. */
   attempts: Attempt[];
-  outcome: Outcome;
+  outcome: TestOutcome;
   /** Present exactly when `outcome` is `skipped`. */
   skipReason: SkipReason | undefined;
 }

@@ -1,18 +1,18 @@
 import type { ReporterContext } from './context.ts';
 import type { RunEvent } from './events.ts';
-import type { KeptOfPassing, RunResults } from './results.ts';
+import type { Retention, RunResults } from './results.ts';
 import type { Screen } from './terminal/screen.ts';
 
 /** One reporter of a run. All share one `RunResults`, which has taken in an event before they get it. */
 export interface RunReporter {
-  keeps?: KeptOfPassing;
-  /** It shows the run in the terminal. If none does, a short reporter is added. */
+  keeps?: Retention;
+  /** The reporter shows the run in the terminal. If no reporter does, a short reporter is added. */
   prints?: boolean;
-  /** It has a use for `--list`. The others get no events then, and leave their files alone. */
+  /** The reporter takes part in `--list`. The others get no events then, and leave their files alone. */
   lists?: boolean;
   onEvent?(event: RunEvent, results: RunResults): void;
   finish?(results: RunResults): void | Promise<void>;
-  /** After all have finished. */
+  /** Runs after all reporters have finished. */
   exit?(): void | Promise<void>;
 }
 

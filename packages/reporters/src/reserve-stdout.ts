@@ -1,6 +1,6 @@
 import type { OutputStream, ReporterContext } from './context.ts';
 
-/** Sends what the user's code prints to standard error, and gives the one way left to standard output. */
+/** Redirects what the user's code prints to standard error, and gives a stream that still reaches standard output. */
 export function reserveStdout({ stdout, stderr }: Pick<ReporterContext, 'stdout' | 'stderr'>): {
   stdout: OutputStream;
   release(): void;

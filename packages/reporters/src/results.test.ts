@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { eventsOf, failed, MIXED_RUN, type Script } from '../test/scripted-run.ts';
 import type { RunEvent } from './events.ts';
-import { KEEP_ALL, type KeptOfPassing, RunResults } from './results.ts';
+import { KEEP_ALL, type Retention, RunResults } from './results.ts';
 
-function fold(script: Script, kept?: KeptOfPassing) {
+function fold(script: Script, kept?: Retention) {
   const results = new RunResults(kept);
   for (const event of eventsOf(script, '/project')) results.onEvent(event);
   return results;
@@ -21,7 +21,7 @@ test("a passing attempt's steps and output are kept only when asked for", () => 
     { type: 'output', stream: 'stdout', text: 'hello' },
   ];
   const script = { tests: [{ title: 'a', attempts: [failed('no', { during }), { during }] }] };
-  const sizes = (kept?: KeptOfPassing) =>
+  const sizes = (kept?: Retention) =>
     fold(script, kept)
       .test('a')
       .attempts.map(({ steps, output }) => `${steps.length} steps, ${output.length} chunks`);
@@ -37,14 +37,14 @@ test('a plain pass comes back as it came in, also beside a later attempt or late
   for (const event of eventsOf(script, '/project')) {
     results.onEvent(event.type === 'testStart' ? { ...event, workerIndex: 7, parallelIndex: 1, shard: 2 } : event);
   }
-  expect(results.eventfulTests()).toEqual([]);
+  expect(results.notableTests()).toEqual([]);
   const pass = { status: 'passed', startedAt: Date.UTC(2025, 0, 2), durationMs: 1.25 };
   expect(results.test('plain').attempts).toMatchObject([{ ...pass, workerIndex: 7, parallelIndex: 1, shard: 2 }]);
 
   results.onEvent({ type: 'output', testId: 'late', retry: 0, stream: 'stdout', text: 'bye' });
   const [, , failure] = eventsOf({ tests: [{ title: 'rerun', attempts: [failed('no')] }] }, '/project');
   results.onEvent(failure as RunEvent);
-  expect(results.eventfulTests()).toMatchObject([
+  expect(results.notableTests()).toMatchObject([
     { id: 'rerun', outcome: 'flaky', attempts: [pass, { status: 'failed' }] },
     { id: 'late', outcome: 'passed', attempts: [{ ...pass, output: [{ text: 'bye' }] }] },
   ]);

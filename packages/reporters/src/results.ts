@@ -23,8 +23,8 @@ export interface RunStats {
   durationMs: number;
 }
 
-/** What to keep of attempts that did not fail. Of the others, all is kept. */
-export interface KeptOfPassing {
+/** What to keep of attempts that did not fail. Failed attempts are kept whole. */
+export interface Retention {
   steps?: boolean;
   /** Only the steps made with `test.step`. */
   userSteps?: boolean;
@@ -32,7 +32,7 @@ export interface KeptOfPassing {
   attachments?: boolean;
 }
 
-export const KEEP_ALL: KeptOfPassing = { steps: true, output: true, attachments: true };
+export const KEEP_ALL: Retention = { steps: true, output: true, attachments: true };
 
 /** A run's results, folded from its events. */
 export class RunResults {
@@ -40,18 +40,18 @@ export class RunResults {
   /** `interrupted` until the run has said how it ended. */
   status: RunStatus = 'interrupted';
   durationMs = 0;
-  /** Faults outside any test. */
+  /** Errors outside any test. */
   readonly errors: TestError[] = [];
   readonly warnings: string[] = [];
-  /** Written while no test ran. Kept only with `output`. */
+  /** Output written while no test ran. It is kept only if a reporter asks for `output`. */
   readonly output: OutputChunk[] = [];
-  private readonly placeById = new Map<string, number>();
+  private readonly indexById = new Map<string, number>();
   private plainPasses = new PlainPasses(0);
   /** The attempts of each test that has any but a plain pass, by its place in the plan. */
-  private readonly attemptsByPlace = new Map<number, Attempt[]>();
+  private readonly attemptsByIndex = new Map<number, Attempt[]>();
   private readonly runningByTest = new Map<string, RunningAttempt>();
 
-  constructor(private readonly kept: KeptOfPassing = {}) {}
+  constructor(private readonly kept: Retention = {}) {}
 
   onEvent(event: RunEvent): void {
     switch (event.type) {
@@ -89,17 +89,17 @@ export class RunResults {
   }
 
   test(id: string): TestRecord {
-    return this.testAt(this.placeOf(id));
+    return this.testAt(this.indexOf(id));
   }
 
-  /** In the order of the plan. */
+  /** Gives every test, in the order of the plan. */
   allTests(): TestRecord[] {
-    return this.start.tests.map((_, place) => this.testAt(place));
+    return this.start.tests.map((_, index) => this.testAt(index));
   }
 
-  /** In the order of the plan, leaving out plain passes and tests that have not run, which may be very many. */
-  eventfulTests(): TestRecord[] {
-    return [...this.attemptsByPlace.keys()].sort((a, b) => a - b).map((place) => this.testAt(place));
+  /** Gives the tests in the order of the plan, without plain passes and those that have not run, which may be very many. */
+  notableTests(): TestRecord[] {
+    return [...this.attemptsByIndex.keys()].sort((a, b) => a - b).map((index) => this.testAt(index));
   }
 
   running(testId: string): RunningAttempt | undefined {
@@ -108,9 +108,9 @@ export class RunResults {
 
   stats(): RunStats {
     const counts = { passed: 0, failed: 0, flaky: 0, skipped: 0, didNotRun: 0, interrupted: 0 };
-    for (let place = 0; place < this.start.tests.length; place++) {
-      const attempts = this.attemptsByPlace.get(place);
-      const outcome = !attempts && this.plainPasses.has(place) ? 'passed' : outcomeOf(attempts ?? []);
+    for (let index = 0; index < this.start.tests.length; index++) {
+      const attempts = this.attemptsByIndex.get(index);
+      const outcome = !attempts && this.plainPasses.has(index) ? 'passed' : outcomeOf(attempts ?? []);
       const skipReason = outcome === 'skipped' ? skipReasonOf(attempts ?? []) : 'skipped';
       counts[outcome]++;
       if (skipReason !== 'skipped') counts[skipReason]++;
@@ -121,24 +121,24 @@ export class RunResults {
   private plan(start: RunStartEvent): void {
     this.start = start;
     this.plainPasses = new PlainPasses(start.tests.length);
-    for (const [place, { id }] of start.tests.entries()) this.placeById.set(id, place);
+    for (const [index, { id }] of start.tests.entries()) this.indexById.set(id, index);
   }
 
-  private placeOf(id: string): number {
-    const place = this.placeById.get(id);
-    if (place === undefined) throw new Error(`An event names the test ${id}, which the run did not plan.`);
-    return place;
+  private indexOf(id: string): number {
+    const index = this.indexById.get(id);
+    if (index === undefined) throw new Error(`An event names the test ${id}, which the run did not plan.`);
+    return index;
   }
 
-  private attemptsAt(place: number): Attempt[] {
-    const attempts = this.attemptsByPlace.get(place);
+  private attemptsAt(index: number): Attempt[] {
+    const attempts = this.attemptsByIndex.get(index);
     if (attempts) return attempts;
-    const plain = this.plainPasses.get(place);
+    const plain = this.plainPasses.get(index);
     return plain ? [plain] : [];
   }
 
-  private testAt(place: number): TestRecord {
-    return recordOf(this.start.tests[place] as TestEntry, this.attemptsAt(place));
+  private testAt(index: number): TestRecord {
+    return recordOf(this.start.tests[index] as TestEntry, this.attemptsAt(index));
   }
 
   private outputOf(testId: string | undefined): OutputChunk[] | undefined {
@@ -146,14 +146,14 @@ export class RunResults {
     if (running || !this.kept.output) return running?.output;
     if (testId === undefined) return this.output;
     // Output travels apart from events, so its last chunk may trail the end of its test.
-    const place = this.placeOf(testId);
-    const attempts = this.attemptsAt(place);
-    this.attemptsByPlace.set(place, attempts);
+    const index = this.indexOf(testId);
+    const attempts = this.attemptsAt(index);
+    this.attemptsByIndex.set(index, attempts);
     return attempts.at(-1)?.output ?? this.output;
   }
 
   private endAttempt(end: TestEndEvent): void {
-    const place = this.placeOf(end.testId);
+    const index = this.indexOf(end.testId);
     const unstarted = { retry: end.retry, startedAt: this.start.startedAt, workerIndex: -1, parallelIndex: -1 };
     const attempt: Attempt = Object.assign(this.running(end.testId) ?? runningAttempt(unstarted), end);
     this.runningByTest.delete(end.testId);
@@ -162,10 +162,10 @@ export class RunResults {
       if (!this.kept.output) attempt.output = [];
       if (!this.kept.attachments) attempt.attachments = [];
     }
-    const earlier = this.attemptsAt(place);
+    const earlier = this.attemptsAt(index);
     if (earlier.length === 0 && isPlainPass(attempt)) {
-      this.attemptsByPlace.delete(place);
-      this.plainPasses.set(place, attempt);
-    } else this.attemptsByPlace.set(place, earlier.concat(attempt));
+      this.attemptsByIndex.delete(index);
+      this.plainPasses.set(index, attempt);
+    } else this.attemptsByIndex.set(index, earlier.concat(attempt));
   }
 }

@@ -1,6 +1,6 @@
 import { sep } from 'node:path';
-import { type Folders, pathFromCwd } from './commands.ts';
 import type { TestError } from './events.ts';
+import { type Folders, pathFromCwd } from './shell-commands.ts';
 
 /** The frames that follow an error's message, as in `at orders.test.ts:14:9`. The project's paths start at `cwd`. */
 export function stackFrames({ message, stack = '' }: TestError, folders: Folders): string[] {

@@ -3,7 +3,7 @@ import { BLOB_VERSION, type BlobHeader } from './format.ts';
 import type { ScannedBlob } from './scan.ts';
 
 /** The blobs of one split of one list of tests. An unsharded run is a split into one. */
-interface Split {
+interface ShardSet {
   header: BlobHeader;
   blobs: ScannedBlob[];
 }
@@ -12,17 +12,17 @@ interface Split {
  * Why these blobs are not whole runs, each test once: a sentence for each fault. Several runs of different tests,
  * such as one for each project, may be merged.
  */
-export function mergeFaults(blobs: readonly ScannedBlob[]): string[] {
-  const splits = splitsOf(blobs);
-  const faults = [...blobs.flatMap(blobFaults), ...splits.flatMap(repeats)];
+export function mergeProblems(blobs: readonly ScannedBlob[]): string[] {
+  const splits = shardSetsOf(blobs);
+  const problems = [...blobs.flatMap(blobProblems), ...splits.flatMap(repeats)];
   const commits = new Set(splits.flatMap(({ header }) => header.commit ?? []));
   const isMixed = splits.length > 1 && splits.some((split) => missingShards(split).length > 0);
-  if (isMixed || commits.size > 1 || sharesTests(splits)) return [...faults, mismatch(splits, commits.size > 1)];
-  return [...faults, ...splits.flatMap(missingFaults)];
+  if (isMixed || commits.size > 1 || sharesTests(splits)) return [...problems, mismatch(splits, commits.size > 1)];
+  return [...problems, ...splits.flatMap(missingProblems)];
 }
 
-function splitsOf(blobs: readonly ScannedBlob[]): Split[] {
-  const splits = new Map<string, Split>();
+function shardSetsOf(blobs: readonly ScannedBlob[]): ShardSet[] {
+  const splits = new Map<string, ShardSet>();
   for (const blob of blobs) {
     const { header } = blob;
     if (header?.version !== BLOB_VERSION) continue;
@@ -34,7 +34,7 @@ function splitsOf(blobs: readonly ScannedBlob[]): Split[] {
   return [...splits.values()];
 }
 
-function blobFaults(blob: ScannedBlob): string[] {
+function blobProblems(blob: ScannedBlob): string[] {
   const { header, name, end } = blob;
   if (!header) return [`The blob ${name} is cut off or damaged: not even its start can be read.`];
   if (header.version !== BLOB_VERSION) {
@@ -47,7 +47,7 @@ function blobFaults(blob: ScannedBlob): string[] {
   return end?.status === 'interrupted' ? [`${subject} is cut off: its run was interrupted.`] : [];
 }
 
-function repeats({ blobs }: Split): string[] {
+function repeats({ blobs }: ShardSet): string[] {
   return [...new Set(blobs.map(shardName))].flatMap((shard) => {
     const copies = blobs.filter((blob) => shardName(blob) === shard);
     const subject = shard ? `Shard ${shard}` : 'A run';
@@ -55,13 +55,13 @@ function repeats({ blobs }: Split): string[] {
   });
 }
 
-function missingShards({ header, blobs }: Split): string[] {
+function missingShards({ header, blobs }: ShardSet): string[] {
   const total = header.shard?.total ?? 0;
   const present = new Set(blobs.map(shardName));
   return Array.from({ length: total }, (_, index) => `${index + 1}/${total}`).filter((shard) => !present.has(shard));
 }
 
-function missingFaults(split: Split): string[] {
+function missingProblems(split: ShardSet): string[] {
   const missing = missingShards(split);
   if (missing.length === 0) return [];
   const subject = missing.length === 1 ? `Shard ${missing} is` : `Shards ${missing.join(', ')} are`;
@@ -70,7 +70,7 @@ function missingFaults(split: Split): string[] {
   ];
 }
 
-function sharesTests(splits: readonly Split[]): boolean {
+function sharesTests(splits: readonly ShardSet[]): boolean {
   const idsBySplit = splits.map(
     ({ blobs }) => new Set(blobs.flatMap(({ start }) => start?.tests.map(({ id }) => id) ?? [])),
   );
@@ -78,7 +78,7 @@ function sharesTests(splits: readonly Split[]): boolean {
   return new Set(all).size < all.length;
 }
 
-function mismatch(splits: readonly Split[], commitsDiffer: boolean): string {
+function mismatch(splits: readonly ShardSet[], commitsDiffer: boolean): string {
   const lines = splits.flatMap((split, index) => {
     const missing = missingShards(split);
     const commit = commitsDiffer ? `, of commit ${split.header.commit ?? 'unknown'}` : '';

@@ -33,7 +33,7 @@ export interface FilePiece {
 
 export type BlobRecord = BlobHeader | RunEvent | FilePiece | { type: 'blobEnd' };
 
-/** Gives nothing for a file that is no blob. */
+/** Gives a blob's header, or nothing for a file that is no blob. */
 export function readBlobHeader(file: string): BlobHeader | undefined {
   let descriptor: number | undefined;
   try {
@@ -53,27 +53,27 @@ export function readBlobHeader(file: string): BlobHeader | undefined {
 /** Passes on each record that can be read, and tells whether the blob was whole. What `onRecord` throws is thrown. */
 export async function readBlob(file: string, onRecord: (record: BlobRecord) => void): Promise<boolean> {
   let ended = false;
-  let thrown: { fault: unknown } | undefined;
+  let thrown: { problem: unknown } | undefined;
   const takeLine = (line: string): void => {
     const record: BlobRecord = JSON.parse(line);
     ended = record.type === 'blobEnd';
     try {
       onRecord(record);
-    } catch (fault) {
-      thrown = { fault };
-      throw fault;
+    } catch (problem) {
+      thrown = { problem };
+      throw problem;
     }
   };
   try {
     await pipeline(createReadStream(file), createGunzip(), lineWriter(takeLine));
     return ended;
   } catch {
-    if (thrown) throw thrown.fault;
+    if (thrown) throw thrown.problem;
     return false;
   }
 }
 
-/** It never holds data back, so the lines before a cut all arrive. An iterator would drop those it had buffered. */
+/** This stream buffers nothing, so all lines of a truncated blob arrive. An iterator would drop those that it had buffered. */
 function lineWriter(onLine: (line: string) => void): Writable {
   let pieces: Buffer[] = [];
   return new Writable({
@@ -85,8 +85,8 @@ function lineWriter(onLine: (line: string) => void): Writable {
           pieces = [];
           from = end + 1;
         }
-      } catch (fault) {
-        return done(fault as Error);
+      } catch (problem) {
+        return done(problem as Error);
       }
       pieces.push(chunk.subarray(from));
       done();

@@ -43,9 +43,9 @@ async function merge(...files: (string | Uint8Array)[]) {
     );
   }
   const sink = await createReporters([['json']], context);
-  const { faults } = await mergeBlobs(await scanBlobs(context.rootDir, context), sink, context.rootDir);
+  const { problems } = await mergeBlobs(await scanBlobs(context.rootDir, context), sink, context.rootDir);
   await sink.finish();
-  return { ...JSON.parse(context.printed.stdout), faults };
+  return { ...JSON.parse(context.printed.stdout), problems };
 }
 
 test('shards merge into the tests of a whole run, in their order', async () => {
@@ -60,7 +60,7 @@ test('shards merge into the tests of a whole run, in their order', async () => {
   const whole = JSON.parse(stdout, (key, value) => (key === 'metastore' ? undefined : value));
   expect(merged).toMatchObject({
     status: 'failed',
-    faults: [],
+    problems: [],
     stats: whole.stats,
     tests: whole.tests,
     warnings: whole.warnings,
@@ -111,9 +111,9 @@ test.each<[string, Script[], RegExp]>([
   ['of another count', [shard(1, 2), shard(2, 3)], /mismatched/],
   ['beside a whole run', [shard(1, 1), { tests: [{ title: 'test 1' }] }], /mismatched.*not sharded/s],
   ['interrupted', [shard(1, 2), shard(2, 2, { status: 'interrupted' })], /^Shard 2\/2 \(b.blob.gz\) is cut off/],
-])('a shard that is %s fails the merge', async (_, scripts, fault) => {
+])('a shard that is %s fails the merge', async (_, scripts, problem) => {
   const merged = await merge(...(await Promise.all(scripts.map((script) => blobOf(script)))));
-  expect(merged).toMatchObject({ status: 'failed', errors: [{ message: expect.stringMatching(fault) }] });
+  expect(merged).toMatchObject({ status: 'failed', errors: [{ message: expect.stringMatching(problem) }] });
   expect(new Set(merged.tests.map(({ id }) => id)).size).toBe(merged.tests.length);
 });
 
@@ -121,12 +121,12 @@ test('shards of two commits fail the merge', async () => {
   const blobs = ['aaa', 'bbb'].map((GITHUB_SHA, index) =>
     blobOf(shard(index + 1, 2), testContext({ env: { GITHUB_SHA } })),
   );
-  expect((await merge(...(await Promise.all(blobs)))).faults).toEqual([
+  expect((await merge(...(await Promise.all(blobs)))).problems).toEqual([
     expect.stringMatching(/commit aaa.*commit bbb/s),
   ]);
 });
 
-test('whole runs of different tests merge, and an empty shard is no fault', async () => {
+test('whole runs of different tests merge, and an empty shard is no problem', async () => {
   const scripts = [shard(1, 2), shard(2, 2, { tests: [] }), { tests: [{ title: 'other' }] }];
   const merged = await merge(...(await Promise.all(scripts.map((script) => blobOf(script)))));
   expect(merged).toMatchObject({ status: 'passed', stats: { passed: 2 } });
@@ -151,7 +151,7 @@ test('a blob that is cut or damaged anywhere fails the merge', async () => {
   const flipped = [60, 200, bytes.length - 30].map((at) => bytes.map((byte, index) => (index === at ? ~byte : byte)));
   for (const broken of [...cuts.map((length) => bytes.subarray(0, length)), ...flipped]) {
     const merged = await merge(broken);
-    expect([merged.status, merged.faults[0]]).toEqual([
+    expect([merged.status, merged.problems[0]]).toEqual([
       'failed',
       expect.stringMatching(/a.blob.gz.* is cut off or damaged/),
     ]);
@@ -164,14 +164,14 @@ test('what a killed run had written is still reported', async () => {
   const script = shard(1, 1, { tests: [{ title: 'a' }, { title: 'b', attempts: [{ during }] }, { title: 'c' }] });
   const sink = await createReporters([['blob']], context);
   for (const event of eventsOf(script, context.rootDir).slice(0, 5)) sink.onEvent(event);
-  const { tests, faults } = await merge(...blobsOf(context));
+  const { tests, problems } = await merge(...blobsOf(context));
   expect(tests.map(({ status, skipReason }) => skipReason ?? status)).toEqual(['passed', 'interrupted', 'didNotRun']);
-  expect(faults).toEqual([expect.stringMatching(/^Shard 1\/1 .* is cut off/)]);
+  expect(problems).toEqual([expect.stringMatching(/^Shard 1\/1 .* is cut off/)]);
 });
 
 test('a blob of a later version is refused', async () => {
-  const { status, faults } = await merge(gzipSync('{"type":"datatestBlob","version":2}\n'));
-  expect([status, ...faults]).toEqual([
+  const { status, problems } = await merge(gzipSync('{"type":"datatestBlob","version":2}\n'));
+  expect([status, ...problems]).toEqual([
     'failed',
     expect.stringMatching(/has version 2, and this datatest reads version 1/),
   ]);

@@ -1,14 +1,16 @@
-import { pathFromCwd } from '../commands.ts';
+// Merging joins the shards' plans into one, checks that together they hold each test once, and then replays each
+// blob's events to the reporters as those of a single run.
 import type { Attachment, EventSink, RunEvent, RunStatus, TestEndEvent, TestEntry, TestError } from '../events.ts';
 import { RunResults } from '../results.ts';
-import { mergeFaults } from './completeness.ts';
+import { pathFromCwd } from '../shell-commands.ts';
+import { mergeProblems } from './completeness.ts';
 import { readBlob } from './format.ts';
 import type { ScannedBlob } from './scan.ts';
 
 export interface Merged {
   results: RunResults;
   /** What was missing, repeated, cut off or mismatched. The reporters got these as errors. */
-  faults: string[];
+  problems: string[];
 }
 
 /** Feeds the blobs' events to `sink` as those of one run in `rootDir`. */
@@ -23,11 +25,11 @@ export async function mergeBlobs(blobs: readonly ScannedBlob[], sink: EventSink,
   const configFile = blobs.find(({ start }) => start)?.start?.configFile;
   emit({ type: 'runStart', startedAt, rootDir, configFile, workers, tests });
   const told = new Set<string>();
-  for (const blob of blobs) await new Replay(blob, { emit, told, rootDir, ownerOf }).run();
-  const faults = mergeFaults(blobs);
-  for (const message of faults) emit({ type: 'error', error: { message } });
+  for (const blob of blobs) await new BlobReplay(blob, { emit, told, rootDir, ownerOf }).run();
+  const problems = mergeProblems(blobs);
+  for (const message of problems) emit({ type: 'error', error: { message } });
   emit({ type: 'runEnd', status: statusOf(blobs, results), durationMs });
-  return { results, faults };
+  return { results, problems };
 }
 
 /** The tests in the order of a whole run. A test that several blobs hold belongs to the first. */
@@ -73,10 +75,10 @@ interface MergeState {
   ownerOf: ReadonlyMap<string, ScannedBlob>;
 }
 
-/** One blob's events, moved from its machine to this one. */
-class Replay {
+/** Replays one blob's events, with the paths of its machine mapped to this one. */
+class BlobReplay {
   private readonly retryOfRunning = new Map<string, number>();
-  private readonly ownTold: string[] = [];
+  private readonly ownMessages: string[] = [];
 
   constructor(
     private readonly blob: ScannedBlob,
@@ -88,7 +90,7 @@ class Replay {
     await readBlob(this.blob.file, (record) => {
       if (record.type !== 'datatestBlob' && record.type !== 'filePiece' && record.type !== 'blobEnd') this.pass(record);
     });
-    for (const key of this.ownTold) this.merge.told.add(key);
+    for (const key of this.ownMessages) this.merge.told.add(key);
     for (const [testId, retry] of this.retryOfRunning) {
       const nothing = { durationMs: 0, errors: [], attachments: [], annotations: [], willRetry: false };
       this.merge.emit({ type: 'testEnd', testId, retry, status: 'interrupted', expectedStatus: 'passed', ...nothing });
@@ -113,11 +115,11 @@ class Replay {
 
   private isNews(text: string): boolean {
     const key = text.replaceAll(this.blob.start?.rootDir ?? '', '');
-    this.ownTold.push(key);
+    this.ownMessages.push(key);
     return !this.merge.told.has(key);
   }
 
-  /** The kept metastore stayed on its machine. */
+  /** Drops the kept metastore, which stayed on the shard's machine. */
   private movedEnd({ keptMetastore, suggestedQuery, ...end }: TestEndEvent): TestEndEvent {
     const errors = end.errors.map((error) => this.movedError(error));
     return { ...end, errors, attachments: end.attachments.map((attachment) => this.movedAttachment(attachment)) };
@@ -132,7 +134,7 @@ class Replay {
     return { name: attachment.name, contentType: 'text/plain', body: note };
   }
 
-  /** Only the frames change: a path in the message may be the user's data. */
+  /** Maps the paths of stack frames only, as a path in the message may be the user's data. */
   private movedError(error: TestError): TestError {
     const from = this.blob.start?.rootDir;
     if (!error.stack || !from) return error;

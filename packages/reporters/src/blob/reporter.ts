@@ -76,7 +76,7 @@ export class BlobReporter implements RunReporter {
   private async addFile(path: string): Promise<void> {
     const file = resolve(this.context.rootDir, path);
     if (!statSync(file, { throwIfNoEntry: false })?.isFile()) return;
-    // An empty file has this piece alone.
+    // An empty file consists of this one piece.
     this.add({ type: 'filePiece', path, data: '' });
     for await (const bytes of createReadStream(file, { highWaterMark: BATCH_LENGTH })) {
       this.add({ type: 'filePiece', path, data: bytes.toString('base64') });
@@ -109,7 +109,7 @@ function headerOf({ shard, tests }: RunStartEvent, env: ReporterContext['env']):
   };
 }
 
-/** Jobs that run different tests get different names too, so that one's blob cannot overwrite another's. */
+/** Runs of different tests get different names too, so that one run's blob cannot overwrite another's. */
 function nameOf({ planHash, shard }: BlobHeader): string {
   const part = shard && `${String(shard.current).padStart(String(shard.total).length, '0')}-of-${shard.total}-`;
   return `report-${part ?? ''}${planHash.slice(0, 7) || 'failed'}${BLOB_EXTENSION}`;
@@ -118,7 +118,7 @@ function nameOf({ planHash, shard }: BlobHeader): string {
 /**
  * Removes blobs that have the name they were written under, and nothing else.
  * Those of this run's other shards stay, so that shards can share a folder. But a
- * shard that has been here before starts a new run, and an old green blob must not stand in for a shard of that.
+ * shard whose own blob is already here starts a new run, and an old green blob must not stand in for a shard of that.
  */
 function removeEarlierBlobs(ownFile: string, own: BlobHeader): void {
   const isNewRun = existsSync(ownFile);

@@ -10,11 +10,11 @@ test('the stored shards of version 1 merge, with their diff and their attachment
   const context = testContext();
   cpSync(join(import.meta.dirname, 'samples/v1'), context.rootDir, { recursive: true });
   const sink = await createReporters([['list'], ['json']], context);
-  const { faults } = await mergeBlobs(await scanBlobs(context.rootDir, context), sink, context.rootDir);
+  const { problems } = await mergeBlobs(await scanBlobs(context.rootDir, context), sink, context.rootDir);
   await sink.finish();
   const { stats, tests } = JSON.parse(context.printed.stdout);
   const [attempt] = tests.find(({ status }) => status === 'failed').attempts;
-  expect(faults).toEqual([]);
+  expect(problems).toEqual([]);
   expect(stats).toMatchObject({ passed: 6, failed: 1, flaky: 1, skipped: 1 });
   expect(context.printed.stderr).toContain('21 → 20');
   expect(readFileSync(attempt.attachments[0].path, 'utf8')).toBe('HASH_JOIN');

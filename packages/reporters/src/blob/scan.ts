@@ -1,8 +1,8 @@
 import { appendFileSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { join, posix } from 'node:path';
-import { pathFromCwd } from '../commands.ts';
 import type { ReporterContext } from '../context.ts';
 import type { RunEndEvent, RunStartEvent } from '../events.ts';
+import { pathFromCwd } from '../shell-commands.ts';
 import { BLOB_EXTENSION, BLOB_VERSION, type BlobHeader, type FilePiece, readBlob, readBlobHeader } from './format.ts';
 
 const UNPACKED_FOLDER = 'datatest-attachments';

@@ -10,21 +10,24 @@ import type {
   TestStartEvent,
 } from '../events.ts';
 import type { RunResults } from '../results.ts';
-import { sourceLines } from '../terminal/failure.ts';
-import { plainLook } from '../terminal/screen.ts';
+import { sourceLines } from '../terminal/failure-text.ts';
+import { plainStyle } from '../terminal/screen.ts';
 import type { ReportedError, Reporter, TestCase, TestResult, TestStep } from './api.ts';
 import { buildSuiteTree } from './suite-tree.ts';
 
 /** Calls a method of the user's reporter, if it has it. */
-export type Call = <M extends keyof Reporter>(method: M, ...args: Parameters<NonNullable<Reporter[M]>>) => unknown;
+export type CallReporter = <M extends keyof Reporter>(
+  method: M,
+  ...args: Parameters<NonNullable<Reporter[M]>>
+) => unknown;
 
 /** Turns events into Playwright's objects and calls. */
-export class Adapter {
+export class PlaywrightAdapter {
   private readonly tests = new Map<string, TestCase>();
   private readonly stepsOfRunning = new Map<string, Map<number | undefined, TestStep>>();
 
   constructor(
-    private readonly call: Call,
+    private readonly call: CallReporter,
     private readonly rootDir: string,
   ) {}
 
@@ -123,10 +126,10 @@ export class Adapter {
     return [test, test.results.at(-1) as TestResult];
   }
 
-  /** A copy, so that what one reporter does to it reaches no other. */
+  /** Makes a copy, so that one reporter's changes reach no other reporter. */
   private reported(error: TestError): ReportedError {
     const { message, stack, location, diff } = error;
-    const snippet = sourceLines(error, plainLook(this.rootDir)).join('\n') || undefined;
+    const snippet = sourceLines(error, plainStyle(this.rootDir)).join('\n') || undefined;
     return { message, stack, location: this.absolute(location), snippet, diff: structuredClone(diff) };
   }
 

@@ -1,9 +1,9 @@
 import { UsageError } from '@datatest/core/errors/usage-error';
-import { pathFromCwd } from '../commands.ts';
 import type { RunEvent } from '../events.ts';
 import type { ReporterSetup, RunReporter } from '../reporter.ts';
 import type { RunResults } from '../results.ts';
-import { Adapter, type Call } from './adapter.ts';
+import { pathFromCwd } from '../shell-commands.ts';
+import { type CallReporter, PlaywrightAdapter } from './adapter.ts';
 import type { EndOverride, Reporter } from './api.ts';
 
 /** Loads the user's reporter from its module. */
@@ -24,7 +24,7 @@ export async function loadCustomReporter(path: string, options: object, setup: R
 class CustomReporter implements RunReporter {
   readonly lists = true;
   readonly prints: boolean;
-  private readonly adapter: Adapter;
+  private readonly adapter: PlaywrightAdapter;
   private readonly unsettled = new Set<Promise<unknown>>();
   private failure: Error | undefined;
 
@@ -34,7 +34,7 @@ class CustomReporter implements RunReporter {
     private readonly fault: (what: string) => Error,
     private readonly path: string,
   ) {
-    this.adapter = new Adapter(this.call, setup.context.rootDir);
+    this.adapter = new PlaywrightAdapter(this.call, setup.context.rootDir);
     this.prints = this.call('printsToStdio') !== false;
   }
 
@@ -55,7 +55,7 @@ class CustomReporter implements RunReporter {
   }
 
   /** A method that throws or rejects fails the run at its end, and the reporter still gets the other calls. */
-  private readonly call: Call = (method, ...args) => {
+  private readonly call: CallReporter = (method, ...args) => {
     const note = (thrown: unknown): void => {
       this.failure ??= this.fault(`failed in ${method}: ${describe(thrown, this.path)}`);
     };
@@ -72,7 +72,7 @@ class CustomReporter implements RunReporter {
   };
 }
 
-/** Called twice, it also unwraps CommonJS that was compiled from an ES module. */
+/** Gives a module's default export. A second call unwraps CommonJS that was compiled from an ES module. */
 function defaultExport(module: unknown): unknown {
   return typeof module === 'object' && module !== null && 'default' in module ? module.default : module;
 }

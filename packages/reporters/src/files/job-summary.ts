@@ -2,8 +2,8 @@ import { formatDuration } from '../durations.ts';
 import type { Location } from '../events.ts';
 import type { RunResults } from '../results.ts';
 
-/** Something that a reader of the run must see. Its texts hold no control codes. */
-export interface Finding {
+/** A failure, an error or a warning of the run. Its texts hold no control codes. */
+export interface RunProblem {
   level: 'error' | 'warning';
   title: string;
   lines: string[];
@@ -14,7 +14,7 @@ const LONGEST_FINDING = 50_000;
 const CLOSING_NOTE_BYTES = 200;
 
 /** Markdown of at most `bytes`. Users' text stands only in code, where no markup, link or mention is read. */
-export function jobSummary(results: RunResults, findings: readonly Finding[], bytes: number): string {
+export function jobSummary(results: RunResults, findings: readonly RunProblem[], bytes: number): string {
   const { passed, failed, flaky, skipped, didNotRun, interrupted, durationMs } = results.stats();
   const { shard } = results.start;
   const unfinished = didNotRun + interrupted;
@@ -27,7 +27,7 @@ export function jobSummary(results: RunResults, findings: readonly Finding[], by
   let room = bytes - CLOSING_NOTE_BYTES - Buffer.byteLength(sections.join(''));
   if (room < 0) return '';
   for (const [index, finding] of findings.entries()) {
-    const section = findingSection(finding);
+    const section = problemSection(finding);
     room -= Buffer.byteLength(section);
     if (room < 0) return `${sections.join('')}\n${findings.length - index} more did not fit here: see the log.\n`;
     sections.push(section);
@@ -35,7 +35,7 @@ export function jobSummary(results: RunResults, findings: readonly Finding[], by
   return sections.join('');
 }
 
-function findingSection({ level, title, lines }: Finding): string {
+function problemSection({ level, title, lines }: RunProblem): string {
   const whole = lines.join('\n');
   const text = whole.length > LONGEST_FINDING ? `${whole.slice(0, LONGEST_FINDING)}…` : whole;
   const quote = backticksAround(title, 1);
@@ -43,7 +43,7 @@ function findingSection({ level, title, lines }: Finding): string {
   return `\n### ${level === 'error' ? '❌' : '⚠️'} ${quote} ${title} ${quote}\n\n${fence}text\n${text}\n${fence}\n`;
 }
 
-/** A run of backticks longer than any in the text, which so cannot end it. */
+/** Gives a fence of backticks that is longer than any in the text, so that the text cannot close it. */
 function backticksAround(text: string, fewest: number): string {
   return '`'.repeat((text.match(/`+/g) ?? []).reduce((length, run) => Math.max(length, run.length + 1), fewest));
 }

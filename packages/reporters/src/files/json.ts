@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { ReporterContext } from '../context.ts';
 import type { TestError } from '../events.ts';
-import { faultsOf } from '../faults.ts';
+import { errorsOf } from '../failures.ts';
 import type { JsonReporterOptions } from '../options.ts';
 import { type Attempt, outputText, type Step, type TestRecord, userSteps } from '../records.ts';
 import type { RunReporter } from '../reporter.ts';
@@ -51,7 +51,7 @@ function testJson(test: TestRecord, rootDir: string): object {
 
 function attemptJson(attempt: Attempt, rootDir: string): object {
   const { status, expectedStatus, retry, durationMs, workerIndex, parallelIndex, shard, keptMetastore } = attempt;
-  const errors = attempt.errors.length > 0 ? attempt.errors : faultsOf(attempt);
+  const errors = attempt.errors.length > 0 ? attempt.errors : errorsOf(attempt);
   return {
     status,
     expectedStatus,

@@ -1,14 +1,14 @@
 import { dirname } from 'node:path';
-import { type Folders, pathFromCwd } from '../commands.ts';
 import type { ReporterContext } from '../context.ts';
 import type { TestError } from '../events.ts';
-import { faultsOf, headlineOf, unexplainedFailure } from '../faults.ts';
+import { errorsOf, headlineOf, unexplainedFailure } from '../failures.ts';
 import type { JUnitReporterOptions } from '../options.ts';
 import { type OutputChunk, outputText, type TestRecord } from '../records.ts';
 import type { RunReporter } from '../reporter.ts';
 import type { RunResults } from '../results.ts';
-import { attemptsLines, errorLines } from '../terminal/failure.ts';
-import { type Look, plainLook } from '../terminal/screen.ts';
+import { type Folders, pathFromCwd } from '../shell-commands.ts';
+import { attemptsLines, errorLines } from '../terminal/failure-text.ts';
+import { plainStyle, type TextStyle } from '../terminal/screen.ts';
 import { ReportTarget } from './report-target.ts';
 import { element, fitForXml, type XmlAttributes } from './xml.ts';
 
@@ -19,14 +19,14 @@ const LARGEST_REPORT_BYTES = 29_000_000;
 const SHORTEST_TEXT = 200;
 const SKIP_MESSAGES = { didNotRun: 'Did not run', interrupted: 'Interrupted' };
 
-interface Case {
+interface JUnitCase {
   verdict: 'failure' | 'error' | 'skipped' | undefined;
   durationMs: number;
   xml: string;
 }
 
 interface Layout {
-  look: Look;
+  textStyle: TextStyle;
   /** How many characters of each failure and each stream of output are kept. */
   longestText: number;
   /** Attachments' paths start at GitLab's project folder, or else at the report's. */
@@ -47,7 +47,7 @@ export function createJUnitReporter(options: JUnitReporterOptions, context: Repo
       // GitLab shows only the first of the tests that share a name, which could hide a failure.
       const severalProjects = new Set(results.start.tests.map(({ project }) => project)).size > 1;
       const layout = {
-        look: plainLook(rootDir),
+        textStyle: plainStyle(rootDir),
         attachmentFolders: {
           rootDir,
           cwd: context.env.CI_PROJECT_DIR || (target.file ? dirname(target.file) : rootDir),
@@ -65,7 +65,7 @@ export function createJUnitReporter(options: JUnitReporterOptions, context: Repo
 }
 
 function runXml(results: RunResults, layout: Layout): string {
-  const suites = new Map<string, { name: string; hostname?: string; cases: Case[] }>();
+  const suites = new Map<string, { name: string; hostname?: string; cases: JUnitCase[] }>();
   for (const test of results.allTests()) {
     const key = JSON.stringify([test.project, test.file]);
     if (!suites.has(key)) suites.set(key, { name: test.file, hostname: test.project || undefined, cases: [] });
@@ -88,13 +88,13 @@ function runXml(results: RunResults, layout: Layout): string {
   return element('testsuites', { name: 'datatest', ...totals(all), time: seconds(results.durationMs) }, children);
 }
 
-function totals(cases: readonly Case[]): XmlAttributes {
-  const count = (wanted: Case['verdict']): number => cases.filter(({ verdict }) => verdict === wanted).length;
+function totals(cases: readonly JUnitCase[]): XmlAttributes {
+  const count = (wanted: JUnitCase['verdict']): number => cases.filter(({ verdict }) => verdict === wanted).length;
   const time = seconds(cases.reduce((sum, { durationMs }) => sum + durationMs, 0));
   return { tests: cases.length, failures: count('failure'), errors: count('error'), skipped: count('skipped'), time };
 }
 
-function testCase(test: TestRecord, layout: Layout): Case {
+function testCase(test: TestRecord, layout: Layout): JUnitCase {
   const project = layout.namesProjects && test.project ? `[${test.project}] ` : '';
   const repeat = test.repeatIndex > 0 ? ` (repeat #${test.repeatIndex})` : '';
   const durationMs = test.attempts.reduce((sum, attempt) => sum + attempt.durationMs, 0);
@@ -106,11 +106,11 @@ function testCase(test: TestRecord, layout: Layout): Case {
 }
 
 /** CI systems look only at test cases, so a fault outside any test becomes one. */
-function runErrorCase(error: TestError, number: number, { look }: Layout): Case {
+function runErrorCase(error: TestError, number: number, { textStyle }: Layout): JUnitCase {
   const details = element(
     'error',
     { message: asText(headlineOf(error)), type: 'Error' },
-    asText(errorLines(error, look).join('\n')),
+    asText(errorLines(error, textStyle).join('\n')),
   );
   const attributes = {
     name: `Error ${number} outside any test`,
@@ -128,20 +128,20 @@ function propertiesXml({ annotations, tags }: TestRecord): string[] {
   return properties.length > 0 ? [element('properties', {}, properties)] : [];
 }
 
-function verdictXml(test: TestRecord, { look, longestText }: Layout): string[] {
+function verdictXml(test: TestRecord, { textStyle, longestText }: Layout): string[] {
   if (test.skipReason === 'skipped') {
     const reason = test.annotations.find(({ type }) => type === 'skip' || type === 'fixme');
     return [element('skipped', { message: reason?.description })];
   }
   if (test.skipReason) return [element('skipped', { message: SKIP_MESSAGES[test.skipReason] })];
-  const [first] = test.attempts.flatMap(faultsOf);
+  const [first] = test.attempts.flatMap(errorsOf);
   if (!first) return [];
   const attributes = {
     message: asText(beginning(headlineOf(first), longestText)),
     type: first.diff ? 'TableDiff' : 'FAILURE',
   };
-  const text = asText(beginning(attemptsLines(test, look).join('\n'), longestText));
-  // Surefire's element for a failure that a retry made good. Readers that do not know it see a pass.
+  const text = asText(beginning(attemptsLines(test, textStyle).join('\n'), longestText));
+  // Surefire uses this element for a failure whose retry passed. Readers that do not know it see a pass.
   if (test.outcome === 'flaky') return [element('flakyFailure', attributes, [element('stackTrace', {}, text)])];
   return [element('failure', attributes, text)];
 }

@@ -32,7 +32,7 @@ export function writeReportFile<T>(file: string, context: ReporterContext, write
     mkdirSync(dirname(file), { recursive: true });
     context.willWrite(file);
     return write(file);
-  } catch (fault) {
-    throw new UsageError(`Cannot write the report ${file}: ${(fault as Error).message}`);
+  } catch (error) {
+    throw new UsageError(`Cannot write the report ${file}: ${(error as Error).message}`);
   }
 }

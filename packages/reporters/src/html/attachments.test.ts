@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { AttachmentEmbedder } from './attachments.ts';
-import { Parts } from './parts.ts';
+import { DataChunks } from './data-chunks.ts';
 
 test('embeds a file, and says why it does not embed a large or a lost one', async () => {
   const dir = mkdtempSync(join(tmpdir(), 'datatest-attachments-'));
@@ -11,7 +11,7 @@ test('embeds a file, and says why it does not embed a large or a lost one', asyn
   writeFileSync(join(dir, 'small'), 'abc');
   writeFileSync(join(dir, 'large'), '');
   truncateSync(join(dir, 'large'), 10_000_001);
-  const parts = new Parts();
+  const parts = new DataChunks();
   const embedder = new AttachmentEmbedder(dir, parts);
   const embed = (path: string) => embedder.embed({ name: path, contentType: 'text/plain', path });
 

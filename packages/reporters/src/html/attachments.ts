@@ -1,8 +1,8 @@
 import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Attachment } from '../events.ts';
+import type { DataChunks } from './data-chunks.ts';
 import type { PageAttachment } from './page-data.ts';
-import type { Parts } from './parts.ts';
 
 const MAX_MEGABYTES = { each: 10, all: 100 };
 
@@ -12,7 +12,7 @@ export class AttachmentEmbedder {
 
   constructor(
     private readonly rootDir: string,
-    private readonly parts: Parts,
+    private readonly parts: DataChunks,
   ) {}
 
   embed({ body = '', ...attachment }: Attachment): PageAttachment {

@@ -1,8 +1,8 @@
 import type { TableDiff } from '@datatest/core/types';
+import { DataChunks } from './data-chunks.ts';
 import { writePage } from './page-file.ts';
-import { Parts } from './parts.ts';
 
-export interface Comparison {
+export interface DiffPageInput {
   /** What to call each side. */
   actual: string;
   expected: string;
@@ -13,7 +13,7 @@ export interface Comparison {
 }
 
 /** Writes the page of `datatest diff --html`. */
-export async function writeDiffPage(file: string, { actual, expected, diff, rowCount }: Comparison): Promise<void> {
-  const parts = new Parts();
-  await writePage(file, { kind: 'diff', actual, expected, rowCount, diff: diff && parts.store(diff) }, parts);
+export async function writeDiffPage(file: string, { actual, expected, diff, rowCount }: DiffPageInput): Promise<void> {
+  const chunks = new DataChunks();
+  await writePage(file, { kind: 'diff', actual, expected, rowCount, diff: diff && chunks.store(diff) }, chunks);
 }

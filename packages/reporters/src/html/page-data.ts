@@ -1,7 +1,7 @@
 // What the writer hands to the page. Both travel in one file, so this shape may change freely.
 import type { TableDiff } from '@datatest/core/types';
 import type { Attachment, RunStatus, TestEntry, TestError } from '../events.ts';
-import type { Outcome, SkipReason } from '../outcome.ts';
+import type { SkipReason, TestOutcome } from '../outcome.ts';
 import type { Attempt, OutputChunk } from '../records.ts';
 
 /** Where a value lies among the parts of the file that are read only when a view needs them. */
@@ -9,12 +9,12 @@ export type Stored<Value> = [part: number, position: number] & { holds?: Value }
 
 export interface AttemptSummary
   extends Pick<Attempt, 'status' | 'startedAt' | 'durationMs' | 'workerIndex' | 'parallelIndex' | 'shard'> {
-  /** It did not end as expected. */
+  /** The attempt did not end as expected. */
   failed: boolean;
 }
 
 export interface TestSummary extends Omit<TestEntry, 'column'> {
-  outcome: Outcome;
+  outcome: TestOutcome;
   skipReason: SkipReason | undefined;
   attempts: AttemptSummary[];
   /** One line on the last failure. */
@@ -51,7 +51,7 @@ export interface RunPageData {
   /** The project folder's name. */
   name: string;
   status: RunStatus;
-  /** Why it failed, if no test or error tells. */
+  /** Why the run failed, if no test or error tells. */
   reason?: string;
   startedAt: number;
   durationMs: number;

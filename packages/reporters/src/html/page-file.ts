@@ -1,10 +1,10 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { mkdir, open, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { type DataChunks, jsonElement } from './data-chunks.ts';
 import type { PageData } from './page-data.ts';
-import { jsonElement, type Parts } from './parts.ts';
 
-/** How every version's pages start. It tells them from a user's own file. */
+/** Every version's pages start with this text, which tells them from a user's own file. */
 const SIGNATURE = '<!doctype html>\n<html lang="en" data-datatest-report=';
 const FORMAT_VERSION = 1;
 
@@ -55,10 +55,10 @@ ${jsonElement('data', JSON.stringify(data))}<script>${script}</script>
 }
 
 /** Writes one self-contained page. It replaces an earlier page in one step, and touches no other file. */
-export async function writePage(file: string, data: PageData, parts: Parts): Promise<void> {
+export async function writePage(file: string, data: PageData, chunks: DataChunks): Promise<void> {
   await refuseUsersFile(file);
   // The parts come after the script, so the page shows while the browser still reads them.
-  const pieces = [await documentStart(data), ...(await parts.toElements()), '</body>\n</html>\n'];
+  const pieces = [await documentStart(data), ...(await chunks.toElements()), '</body>\n</html>\n'];
   await mkdir(dirname(file), { recursive: true });
   const draft = `${file}.${randomUUID()}.tmp`;
   try {

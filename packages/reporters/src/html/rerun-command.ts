@@ -1,6 +1,6 @@
 import { extname } from 'node:path';
-import { type Folders, pathWord, shellWord } from '../commands.ts';
 import type { RunStartEvent, TestEntry } from '../events.ts';
+import { type Folders, pathWord, shellWord } from '../shell-commands.ts';
 
 const placeOf = ({ file, line }: TestEntry): string => `${file}:${line}`;
 
@@ -17,7 +17,7 @@ export function rerunCommands({ tests, configFile }: RunStartEvent, folders: Fol
   return (test) =>
     [
       'npx datatest',
-      // Without the dot, it would match every path that holds this one.
+      // Without the dot, the filter would match every path that contains this one.
       shellWord(`./${placeOf(test)}`),
       ...(sharedPlaces.has(placeOf(test)) ? ['--grep', shellWord(titlePattern(test))] : []),
       ...(test.project ? ['--project', shellWord(test.project)] : []),

@@ -1,24 +1,24 @@
 import { basename } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
-import { type Folders, inspectCommand } from '../commands.ts';
 import type { TestError } from '../events.ts';
-import { headlineOf, unexplainedFailure } from '../faults.ts';
+import { headlineOf, unexplainedFailure } from '../failures.ts';
 import { isUnexpected } from '../outcome.ts';
 import type { Attempt, OutputChunk, TestRecord } from '../records.ts';
 import type { RunResults } from '../results.ts';
+import { type Folders, inspectCommand } from '../shell-commands.ts';
 import { stackFrames } from '../stack-frames.ts';
 import { AttachmentEmbedder } from './attachments.ts';
+import type { DataChunks } from './data-chunks.ts';
 import type { AttemptDetails, AttemptSummary, PageError, RunPageData, TestSummary } from './page-data.ts';
-import type { Parts } from './parts.ts';
 import { rerunCommands } from './rerun-command.ts';
 
 const LONGEST_PROBLEM = 300;
 
-/** What the list of tests needs is given back, and all else is stored in `parts`. */
-export function runPageData(results: RunResults, rootDir: string, parts: Parts): RunPageData {
+/** Gives what the list of tests needs, and stores everything else in `chunks`. */
+export function runPageData(results: RunResults, rootDir: string, chunks: DataChunks): RunPageData {
   // Whoever reads the report may be on another machine, so its commands are for the project's root.
   const folders = { rootDir, cwd: rootDir };
-  const embedder = new AttachmentEmbedder(rootDir, parts);
+  const embedder = new AttachmentEmbedder(rootDir, chunks);
   const rerunCommand = rerunCommands(results.start, folders);
   const summaryOf = (test: TestRecord): TestSummary => {
     const { column, attempts, ...entry } = test;
@@ -27,7 +27,7 @@ export function runPageData(results: RunResults, rootDir: string, parts: Parts):
       ...entry,
       ...problemOf(test),
       attempts: attempts.map(attemptSummary),
-      details: parts.store({ rerunCommand: rerunCommand(test), attempts: details }),
+      details: chunks.store({ rerunCommand: rerunCommand(test), attempts: details }),
     };
   };
   return {
@@ -40,7 +40,7 @@ export function runPageData(results: RunResults, rootDir: string, parts: Parts):
     tests: results.allTests().map(summaryOf),
     errors: results.errors.map((error) => pageError(error, folders)),
     warnings: results.warnings,
-    output: results.output.length > 0 ? parts.store(plainOutput(results.output)) : undefined,
+    output: results.output.length > 0 ? chunks.store(plainOutput(results.output)) : undefined,
   };
 }
 

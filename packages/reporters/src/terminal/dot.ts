@@ -1,7 +1,8 @@
 import { isUnexpected } from '../outcome.ts';
 import type { Attempt, TestRecord } from '../records.ts';
 import type { RunReporter } from '../reporter.ts';
-import type { Colors, Screen } from './screen.ts';
+import type { Colors } from './diff/layout.ts';
+import type { Screen } from './screen.ts';
 import { TerminalReporter } from './terminal-reporter.ts';
 
 const MARKS_PER_LINE = 80;

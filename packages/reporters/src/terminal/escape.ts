@@ -5,12 +5,12 @@ const CONTROL = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: it matches colour codes
 const COLOR = /(\x1b\[[\d;:]*m)/g;
 
-/** For text that must stay on one line, such as a title. */
+/** Escapes text that must stay on one line, such as a title. */
 export function escapeLine(text: string): string {
   return text.replace(CONTROL, escapeCharacter);
 }
 
-/** For a message: lines and tabs stay. */
+/** Escapes a message, and keeps its lines and tabs. */
 export function escapeLines(text: string): string[] {
   return text
     .split(/\r?\n/)
@@ -21,7 +21,7 @@ export function stripColors(text: string): string {
   return text.replace(COLOR, '');
 }
 
-/** For what a test printed: it may colour its text and go back on its own line, but not move around the screen. */
+/** Escapes a test's output, which may colour its text and go back on its own line, but not move around the screen. */
 export function escapeOutput(text: string, keepColors: boolean): string {
   const escapePlain = (plain: string): string =>
     plain.replace(CONTROL, (code) => ('\n\r\t'.includes(code) ? code : escapeCharacter(code)));

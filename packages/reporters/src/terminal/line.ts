@@ -1,5 +1,5 @@
 import type { RunReporter } from '../reporter.ts';
-import * as failure from './failure.ts';
+import * as failure from './failure-text.ts';
 import type { Screen } from './screen.ts';
 import type { StatusLine } from './status-line.ts';
 import { TerminalReporter } from './terminal-reporter.ts';

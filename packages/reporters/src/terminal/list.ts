@@ -5,7 +5,7 @@ import { isUnexpected } from '../outcome.ts';
 import type { Attempt, TestRecord } from '../records.ts';
 import type { RunReporter } from '../reporter.ts';
 import type { RunResults } from '../results.ts';
-import type { Look, Screen } from './screen.ts';
+import type { Screen, TextStyle } from './screen.ts';
 import { TerminalReporter } from './terminal-reporter.ts';
 import { retrySuffix, stepPath, testTitle } from './titles.ts';
 
@@ -13,15 +13,15 @@ import { retrySuffix, stepPath, testTitle } from './titles.ts';
 export async function createListReporter(options: ListReporterOptions, screen: Screen): Promise<RunReporter> {
   return new TerminalReporter(screen, {
     showsStatus: true,
-    inlineFailures: options.printFailuresInline ? await import('./failure.ts') : undefined,
+    inlineFailures: options.printFailuresInline ? await import('./failure-text.ts') : undefined,
     onAttemptEnd: (test, attempt) => screen.print([attemptLine(test, attempt, screen)]),
     onStepEnd: options.printSteps ? (event, results) => screen.print(stepLines(event, results, screen)) : undefined,
   });
 }
 
-function attemptLine(test: TestRecord, attempt: Attempt, look: Look): string {
-  const { red, green, yellow, dim } = look.colors;
-  const title = testTitle(test, look);
+function attemptLine(test: TestRecord, attempt: Attempt, textStyle: TextStyle): string {
+  const { red, green, yellow, dim } = textStyle.colors;
+  const title = testTitle(test, textStyle);
   const retry = attempt.retry > 0 ? yellow(retrySuffix(attempt.retry)) : '';
   const timed = (note = ''): string => `${retry} ${dim(`(${note}${formatDuration(attempt.durationMs)})`)}`;
   if (attempt.status === 'skipped') return `  ${yellow('-')} ${dim(title)}${retry}`;
@@ -30,9 +30,13 @@ function attemptLine(test: TestRecord, attempt: Attempt, look: Look): string {
   return `  ${green('✓')} ${title}${timed(attempt.status === 'failed' ? 'failed as expected, ' : '')}`;
 }
 
-function stepLines({ testId, stepId, durationMs, error }: StepEndEvent, results: RunResults, look: Look): string[] {
+function stepLines(
+  { testId, stepId, durationMs, error }: StepEndEvent,
+  results: RunResults,
+  textStyle: TextStyle,
+): string[] {
   const path = stepPath(results.running(testId)?.steps ?? [], (step) => step.stepId === stepId);
   if (path.length === 0) return [];
-  const line = `    ${testTitle(results.test(testId), look, path)} (${formatDuration(durationMs)})`;
-  return [error === undefined ? look.colors.dim(line) : look.colors.red(line)];
+  const line = `    ${testTitle(results.test(testId), textStyle, path)} (${formatDuration(durationMs)})`;
+  return [error === undefined ? textStyle.colors.dim(line) : textStyle.colors.red(line)];
 }

@@ -1,14 +1,13 @@
 import picocolors from 'picocolors';
-import type { Folders } from '../commands.ts';
 import type { OutputStream, ReporterContext } from '../context.ts';
 import type { OutputChunk } from '../records.ts';
+import type { Folders } from '../shell-commands.ts';
 import { defuseCommands, lineAfter, logObeysCommands } from './ci-commands.ts';
+import type { Colors } from './diff/layout.ts';
 import { escapeOutput } from './escape.ts';
 
-export type Colors = ReturnType<typeof picocolors.createColors>;
-
 /** How text is laid out for a reader. */
-export interface Look extends Folders {
+export interface TextStyle extends Folders {
   colors: Colors;
   width: number;
 }
@@ -20,8 +19,8 @@ const ERASE_LINE = '\r\x1b[2K';
 const WRAP_OFF = '\x1b[?7l';
 const WRAP_ON = '\x1b[?7h';
 
-/** For reports that are files: no colour, and paths from the root folder. */
-export function plainLook(rootDir: string): Look {
+/** Gives the style of reports that are files: no colour, and paths from the root folder. */
+export function plainStyle(rootDir: string): TextStyle {
   return { rootDir, cwd: rootDir, colors: picocolors.createColors(false), width: DEFAULT_WIDTH };
 }
 
@@ -32,15 +31,15 @@ export function usesColor(stream: OutputStream, env: ReporterContext['env']): bo
 }
 
 /** The terminal of a run: lines that stay, and below them one status line that is redrawn. */
-export class Screen implements Look {
+export class Screen implements TextStyle {
   readonly colors: Colors;
   readonly rootDir: string;
   readonly cwd: string;
-  /** It can redraw a line. */
+  /** The terminal can redraw a line. */
   readonly isLive: boolean;
   /** The tests ran earlier, and `merge-reports` is replaying them. */
   readonly showsMerge: boolean;
-  /** A CI service reads it, so that text must not look like a command. */
+  /** A CI service reads the output, so no text may look like one of its commands. */
   defusesCommands: boolean;
   private lineSoFar = '';
   private status = '';
@@ -99,7 +98,7 @@ export class Screen implements Look {
     if (!this.endsWithGap) this.print(['']);
   }
 
-  /** For code that may print by itself. */
+  /** Hides the status line while `work`, which may print by itself, runs. */
   withoutStatus(work: () => void): void {
     if (this.statusShown) this.stream.write(this.eraseStatus());
     work();
@@ -137,16 +136,16 @@ export class Screen implements Look {
     return erase;
   }
 
-  /** With wrapping off it takes one row, however wide its characters are. */
+  /** Turns wrapping off, so that the status takes one row however wide its characters are. */
   private drawStatus(): string {
     if (!this.status || this.unfinished) return '';
     this.statusShown = true;
-    return WRAP_OFF + this.colors.dim(roughlyClipped(this.status, this.width - ECHOED_CTRL_C)) + WRAP_ON;
+    return WRAP_OFF + this.colors.dim(clipByEstimate(this.status, this.width - ECHOED_CTRL_C)) + WRAP_ON;
   }
 }
 
-/** Errs on the short side, to spare every run the loading of exact tables of widths. */
-function roughlyClipped(text: string, width: number): string {
+/** Clips text by estimated widths, and may cut too early. Exact tables of widths would slow every run's start. */
+function clipByEstimate(text: string, width: number): string {
   let clipped = '';
   let used = 0;
   for (const character of text) {

@@ -1,7 +1,7 @@
-import type { Folders } from '../commands.ts';
 import type { RunEvent } from '../events.ts';
 import { isUnexpected } from '../outcome.ts';
 import type { RunResults } from '../results.ts';
+import type { Folders } from '../shell-commands.ts';
 import { escapeLine } from './escape.ts';
 import { retrySuffix, stepPath, testTitle } from './titles.ts';
 
@@ -43,7 +43,7 @@ export class StatusLine {
     return `[${this.finished}/${this.total}${failed}]`;
   }
 
-  /** It names the test that has run longest, as that is the one to know of when a run stalls. */
+  /** The line names the test that has run longest, which is the likely cause when a run stalls. */
   text(results: RunResults, folders: Folders): string {
     if (this.ended || this.total === 0) return '';
     const [busy] = this.progressByTest;

@@ -1,11 +1,11 @@
 import { counted } from '../counts.ts';
 import { formatDuration } from '../durations.ts';
 import type { RunStartEvent } from '../events.ts';
-import { unexplainedFailure } from '../faults.ts';
+import { unexplainedFailure } from '../failures.ts';
 import type { TestRecord } from '../records.ts';
 import type { RunResults } from '../results.ts';
 import { escapeLine } from './escape.ts';
-import type { Look } from './screen.ts';
+import type { TextStyle } from './screen.ts';
 import { testTitle } from './titles.ts';
 
 export function openingLines({ tests, workers, shard }: RunStartEvent, isMerge: boolean): string[] {
@@ -16,13 +16,13 @@ export function openingLines({ tests, workers, shard }: RunStartEvent, isMerge: 
 }
 
 /** The totals, with the titles of the tests that need a look. */
-export function summaryLines(results: RunResults, look: Look): string[] {
-  const { red, yellow, green, dim } = look.colors;
+export function summaryLines(results: RunResults, textStyle: TextStyle): string[] {
+  const { red, yellow, green, dim } = textStyle.colors;
   const { passed, skipped, didNotRun, interrupted, durationMs } = results.stats();
   const total = (count: number, label: string): string[] => (count > 0 ? [`  ${count} ${label}`] : []);
   const named = (label: string, fits: (test: TestRecord) => boolean): string[] => {
-    const tests = results.eventfulTests().filter(fits);
-    return [...total(tests.length, label), ...tests.map((test) => `    ${testTitle(test, look)}`)];
+    const tests = results.notableTests().filter(fits);
+    return [...total(tests.length, label), ...tests.map((test) => `    ${testTitle(test, textStyle)}`)];
   };
   const notes = [
     ...named('interrupted', ({ skipReason }) => skipReason === 'interrupted'),
@@ -43,16 +43,16 @@ export function summaryLines(results: RunResults, look: Look): string[] {
 }
 
 function reasonsNotRun(results: RunResults): string[] {
-  const notes = results.eventfulTests().flatMap((test) => (test.skipReason === 'didNotRun' ? test.annotations : []));
+  const notes = results.notableTests().flatMap((test) => (test.skipReason === 'didNotRun' ? test.annotations : []));
   return [...new Set(notes.flatMap(({ type, description }) => (type === 'did not run' && description) || []))];
 }
 
 /** What `--list` prints. */
-export function listingLines({ tests }: RunStartEvent, look: Look): string[] {
+export function listingLines({ tests }: RunStartEvent, textStyle: TextStyle): string[] {
   const files = new Set(tests.map(({ file }) => file));
   return [
     'Listing tests:',
-    ...tests.map((test) => `  ${testTitle(test, look)}`),
+    ...tests.map((test) => `  ${testTitle(test, textStyle)}`),
     `Total: ${counted(tests.length, 'test')} in ${counted(files.size, 'file')}`,
   ];
 }

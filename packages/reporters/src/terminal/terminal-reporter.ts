@@ -1,10 +1,10 @@
 import type { OutputEvent, ProgressEvent, RunEvent, StepEndEvent } from '../events.ts';
-import { hasFaults } from '../faults.ts';
+import { hasErrors } from '../failures.ts';
 import type { Attempt, TestRecord } from '../records.ts';
 import type { RunReporter } from '../reporter.ts';
 import type { RunResults } from '../results.ts';
 import { escapeLine, escapeLines } from './escape.ts';
-import type * as Failure from './failure.ts';
+import type * as Failure from './failure-text.ts';
 import type { Screen } from './screen.ts';
 import { StatusLine } from './status-line.ts';
 import { listingLines, openingLines, summaryLines } from './summary.ts';
@@ -16,7 +16,7 @@ const LOGGED_PROGRESS_INTERVAL_MS = 10_000;
 export interface TerminalStyle {
   /** Keeps a line of live progress at the bottom. */
   showsStatus: boolean;
-  /** Given, failures are printed as they happen. Otherwise it is loaded at the end, if there are any. */
+  /** With this module, failures are printed as they happen. Otherwise it is loaded at the end, if a test failed. */
   inlineFailures?: typeof Failure;
   onAttemptEnd?(test: TestRecord, attempt: Attempt, status: StatusLine): void;
   onStepEnd?(event: StepEndEvent, results: RunResults): void;
@@ -32,7 +32,7 @@ export class TerminalReporter implements RunReporter {
   private readonly printedFailures = new Set<string>();
   private printedErrors = 0;
   /** The test whose output was the last thing printed. */
-  private speaker: string | undefined;
+  private outputTestId: string | undefined;
   private loggedProgress = { subject: '', at: 0 };
 
   constructor(
@@ -58,9 +58,9 @@ export class TerminalReporter implements RunReporter {
     screen.setStatus('');
     if (listOnly) screen.print(listingLines(results.start, screen));
     else screen.gap();
-    const failures = results.eventfulTests().filter((test) => hasFaults(test) && !this.printedFailures.has(test.id));
+    const failures = results.notableTests().filter((test) => hasErrors(test) && !this.printedFailures.has(test.id));
     if (failures.length > 0 || results.errors.length > this.printedErrors) {
-      const failure = await import('./failure.ts');
+      const failure = await import('./failure-text.ts');
       for (const test of failures) this.printFailure(test, failure);
       this.printErrors(results, failure);
     }
@@ -70,9 +70,9 @@ export class TerminalReporter implements RunReporter {
   private endAttempt(test: TestRecord): void {
     const attempt = test.attempts.at(-1) as Attempt;
     const { inlineFailures } = this.style;
-    this.speaker = undefined;
+    this.outputTestId = undefined;
     this.style.onAttemptEnd?.(test, attempt, this.status);
-    if (inlineFailures && !attempt.willRetry && hasFaults(test) && !this.printedFailures.has(test.id)) {
+    if (inlineFailures && !attempt.willRetry && hasErrors(test) && !this.printedFailures.has(test.id)) {
       this.printFailure(test, inlineFailures);
     }
   }
@@ -93,31 +93,31 @@ export class TerminalReporter implements RunReporter {
   private printOutput(event: OutputEvent, results: RunResults): void {
     const { screen } = this;
     this.style.onInterruption?.();
-    if (event.testId !== this.speaker) screen.endLine();
-    if (event.testId !== this.speaker && event.testId !== undefined) {
+    if (event.testId !== this.outputTestId) screen.endLine();
+    if (event.testId !== this.outputTestId && event.testId !== undefined) {
       screen.print([screen.colors.dim(`Output of ${testTitle(results.test(event.testId), screen)}`)]);
     }
-    this.speaker = event.testId;
+    this.outputTestId = event.testId;
     screen.printOutput(event);
   }
 
   private printWarning(message: string): void {
-    this.printAside(escapeLines(`Warning: ${message}`).map((line) => this.screen.colors.yellow(line)));
+    this.printNotice(escapeLines(`Warning: ${message}`).map((line) => this.screen.colors.yellow(line)));
   }
 
-  /** Where no status line shows it, a log gets each new piece of work, and now and then how far it has come. */
+  /** Without a status line, prints the first progress message of each task, and later ones at intervals. */
   private logProgress({ message }: ProgressEvent): void {
     if (!message || (this.style.showsStatus && this.screen.isLive)) return;
     const subject = message.replace(/[\d.,]+/g, '');
     const { subject: last, at } = this.loggedProgress;
     if (subject === last && Date.now() - at < LOGGED_PROGRESS_INTERVAL_MS) return;
     this.loggedProgress = { subject, at: Date.now() };
-    this.printAside([this.screen.colors.dim(escapeLine(message))]);
+    this.printNotice([this.screen.colors.dim(escapeLine(message))]);
   }
 
-  private printAside(lines: readonly string[]): void {
+  private printNotice(lines: readonly string[]): void {
     this.style.onInterruption?.();
-    this.speaker = undefined;
+    this.outputTestId = undefined;
     this.screen.print(lines.map((line) => `  ${line}`));
   }
 }

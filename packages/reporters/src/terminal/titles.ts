@@ -1,6 +1,6 @@
-import { type Folders, pathFromCwd } from '../commands.ts';
 import type { TestEntry } from '../events.ts';
 import { type Step, userSteps } from '../records.ts';
+import { type Folders, pathFromCwd } from '../shell-commands.ts';
 import { escapeLine } from './escape.ts';
 
 /** `[project] › orders.test.ts:12 › suite › title › step @tag`, escaped. */

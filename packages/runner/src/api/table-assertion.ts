@@ -3,6 +3,7 @@ import { TABLE_CHECKS, type TableCheck } from '@datatest/core/compare/assertions
 import type { Verdict } from '@datatest/core/compare/verdict';
 import { Misuse } from '@datatest/core/errors/usage-error';
 import { isTable } from '@datatest/core/table/brand';
+import { formatDiff } from '@datatest/reporters/on-demand';
 import { AssertionFailure } from '../report-error.ts';
 import { runningTest } from '../worker/context.ts';
 import type { Chain } from './chain.ts';
@@ -39,9 +40,8 @@ export async function assertOnTable({ actual, isNot, promise }: Chain, name: str
   const label = table.source.label.length > 60 ? `${table.source.label.slice(0, 59)}…` : table.source.label;
   const headline = `expect(${test.redacted ? 'table' : label})${isNot ? '.not' : ''}.${name}() failed`;
   if (verdict.pass) throw new AssertionFailure(`${headline}\n\n${verdict.found}`);
-  const { renderDiff } = await import('@datatest/reporters/terminal/diff/render-diff');
   const { diff } = verdict;
-  const message = `${headline}\n\n${renderDiff(diff, { width: MESSAGE_WIDTH, colors: false })}`;
+  const message = `${headline}\n\n${await formatDiff(diff, { width: MESSAGE_WIDTH, colors: false })}`;
   const failure = new AssertionFailure(message, { diff, headline });
   throw verdict.vacuous ? markUndecided(failure) : failure;
 }

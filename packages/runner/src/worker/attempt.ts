@@ -4,6 +4,7 @@ import { Misuse } from '@datatest/core/errors/usage-error';
 import type { WarningName } from '@datatest/core/errors/warnings';
 import type { Observer } from '@datatest/core/table/session';
 import type { AttemptRef, Location } from '@datatest/reporters/events';
+import { formatPreview } from '@datatest/reporters/on-demand';
 import { suitesOf, type TestCase } from '../api/suite.ts';
 import type { WorkerInfo } from '../api/test-info.ts';
 import type { Project, ResolvedConfig } from '../config/resolve.ts';
@@ -243,6 +244,5 @@ export class Attempt implements RunningTest {
 }
 
 async function showPreview(preview: TablePreview): Promise<void> {
-  const { renderPreview } = await import('@datatest/reporters/terminal/diff/render-preview');
-  process.stdout.write(`${renderPreview(preview, { width: 120, colors: false })}\n`);
+  process.stdout.write(`${await formatPreview(preview, { width: 120, colors: false })}\n`);
 }

@@ -1,11 +1,11 @@
 import { formatDuration as formatWithUnits } from '../../durations.ts';
 
-/** Roomier than the terminal's, and steps are often shorter than a millisecond. */
+/** Puts a space before the unit, and has a form for steps shorter than a millisecond. */
 export function formatDuration(ms: number): string {
   return ms > 0 && ms < 1 ? '<1 ms' : formatWithUnits(ms, { ms: ' ms', s: ' s', min: ' min' });
 }
 
-/** A part that is there never rounds to 0%, nor an incomplete one to 100%. */
+/** Never rounds a share above 0 to 0%, nor a share below 1 to 100%. */
 export function formatShare(part: number, whole: number): string {
   const percent = whole > 0 ? (100 * part) / whole : 0;
   if (percent > 0 && percent < 0.1) return '<0.1%';

@@ -37,7 +37,7 @@ async function readStored<Value>([part, position]: Stored<Value>): Promise<Value
   return (await values)[position] as Value;
 }
 
-/** `undefined` until it has been read. If it cannot be, the error goes to the page's error boundary. */
+/** Gives `undefined` until the value has been read. If reading fails, the error goes to the page's error boundary. */
 export function useStored<Value>(stored: Stored<Value> | undefined): Value | undefined {
   const [read, setRead] = useState<{ from: Stored<Value>; value?: Value; error?: unknown }>();
   useEffect(() => {

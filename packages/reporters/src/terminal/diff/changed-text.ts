@@ -1,10 +1,12 @@
+// Shows where two long texts differ. Their shared start and end are cut off, the middles are diffed by word, and the
+// shared segments are shortened until both lines fit.
 import type { Cell } from '@datatest/core/types';
 import { diffWordsWithSpace } from 'diff';
 import { cellText, escapeCharacter } from './cell-text.ts';
 import { type Canvas, clip, clipStart, fits, widthOf } from './layout.ts';
 
-/** A stretch that both texts share, or what each has in its place. */
-type Stretch = { shared: string } | { expected: string; actual: string };
+/** A segment that both texts share, or the differing segments of both. */
+type Segment = { shared: string } | { expected: string; actual: string };
 
 const CONTEXT = 14;
 const MAX_EDITS = 60;
@@ -23,25 +25,25 @@ export function changedTexts(expected: Cell | undefined, actual: Cell | undefine
 }
 
 /** Two long texts, one above the other, cut down to the places where they differ. Carets point at those. */
-export function differingParts(expected: string, actual: string, { width, paint }: Canvas): string[] {
+export function differingParts(expected: string, actual: string, { width, colors }: Canvas): string[] {
   const room = width - 2;
-  const whole = stretchesOf(expected, actual);
-  const stretches = fits(expected, room) && fits(actual, room) ? whole : shorten(whole, room);
+  const whole = segmentsOf(expected, actual);
+  const segments = fits(expected, room) && fits(actual, room) ? whole : shorten(whole, room);
   const line = (side: 'expected' | 'actual', colour: (text: string) => string): string =>
-    stretches
-      .map((part) => ('shared' in part ? part.shared : part[side] && colour(paint.inverse(part[side]))))
+    segments
+      .map((part) => ('shared' in part ? part.shared : part[side] && colour(colors.inverse(part[side]))))
       .join('');
-  const carets = stretches
+  const carets = segments
     .map((part) => ('shared' in part ? ' '.repeat(widthOf(part.shared)) : '^'.repeat(widthOf(part.actual))))
     .join('')
     .trimEnd();
-  const first = stretches[0];
+  const first = segments[0];
   const pointer = carets || `${' '.repeat(first && 'shared' in first ? widthOf(first.shared) : 0)}^`;
   const lines = [
-    `${paint.red('-')} ${line('expected', paint.red)}`,
-    `${paint.green('+')} ${line('actual', paint.green)}`,
+    `${colors.red('-')} ${line('expected', colors.red)}`,
+    `${colors.green('+')} ${line('actual', colors.green)}`,
   ];
-  return paint.isColorSupported || !/^ /.test(pointer) ? lines : [...lines, `  ${pointer.slice(0, room)}`];
+  return colors.isColorSupported || !/^ /.test(pointer) ? lines : [...lines, `  ${pointer.slice(0, room)}`];
 }
 
 /** Each text cut to `width`. Those that would then look the same are cut at their start, to show where they differ. */
@@ -83,38 +85,38 @@ function lookAlike(a: string, b: string): boolean {
   return fold(a) === fold(b) || inOtherScript(a, b) || inOtherScript(b, a);
 }
 
-function stretchesOf(expected: string, actual: string): Stretch[] {
+function segmentsOf(expected: string, actual: string): Segment[] {
   const { prefix, middles, suffix } = splitAtDifference(expected, actual);
   const words = diffWordsWithSpace(...middles, { maxEditLength: MAX_EDITS });
-  const stretches: Stretch[] = prefix ? [{ shared: prefix }] : [];
-  if (!words) stretches.push({ expected: middles[0], actual: middles[1] });
+  const segments: Segment[] = prefix ? [{ shared: prefix }] : [];
+  if (!words) segments.push({ expected: middles[0], actual: middles[1] });
   for (const { value, added, removed } of words ?? []) {
-    const last = stretches.at(-1);
-    // A scrap that both happen to share would only break one change in two.
-    const isScrap = value.length < 3 && last !== undefined && !('shared' in last);
-    if (!added && !removed && !isScrap) {
-      stretches.push({ shared: value });
+    const last = segments.at(-1);
+    // A shared segment of one or two characters would only split one change in two.
+    const isTooShort = value.length < 3 && last !== undefined && !('shared' in last);
+    if (!added && !removed && !isTooShort) {
+      segments.push({ shared: value });
       continue;
     }
     const open = last && !('shared' in last) ? last : { expected: '', actual: '' };
-    if (open !== last) stretches.push(open);
+    if (open !== last) segments.push(open);
     if (!added) open.expected += value;
     if (!removed) open.actual += value;
   }
-  return suffix ? [...stretches, { shared: suffix }] : stretches;
+  return suffix ? [...segments, { shared: suffix }] : segments;
 }
 
-/** As many changes as fit, each with a little of what is around it. */
-function shorten(stretches: Stretch[], room: number): Stretch[] {
+/** Keeps as many changes as fit, each with a little context. */
+function shorten(segments: Segment[], room: number): Segment[] {
   const context = Math.min(CONTEXT + 6, Math.floor(room / 4));
-  const kept: Stretch[] = [];
+  const kept: Segment[] = [];
   let left = room - 1;
-  for (const [index, part] of stretches.entries()) {
+  for (const [index, part] of segments.entries()) {
     if (left < 6) return [...kept, { shared: '…' }];
     if ('shared' in part) {
       let shared = part.shared;
       if (index === 0) shared = clipStart(shared, context);
-      else if (index === stretches.length - 1) shared = clip(shared, context);
+      else if (index === segments.length - 1) shared = clip(shared, context);
       else if (!fits(shared, CONTEXT * 2)) shared = clip(shared, CONTEXT - 4) + clipStart(shared, CONTEXT - 4).slice(1);
       if (!fits(shared, left)) return [...kept, { shared: clip(shared, left) }];
       kept.push({ shared });
@@ -123,7 +125,7 @@ function shorten(stretches: Stretch[], room: number): Stretch[] {
       const [expected, actual] = [clip(part.expected, left), clip(part.actual, left)];
       if (expected !== part.expected || actual !== part.actual) {
         const goesOn = (text: string): string =>
-          text.endsWith('…') || index === stretches.length - 1 ? text : `${text}…`;
+          text.endsWith('…') || index === segments.length - 1 ? text : `${text}…`;
         return [...kept, { expected: goesOn(expected), actual: goesOn(actual) }];
       }
       kept.push({ expected, actual });

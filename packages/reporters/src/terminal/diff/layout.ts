@@ -7,12 +7,12 @@ export interface RenderOptions {
   colors: boolean;
 }
 
-export type Paint = ReturnType<typeof picocolors.createColors>;
+export type Colors = ReturnType<typeof picocolors.createColors>;
 
 /** The room and the colours that a part of the output has. */
 export interface Canvas {
   width: number;
-  paint: Paint;
+  colors: Colors;
 }
 
 export const GAP = '   ';
@@ -21,7 +21,7 @@ const ASCII = /^[ -~]*$/;
 let segmenter: Intl.Segmenter | undefined;
 
 export function canvasOf({ width, colors }: RenderOptions): Canvas {
-  return { width: Math.max(MIN_WIDTH, width || 80), paint: picocolors.createColors(colors) };
+  return { width: Math.max(MIN_WIDTH, width || 80), colors: picocolors.createColors(colors) };
 }
 
 /** How many terminal columns text takes. Colour codes take none. */

@@ -23,7 +23,7 @@ export function renderDiff(diff: TableDiff, options: RenderOptions): string {
     [...rowGrid(diff, rows, canvas), ...rowsLeftOut(diff, rows.length, canvas)],
     diff.kind === 'check' && diff.sample.length === 0 ? firstRows(diff, options) : [],
     columnCounts(diff, canvas),
-    diff.causes.flatMap((cause) => sentence(`Likely cause: ${cause.message}`).map(canvas.paint.cyan)),
+    diff.causes.flatMap((cause) => sentence(`Likely cause: ${cause.message}`).map(canvas.colors.cyan)),
     diff.notes.flatMap(sentence),
   ];
   return sections
@@ -32,22 +32,22 @@ export function renderDiff(diff: TableDiff, options: RenderOptions): string {
     .join('\n\n');
 }
 
-/** Where the schemas differ so that no two rows pair, more rows would say nothing new. */
+/** Shows fewer rows where the schemas differ so that no two rows pair, as more would say nothing new. */
 function defaultRows({ schema, rows }: TableDiff): number {
   return schema && rows.matched + rows.changed === 0 ? 6 : DEFAULT_ROWS;
 }
 
-function headline(diff: TableDiff, hasMarks: boolean, { width, paint }: Canvas): string[] {
+function headline(diff: TableDiff, hasMarks: boolean, { width, colors }: Canvas): string[] {
   const summary = escapeText(diff.summary);
   const sentences = fits(summary, width) || diff.kind === 'check' ? [summary] : summary.split(/(?<=\.) /);
-  const lines = sentences.flatMap((sentence) => wrap(sentence, width, '  ')).map(paint.bold);
+  const lines = sentences.flatMap((sentence) => wrap(sentence, width, '  ')).map(colors.bold);
   if (diff.kind === 'check' || !hasMarks) return lines;
-  const legend = `(${paint.red('- expected')}, ${paint.green('+ actual')})`;
+  const legend = `(${colors.red('- expected')}, ${colors.green('+ actual')})`;
   const hasRoom = widthOf(`${lines.at(-1)}    ${LEGEND}`) <= width;
   return hasRoom ? [...lines.slice(0, -1), `${lines.at(-1)}    ${legend}`] : [...lines, legend];
 }
 
-/** The first rows of each kind in equal shares, so that a flood of one kind hides no other. */
+/** Takes the first rows of each kind in equal shares, so that many rows of one kind hide no other kind. */
 function rowsToShow(sample: DiffRow[], limit: number): DiffRow[] {
   const seen = new Map<string, number>();
   const turns = sample.map((row, index) => {
@@ -60,13 +60,13 @@ function rowsToShow(sample: DiffRow[], limit: number): DiffRow[] {
   return sample.filter((_, index) => shown.has(index));
 }
 
-function rowsLeftOut({ rows, sample, maxRows }: TableDiff, shown: number, { paint }: Canvas): string[] {
+function rowsLeftOut({ rows, sample, maxRows }: TableDiff, shown: number, { colors }: Canvas): string[] {
   const more = rows.changed + rows.missing + rows.unexpected - shown;
   if (more <= 0 || (sample.length === 0 && maxRows !== 0)) return [];
-  return [`      ${paint.dim(`… ${counted(more, shown > 0 ? 'more row' : 'row')} not shown`)}`];
+  return [`      ${colors.dim(`… ${counted(more, shown > 0 ? 'more row' : 'row')} not shown`)}`];
 }
 
-/** Where no row is to blame, as with a wrong count, the table itself is the evidence. */
+/** Shows the table itself where no row offends, as with a wrong count. */
 function firstRows({ actualRows, maxRows = DEFAULT_ROWS }: TableDiff, options: RenderOptions): string[] {
   return actualRows ? [renderPreview({ ...actualRows, rows: actualRows.rows.slice(0, maxRows) }, options)] : [];
 }
@@ -80,15 +80,15 @@ function columnCounts({ columns, rows }: TableDiff, canvas: Canvas): string[] {
     ...commonChanges(column, canvas),
   ]);
   const more = differing.length - listed.length;
-  return more > 0 ? [...lines, canvas.paint.dim(`… and ${counted(more, 'more column')}`)] : lines;
+  return more > 0 ? [...lines, canvas.colors.dim(`… and ${counted(more, 'more column')}`)] : lines;
 }
 
-function commonChanges({ commonChanges = [] }: DiffColumn, { width, paint }: Canvas): string[] {
+function commonChanges({ commonChanges = [] }: DiffColumn, { width, colors }: Canvas): string[] {
   return commonChanges.slice(0, 3).flatMap(({ expected, actual, count }) => {
     const times = ` (${counted(count, 'row')})`;
     const [before, after] = changedTexts(expected, actual);
     const room = fits(before + after + times, width - 5) ? width : Math.floor((width - times.length - 5) / 2);
     const [left, right] = [clip(before, room), clip(after, room)];
-    return left === right ? [] : [`  ${arrow(left, right, paint)}${paint.dim(times)}`];
+    return left === right ? [] : [`  ${arrow(left, right, colors)}${colors.dim(times)}`];
   });
 }

@@ -8,7 +8,7 @@ const NARROWEST = 28;
 
 /** A table's first rows as text, with no newline at its end. Columns that do not fit go on in a block below. */
 export function renderPreview(preview: TablePreview, options: RenderOptions): string {
-  const { width, paint } = canvasOf(options);
+  const { width, colors } = canvasOf(options);
   const texts = preview.columns.map(({ name, type }, index) => [
     nameText(name),
     escapeText(type),
@@ -20,7 +20,7 @@ export function renderPreview(preview: TablePreview, options: RenderOptions): st
     const room = widths[column] as number;
     const text = clip(texts[column]?.[line] ?? '', room);
     const cell = preview.rows[line - 2]?.[column];
-    const painted = line === 0 ? paint.bold(text) : line === 1 || cell === null ? paint.dim(text) : text;
+    const painted = line === 0 ? colors.bold(text) : line === 1 || cell === null ? colors.dim(text) : text;
     return (isNumeric(preview.rows, column) ? padStart : padEnd)(painted, room);
   };
   const blocks = inBlocks(widths, width).map((block) =>

@@ -3,7 +3,7 @@ import { counted } from '../../counts.ts';
 import { cellText, nameText } from './cell-text.ts';
 import { arrow, changeDetails } from './change-details.ts';
 import { changedTexts, clipApart } from './changed-text.ts';
-import { type Canvas, clip, fits, GAP, type Paint, padEnd, widthOf } from './layout.ts';
+import { type Canvas, type Colors, clip, fits, GAP, padEnd, widthOf } from './layout.ts';
 
 /** A column as it is drawn. */
 interface GridColumn {
@@ -11,7 +11,7 @@ interface GridColumn {
   heading: string;
   cells: string[];
   width: number;
-  /** The changes that it shows whole. */
+  /** The changes that fit in the column's cells. The others get lines of their own. */
   inline: Set<CellChange>;
 }
 
@@ -20,22 +20,22 @@ const MARK_WIDTH = 6;
 const DETAIL_INDENT = ' '.repeat(MARK_WIDTH + 2);
 const FOLD_NOTE_WIDTH = 22;
 
-/** Differing rows under their column names, with as many columns as fit and the telling ones first. */
+/** Draws differing rows under their column names. Columns are ranked, drawn, and then taken by rank while they fit. */
 export function rowGrid(diff: TableDiff, rows: DiffRow[], canvas: Canvas): string[] {
   if (rows.length === 0 || diff.columns.length === 0) return [];
-  const { width, paint } = canvas;
-  const positions = rows.some((row) => row.position) ? [positionColumn(rows, paint)] : [];
+  const { width, colors } = canvas;
+  const positions = rows.some((row) => row.position) ? [positionColumn(rows, colors)] : [];
   const room = width - MARK_WIDTH - positions.reduce((sum, column) => sum + column.width + GAP.length, 0);
-  const chosen = chooseColumns(diff, rows, room, paint);
+  const chosen = chooseColumns(diff, rows, room, colors);
   const columns = [...positions, ...chosen];
   const line = (cell: (column: GridColumn) => string): string =>
     columns.map((column) => padEnd(cell(column), column.width)).join(GAP);
 
-  const heading = ' '.repeat(MARK_WIDTH) + line((column) => paint.bold(column.heading));
+  const heading = ' '.repeat(MARK_WIDTH) + line((column) => colors.bold(column.heading));
   const body = rows.flatMap((row, at) => {
-    const mark = `  ${colourOf(row, paint)(MARKS[row.kind])}   `;
+    const mark = `  ${colourOf(row, colors)(MARKS[row.kind])}   `;
     const rest = (row.changes ?? []).filter((change) => !chosen.some((column) => column.inline.has(change)));
-    const details = changeDetails(row, rest, diff.columns, { width: width - DETAIL_INDENT.length, paint });
+    const details = changeDetails(row, rest, diff.columns, { width: width - DETAIL_INDENT.length, colors });
     return [
       (mark + line((column) => column.cells[at] ?? '')).trimEnd(),
       ...details.map((text) => DETAIL_INDENT + text),
@@ -44,25 +44,25 @@ export function rowGrid(diff: TableDiff, rows: DiffRow[], canvas: Canvas): strin
   const note = foldNote(diff.columns, chosen, rows);
   if (!note) return [heading.trimEnd(), ...body];
   return widthOf(heading) + GAP.length + widthOf(note) <= width
-    ? [heading + GAP + paint.dim(note), ...body]
-    : [heading.trimEnd(), ...body, ' '.repeat(MARK_WIDTH) + paint.dim(note)];
+    ? [heading + GAP + colors.dim(note), ...body]
+    : [heading.trimEnd(), ...body, ' '.repeat(MARK_WIDTH) + colors.dim(note)];
 }
 
-function colourOf(row: DiffRow, paint: Paint): (text: string) => string {
-  return { changed: paint.yellow, missing: paint.red, unexpected: paint.green, offending: paint.red }[row.kind];
+function colourOf(row: DiffRow, colors: Colors): (text: string) => string {
+  return { changed: colors.yellow, missing: colors.red, unexpected: colors.green, offending: colors.red }[row.kind];
 }
 
-function positionColumn(rows: DiffRow[], paint: Paint): GridColumn {
-  const cells = rows.map(({ position }) => paint.dim(String(position?.actual ?? position?.expected ?? '')));
+function positionColumn(rows: DiffRow[], colors: Colors): GridColumn {
+  const cells = rows.map(({ position }) => colors.dim(String(position?.actual ?? position?.expected ?? '')));
   return { index: -1, heading: 'row', cells, width: Math.max(3, ...cells.map(widthOf)), inline: new Set() };
 }
 
-function chooseColumns({ columns, causes }: TableDiff, rows: DiffRow[], room: number, paint: Paint): GridColumn[] {
+function chooseColumns({ columns, causes }: TableDiff, rows: DiffRow[], room: number, colors: Colors): GridColumn[] {
   const blamed = new Set(causes.flatMap((cause) => cause.columns ?? []));
   const ranks = columns.map((column, index) => rankOf(column, index, rows, blamed.has(column.name)));
   const byRank = [...columns.keys()].sort((a, b) => (ranks[a] as number) - (ranks[b] as number));
   const cellRoom = Math.min(room, Math.max(28, Math.floor(room / Math.min(columns.length, 3)) - GAP.length));
-  const drawn = byRank.slice(0, 80).map((index) => drawColumn(columns, index, rows, cellRoom, room, paint));
+  const drawn = byRank.slice(0, 80).map((index) => drawColumn(columns, index, rows, cellRoom, room, colors));
   const needed = drawn.reduce((sum, column) => sum + column.width + GAP.length, -GAP.length);
   if (needed <= room && drawn.length === columns.length) return drawn.sort((a, b) => a.index - b.index);
 
@@ -78,7 +78,7 @@ function chooseColumns({ columns, causes }: TableDiff, rows: DiffRow[], room: nu
   return chosen.sort((a, b) => a.index - b.index);
 }
 
-/** Lower is shown sooner: what names the row, what is wrong, what tells lone rows apart, and the rest. */
+/** Ranks a column, the most useful first: the key, columns that differ, columns that tell unpaired rows apart, and the rest. */
 function rankOf(column: DiffColumn, index: number, rows: DiffRow[], isBlamed: boolean): number {
   if (column.key) return 0;
   if (column.checked || rows.some((row) => row.changes?.some((change) => change.column === index))) return 1;
@@ -93,7 +93,7 @@ function drawColumn(
   rows: DiffRow[],
   cellRoom: number,
   room: number,
-  paint: Paint,
+  colors: Colors,
 ): GridColumn {
   const inline = new Set<CellChange>();
   const changeRoom = columns.length === 1 ? room : Math.min(room, Math.max(cellRoom, Math.floor(room * 0.7)));
@@ -108,12 +108,12 @@ function drawColumn(
       const text = texts[at] as string;
       return row.kind === 'changed' || (row.kind === 'offending' && !columns[index]?.checked)
         ? text
-        : colourOf(row, paint)(text);
+        : colourOf(row, colors)(text);
     }
     const [expected, actual] = changedTexts(change.expected, cell);
-    if (change.leaves || !fits(`${expected} → ${actual}`, changeRoom)) return paint.yellow('(below)');
+    if (change.leaves || !fits(`${expected} → ${actual}`, changeRoom)) return colors.yellow('(below)');
     inline.add(change);
-    return arrow(expected, actual, paint);
+    return arrow(expected, actual, colors);
   });
   const heading = clip(nameText(columns[index]?.name ?? ''), cellRoom);
   return {

@@ -19,7 +19,7 @@ const MAX_UNFOLDED = 8;
 const MAX_LINES = 60;
 
 /** Both schemas side by side, as a tree that is opened where they differ. */
-export function schemaTree(nodes: SchemaNode[], { width, paint }: Canvas): string[] {
+export function schemaTree(nodes: SchemaNode[], { width, colors }: Canvas): string[] {
   const all = treeLines(nodes, 0);
   const lines = all.slice(0, MAX_LINES);
   const fields = lines.filter((line) => line.node);
@@ -31,22 +31,22 @@ export function schemaTree(nodes: SchemaNode[], { width, paint }: Canvas): strin
   const actualWidth = room - nameWidth - expectedWidth;
 
   const drawn = lines.flatMap(({ node, name, expected, actual }) => {
-    if (!node) return [`      ${paint.dim(clip(name, width - 6))}`];
+    if (!node) return [`      ${colors.dim(clip(name, width - 6))}`];
     const label = padEnd(clip(name, nameWidth), nameWidth);
     const [left, right] = [padEnd(clip(expected, expectedWidth), expectedWidth), clip(actual, actualWidth)];
-    if (MARKS[node.status] === ' ') return [`      ${paint.dim([label, left, right].join(GAP))}`];
-    const colour = node.status === 'changed' ? paint.yellow : node.status === 'missing' ? paint.red : paint.green;
-    const line = `  ${colour(MARKS[node.status])}   ${[label, paint.red(left), right && paint.green(right)].join(GAP)}`;
+    if (MARKS[node.status] === ' ') return [`      ${colors.dim([label, left, right].join(GAP))}`];
+    const colour = node.status === 'changed' ? colors.yellow : node.status === 'missing' ? colors.red : colors.green;
+    const line = `  ${colour(MARKS[node.status])}   ${[label, colors.red(left), right && colors.green(right)].join(GAP)}`;
     const isCut =
       expected !== actual && node.status === 'changed' && !(fits(expected, expectedWidth) && fits(actual, actualWidth));
-    const below = { width: width - 8, paint };
+    const below = { width: width - 8, colors };
     const details = [...(isCut ? differingParts(expected, actual, below) : []), ...metadataLines(node, below)];
     return [line.trimEnd(), ...details.map((text) => `        ${text}`)];
   });
   const heading = [padEnd('column', nameWidth), padEnd('expected', expectedWidth), 'actual'].join(GAP);
   const more =
-    all.length > lines.length ? [`      ${paint.dim(`… ${counted(all.length - lines.length, 'more line')}`)}`] : [];
-  return [`      ${paint.bold(heading)}`, ...drawn, ...more];
+    all.length > lines.length ? [`      ${colors.dim(`… ${counted(all.length - lines.length, 'more line')}`)}`] : [];
+  return [`      ${colors.bold(heading)}`, ...drawn, ...more];
 }
 
 function treeLines(nodes: SchemaNode[], depth: number): TreeLine[] {

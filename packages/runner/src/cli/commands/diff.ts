@@ -3,6 +3,7 @@ import { COMPARE_OPTIONS, type CompareOptions, validateOptions } from '@datatest
 import { counted } from '@datatest/core/compare/report/wording';
 import type { Outcome } from '@datatest/core/compare/verdict';
 import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
+import { formatDiff, writeDiffPage } from '@datatest/reporters/on-demand';
 import { jsonForLog } from '@datatest/reporters/terminal/ci-commands';
 import { escapeLines } from '@datatest/reporters/terminal/escape';
 import { Screen } from '@datatest/reporters/terminal/screen';
@@ -82,12 +83,10 @@ async function diff(paths: FileComparison['paths'], flags: DiffFlags): Promise<n
 
 async function linesOf({ rows, diff }: Outcome, { width, colors }: Screen): Promise<string[]> {
   if (!diff) return [colors.green(`The tables are equal: ${counted(rows.actual, 'row')}.`)];
-  const { renderDiff } = await import('@datatest/reporters/terminal/diff/render-diff');
-  return renderDiff(diff, { width, colors: colors.isColorSupported }).split('\n');
+  return (await formatDiff(diff, { width, colors: colors.isColorSupported })).split('\n');
 }
 
 async function writePage(file: string, paths: FileComparison['paths'], { rows, diff }: Outcome): Promise<void> {
-  const { writeDiffPage } = await import('@datatest/reporters/html/diff-page');
   await writeDiffPage(resolve(file), { ...paths, diff, rowCount: rows.actual }).catch((error: unknown) => {
     throw new UsageError(`--html: ${messageOf(error)}`);
   });

@@ -54,7 +54,7 @@ async function mergeReports(dir: string, flags: MergeFlags): Promise<void> {
     await sink.finish();
   } finally {
     if (specs && !specs.some(([name]) => TERMINAL_REPORTERS.includes(name))) {
-      for (const fault of merged.faults) process.stderr.write(`Error: ${escapeLines(fault).join('\n')}\n`);
+      for (const problem of merged.problems) process.stderr.write(`Error: ${escapeLines(problem).join('\n')}\n`);
     }
     writeTimings(resolve(TIMINGS_FILE), timingsOf(merged));
   }

@@ -12,6 +12,7 @@ import { quoteName, quoteText } from '@datatest/core/sql/quote';
 import { withOwnSession } from '@datatest/core/table/own-session';
 import { type Scratch, withScratch } from '@datatest/core/table/scratch';
 import { plainBatches, plainRows } from '@datatest/core/values/plain';
+import { formatPreview } from '@datatest/reporters/on-demand';
 import { escapeLines } from '@datatest/reporters/terminal/escape';
 import { usesColor } from '@datatest/reporters/terminal/screen';
 import { type Command, Option } from 'commander';
@@ -109,10 +110,9 @@ async function print(scratch: Scratch, sql: string, name: string, { format, limi
 
 async function printTable(scratch: Scratch, sql: string, name: string, limit: number): Promise<void> {
   const { previewOf } = await import('@datatest/core/table/preview');
-  const { renderPreview } = await import('@datatest/reporters/terminal/diff/render-preview');
   const preview = await previewOf(scratch, { sql }, name, limit);
   const width = process.stdout.columns || Number(process.env.COLUMNS) || 200;
-  await write(`${renderPreview(preview, { width, colors: usesColor(process.stdout, process.env) })}\n`);
+  await write(`${await formatPreview(preview, { width, colors: usesColor(process.stdout, process.env) })}\n`);
 }
 
 /** A pipe gets the data as it is, and a terminal no control codes. */

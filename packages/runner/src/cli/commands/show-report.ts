@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { errorCode, messageOf, UsageError } from '@datatest/core/errors/usage-error';
-import { DEFAULT_HTML_FOLDER } from '@datatest/reporters/files/html-report';
+import { DEFAULT_HTML_FOLDER } from '@datatest/reporters/html/create-reporter';
 import { isDatatestPage } from '@datatest/reporters/html/page-file';
 import { type ReportServer, serveReport } from '@datatest/reporters/html/server';
 import { type Command, InvalidArgumentError } from 'commander';

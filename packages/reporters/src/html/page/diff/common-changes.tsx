@@ -3,26 +3,30 @@ import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { withCommas } from '../../../counts.ts';
 import { nameText } from '../../../terminal/diff/cell-text.ts';
-import { type Gist, gistOf } from '../grid/change-line.tsx';
+import { type ChangeSummary, summarizeChange } from '../grid/change-line.tsx';
 import { cellOf, changeAt, columnNamed } from '../grid/rows.ts';
 import type { Route } from '../route.ts';
 import { Panel, Scroller } from '../ui/panel.tsx';
 import { containerOf } from '../values/cells.ts';
-import { stretchesOf } from '../values/differing-text.ts';
+import { segmentsOf } from '../values/differing-text.ts';
 import { Value } from '../values/value.tsx';
 
 const MOST_SHOWN = 12;
 
-/** Two nested values look alike at a glance, so a row with the same change lends its differing leaf. */
-function gistOfCommon({ sample }: TableDiff, column: number, { expected, actual }: CommonChange): Gist {
+/** Two nested values look alike at a glance, so this takes the differing leaf from a row with the same change. */
+function summarizeCommonChange(
+  { sample }: TableDiff,
+  column: number,
+  { expected, actual }: CommonChange,
+): ChangeSummary {
   const wanted = JSON.stringify([expected, actual]);
   const row =
     containerOf(actual) &&
     sample.find((each) => JSON.stringify([cellOf(each, column, 'expected'), cellOf(each, column)]) === wanted);
-  return gistOf((row && changeAt(row, column)) ?? { column, expected }, actual);
+  return summarizeChange((row && changeAt(row, column)) ?? { column, expected }, actual);
 }
 
-function commonest(diff: TableDiff, chosenColumn: number): (Gist & { place: string; count: number })[] {
+function commonest(diff: TableDiff, chosenColumn: number): (ChangeSummary & { place: string; count: number })[] {
   const all = diff.columns.flatMap(({ name, commonChanges = [] }, column) =>
     commonChanges.map((change) => ({ name, column, change })),
   );
@@ -31,8 +35,8 @@ function commonest(diff: TableDiff, chosenColumn: number): (Gist & { place: stri
     .sort((a, b) => b.change.count - a.change.count)
     .slice(0, MOST_SHOWN)
     .map(({ name, column, change }) => {
-      const gist = gistOfCommon(diff, column, change);
-      return { ...gist, place: nameText(name) + gist.path, count: change.count };
+      const changeSummary = summarizeCommonChange(diff, column, change);
+      return { ...changeSummary, place: nameText(name) + changeSummary.path, count: change.count };
     });
 }
 
@@ -42,17 +46,17 @@ export function CommonChanges({ diff, route }: { diff: TableDiff; route: Route }
     <Panel title="Commonest changes" note="expected → actual">
       <Scroller class="common-changes">
         {changes.map(({ place, expected, actual, count }, index) => {
-          const stretches = stretchesOf(expected, actual);
+          const segments = segmentsOf(expected, actual);
           return (
             <p key={index}>
               <code title={place}>{place}</code>{' '}
               <span class="pair">
                 <span class="expected">
-                  <Value cell={expected} side="expected" stretches={stretches} room={20} />
+                  <Value cell={expected} side="expected" segments={segments} room={20} />
                 </span>
                 {' → '}
                 <span class="actual">
-                  <Value cell={actual} stretches={stretches} room={20} />
+                  <Value cell={actual} segments={segments} room={20} />
                 </span>
               </span>{' '}
               <b>×{withCommas(count)}</b>

@@ -50,7 +50,7 @@ function withOptionsAsCode(sentence: string): ComponentChildren {
   return sentence.split(/(\{ .* \})/).map((piece, index) => (index % 2 ? <code key={index}>{piece}</code> : piece));
 }
 
-/** Where no row is to blame, as with a wrong count, the table itself is the best evidence. */
+/** Shows the table itself where no row offends, as with a wrong count. */
 function ActualRows({ diff }: { diff: TableDiff }): JSX.Element | null {
   if (!diff.actualRows?.rows.length) return null;
   return (

@@ -2,7 +2,7 @@ import type { TableDiff } from '@datatest/core/types';
 import type { JSX } from 'preact';
 import { useMemo, useRef } from 'preact/hooks';
 import { counted, withCommas } from '../../../counts.ts';
-import { measureColumns, tellingColumns } from '../grid/columns.ts';
+import { informativeColumns, measureColumns } from '../grid/columns.ts';
 import type { Cursor } from '../grid/cursor.ts';
 import { Grid, SideBySide } from '../grid/grid.tsx';
 import { Inspector } from '../grid/inspector.tsx';
@@ -21,7 +21,7 @@ interface RowsProps {
 const TOO_LONG_FOR_THE_GRID = 130;
 
 /** The first change, if it is one that the grid can only hint at. */
-function cellWorthOpening({ sample }: TableDiff): [row: number, column: number] | [] {
+function firstHiddenChange({ sample }: TableDiff): [row: number, column: number] | [] {
   const row = sample.findIndex(({ changes }) => changes?.length);
   const change = sample[row]?.changes?.find(
     ({ leaves, expected }) =>
@@ -33,7 +33,7 @@ function cellWorthOpening({ sample }: TableDiff): [row: number, column: number] 
 export function RowsPanel({ diff, route }: RowsProps): JSX.Element {
   const panel = useRef<HTMLElement>(null);
   const all = useMemo(() => measureColumns(diff), [diff]);
-  const telling = useMemo(() => tellingColumns(all, diff), [all, diff]);
+  const telling = useMemo(() => informativeColumns(all, diff), [all, diff]);
   const columns = route.equal ? all : telling;
   const { rows: kind, column, find, sort, order } = route;
   const rows = useMemo(
@@ -41,7 +41,7 @@ export function RowsPanel({ diff, route }: RowsProps): JSX.Element {
     [diff, kind, column, find, sort, order],
   );
 
-  const [rowIndex, columnIndex] = route.cell?.split('.').map(Number) ?? cellWorthOpening(diff);
+  const [rowIndex, columnIndex] = route.cell?.split('.').map(Number) ?? firstHiddenChange(diff);
   const place = {
     row: rows.findIndex(({ index }) => index === rowIndex),
     column: columns.findIndex(({ index }) => index === columnIndex),

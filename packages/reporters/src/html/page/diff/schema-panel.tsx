@@ -15,7 +15,7 @@ const SIDES = ['expected', 'actual'] as const;
 interface Line {
   node: SchemaNode;
   depth: number;
-  /** The fields of a missing or unexpected struct go with it. */
+  /** The fields of a missing or unexpected struct share its status. */
   status: SchemaNode['status'];
 }
 

@@ -1,6 +1,6 @@
 import type { Cell, DiffColumn, TableDiff } from '@datatest/core/types';
 import { inlineText, isNumericType, widthOf } from '../values/cells.ts';
-import { gistOf } from './change-line.tsx';
+import { summarizeChange } from './change-line.tsx';
 
 // In pixels. They match grid.css.
 const CHARACTER = 7.5;
@@ -17,14 +17,14 @@ const MOST_NOTE = 26;
 
 /** A table this narrow has nothing to gain from folding. */
 const NEVER_FOLDED = 5;
-/** How many columns it takes to know a row that has no key, or no other side. */
+/** How many columns are shown to identify a row that has no key, or no partner. */
 const TO_KNOW_A_ROW = 3;
 
 export interface MeasuredColumn extends DiffColumn {
-  /** In the diff. */
+  /** The column's index in the diff. */
   index: number;
   numeric: boolean;
-  /** Of its longest value, in characters. */
+  /** The length of the column's longest value, in characters. */
   length: number;
   /** The pixels kept for numeric differences and other notes. */
   noteWidth: number;
@@ -59,11 +59,11 @@ export function measureColumns({ columns, sample }: TableDiff): MeasuredColumn[]
     }
     for (const change of changes) {
       const column = measured[change.column] as MeasuredColumn;
-      const gist = gistOf(change, cells[change.column] ?? null);
+      const changeSummary = summarizeChange(change, cells[change.column] ?? null);
       for (const side of ['expected', 'actual'] as const) {
-        const value = gist[side] === undefined ? 6 : lengthOf(gist[side]);
-        const note = Math.min(MOST_NOTE, gist.notes[side]?.length ?? 0);
-        column.length = Math.max(column.length, value + (gist.path ? gist.path.length + 1 : 0));
+        const value = changeSummary[side] === undefined ? 6 : lengthOf(changeSummary[side]);
+        const note = Math.min(MOST_NOTE, changeSummary.notes[side]?.length ?? 0);
+        column.length = Math.max(column.length, value + (changeSummary.path ? changeSummary.path.length + 1 : 0));
         column.noteWidth = Math.max(column.noteWidth, note && Math.ceil(note * NOTE_CHARACTER) + 12);
       }
     }
@@ -72,7 +72,7 @@ export function measureColumns({ columns, sample }: TableDiff): MeasuredColumn[]
 }
 
 /** The columns that stay when the equal ones are folded. */
-export function tellingColumns(columns: MeasuredColumn[], { sample }: TableDiff): MeasuredColumn[] {
+export function informativeColumns(columns: MeasuredColumn[], { sample }: TableDiff): MeasuredColumn[] {
   const differs = (column: MeasuredColumn): boolean => column.mismatches > 0 || column.checked === true;
   if (columns.length <= NEVER_FOLDED || !columns.some(differs)) return columns;
   const keys = columns.filter((column) => column.key);

@@ -1,8 +1,22 @@
 import { useLayoutEffect, useState } from 'preact/hooks';
 import { adjustRoute, type Route } from '../route.ts';
+import type { Side } from '../values/differing-text.ts';
+import type { MeasuredColumn } from './columns.ts';
 import { type Cursor, clamped, moved } from './cursor.ts';
-import type { GridProps } from './grid.tsx';
 import type { GridLayout } from './layout.ts';
+import type { GridRow } from './rows.ts';
+
+export interface GridProps {
+  rows: GridRow[];
+  columns: MeasuredColumn[];
+  /** How many equal columns are left out. */
+  folded: number;
+  side?: Side;
+  route: Route;
+  /** The cell that is open in the inspector. */
+  inspected: Cursor | undefined;
+  onInspect(cursor: Cursor | undefined): void;
+}
 
 interface GridControls {
   cursor: Cursor;
@@ -10,7 +24,7 @@ interface GridControls {
   onClick(event: MouseEvent): void;
 }
 
-/** Ascending, descending, then the diff's own order. */
+/** Cycles through ascending, descending and the diff's own order. */
 function sortBy(name: string | undefined, { sort, order }: Route): void {
   if (sort !== name) adjustRoute({ sort: name, order: undefined });
   else adjustRoute(order ? { sort: undefined, order: undefined } : { order: 'descending' });

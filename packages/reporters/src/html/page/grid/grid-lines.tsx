@@ -9,7 +9,7 @@ import { Icon } from '../ui/icon.tsx';
 import type { Side } from '../values/differing-text.ts';
 import { Sign } from '../values/sign.tsx';
 import { Value } from '../values/value.tsx';
-import { ChangeLine, gistOf } from './change-line.tsx';
+import { ChangeLine, summarizeChange } from './change-line.tsx';
 import type { PlacedColumn } from './columns.ts';
 import { cellOf, changeAt, sidesOf } from './rows.ts';
 
@@ -92,7 +92,7 @@ export function HeaderLine(props: { frame: Frame; route: Route; folded: number; 
 interface RowLineProps {
   frame: Frame;
   row: DiffRow;
-  /** Among the rows that are shown. */
+  /** The row's index among those that are shown. */
   position: number;
   top: number;
   height: number;
@@ -102,9 +102,9 @@ interface RowLineProps {
 function contentOf(row: DiffRow, column: PlacedColumn, side: Side | undefined): ComponentChildren {
   const change = changeAt(row, column.index);
   if (change) {
-    const gist = gistOf(change, cellOf(row, column.index));
+    const changeSummary = summarizeChange(change, cellOf(row, column.index));
     return (side ? [side] : sidesOf(row)).map((each) => (
-      <ChangeLine key={each} gist={gist} side={each} room={column.room} />
+      <ChangeLine key={each} changeSummary={changeSummary} side={each} room={column.room} />
     ));
   }
   if (side && !sidesOf(row).includes(side)) return undefined;

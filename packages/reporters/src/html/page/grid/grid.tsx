@@ -1,27 +1,12 @@
 import type { JSX } from 'preact';
 import { useRef } from 'preact/hooks';
 import { classes } from '../format.ts';
-import type { Route } from '../route.ts';
-import type { Side } from '../values/differing-text.ts';
 import { SideHeading } from '../values/sign.tsx';
-import type { MeasuredColumn } from './columns.ts';
-import { useGridControls } from './controls.ts';
+import { type GridProps, useGridControls } from './controls.ts';
 import type { Cursor } from './cursor.ts';
 import { cellId, HeaderLine, RowLine } from './grid-lines.tsx';
 import { type GridLayout, useGridLayout } from './layout.ts';
 import type { GridRow } from './rows.ts';
-
-export interface GridProps {
-  rows: GridRow[];
-  columns: MeasuredColumn[];
-  /** How many equal columns are left out. */
-  folded: number;
-  side?: Side;
-  route: Route;
-  /** The cell that is open in the inspector. */
-  inspected: Cursor | undefined;
-  onInspect(cursor: Cursor | undefined): void;
-}
 
 /** Draws only the rows and columns near the screen. It is one tab stop, and the arrow keys move within it. */
 export function Grid(props: GridProps): JSX.Element {
@@ -83,7 +68,7 @@ export function SideBySide(props: GridProps): JSX.Element {
   const keepInStep = (event: Event): void => {
     const leader = event.target as Element;
     const other = [...(event.currentTarget as Element).querySelectorAll('.grid')].find((grid) => grid !== leader);
-    // The echo of a scroll that was set here would cut the reader's smooth scrolling short.
+    // Setting one grid's position fires its scroll event. Copying that back would stop the reader's smooth scrolling.
     const isEcho = follower.current === leader;
     follower.current = undefined;
     if (isEcho || !other || (other.scrollTop === leader.scrollTop && other.scrollLeft === leader.scrollLeft)) return;

@@ -6,7 +6,7 @@ import { nameText } from '../../../terminal/diff/cell-text.ts';
 import { Icon } from '../ui/icon.tsx';
 import { Scroller } from '../ui/panel.tsx';
 import { containerOf } from '../values/cells.ts';
-import { lookAlikeNote, type Side, stretchesOf } from '../values/differing-text.ts';
+import { lookAlikeNote, type Side, segmentsOf } from '../values/differing-text.ts';
 import { isFoldable } from '../values/pieces.ts';
 import { SideHeading } from '../values/sign.tsx';
 import { Value } from '../values/value.tsx';
@@ -62,11 +62,11 @@ export function Inspector({ row, columns, column, onClose }: InspectorProps): JS
 
 function marksOf(change: CellChange | undefined, side: Side): Mark[] {
   return (change?.leaves ?? []).flatMap((leaf) => {
-    const stretches = stretchesOf(leaf.expected, leaf.actual);
-    const note = (side === 'actual' && leaf.delta) || lookAlikeNote(stretches, side);
+    const segments = segmentsOf(leaf.expected, leaf.actual);
+    const note = (side === 'actual' && leaf.delta) || lookAlikeNote(segments, side);
     const steps = leaf.steps[side];
-    if (steps) return { steps, stretches, note };
-    // This side lacks the place, so it opens where the place would be.
+    if (steps) return { steps, segments, note };
+    // This side lacks the differing member, so its tree opens at the member's parent.
     const elsewhere = leaf.steps.expected ?? leaf.steps.actual ?? [];
     return { steps: [...elsewhere.slice(0, -1), NO_MEMBER] };
   });
@@ -78,13 +78,13 @@ function WholeValue({ row, column, side }: { row: DiffRow; column: number; side:
   const change = changeAt(row, column);
   const container = containerOf(cell);
   if (container?.members.length) return <ValueTree container={container} side={side} marks={marksOf(change, side)} />;
-  const stretches = change && stretchesOf(change.expected, cellOf(row, column));
-  const isFolded = !unfolded && Boolean(stretches?.some(isFoldable));
+  const segments = change && segmentsOf(change.expected, cellOf(row, column));
+  const isFolded = !unfolded && Boolean(segments?.some(isFoldable));
   const misfit = change?.misfit && "as written, as it cannot be read as the column's type";
-  const note = (side === 'actual' ? change?.delta : misfit) || lookAlikeNote(stretches, side);
+  const note = (side === 'actual' ? change?.delta : misfit) || lookAlikeNote(segments, side);
   return (
     <p class={`whole ${side}`}>
-      <Value cell={cell} side={side} stretches={stretches} whole={!isFolded} />{' '}
+      <Value cell={cell} side={side} segments={segments} whole={!isFolded} />{' '}
       {note && <span class="delta">{note}</span>}
       {isFolded && (
         <button type="button" class="button" onClick={() => setUnfolded(true)}>

@@ -6,7 +6,7 @@ import type { Side } from '../values/differing-text.ts';
 
 export interface GridRow {
   row: DiffRow;
-  /** In the diff's sample. */
+  /** The row's index in the diff's sample. */
   index: number;
 }
 

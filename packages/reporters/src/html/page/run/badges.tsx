@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import type { Outcome } from '../../../outcome.ts';
+import type { TestOutcome } from '../../../outcome.ts';
 import type { TestSummary } from '../../page-data.ts';
 import { Icon } from '../ui/icon.tsx';
 
@@ -9,7 +9,7 @@ export function outcomeWords({ outcome, skipReason }: TestSummary): string {
   return skipReason ? SKIP_WORDS[skipReason] : outcome;
 }
 
-export function StatusMark({ outcome, label = outcome }: { outcome: Outcome; label?: string }): JSX.Element {
+export function StatusMark({ outcome, label = outcome }: { outcome: TestOutcome; label?: string }): JSX.Element {
   return (
     <span class={`status ${outcome}`} role="img" aria-label={label} title={label}>
       <Icon name={outcome} />
@@ -17,7 +17,7 @@ export function StatusMark({ outcome, label = outcome }: { outcome: Outcome; lab
   );
 }
 
-/** What tells a test from its namesakes. */
+/** Shows what distinguishes tests with the same title. */
 export function Badges({ test }: { test: TestSummary }): JSX.Element {
   const engines = test.annotations.flatMap(({ type, description }) => (type === 'engine' && description) || []);
   const cutShort = test.skipReason && test.skipReason !== 'skipped' && outcomeWords(test);

@@ -24,7 +24,7 @@ interface RunProps {
 
 const VIEWS = { tests: 'Tests', slowest: 'Slowest', timeline: 'Timeline', output: 'Output' };
 
-/** Only a run that passed may sound as if it had. */
+/** Words the run's result. Only a run that passed gets a positive wording. */
 function verdictOf({ tests, status, errors, reason }: RunPageData): string {
   const failed = withOutcome(tests, 'failed').length;
   if (status === 'interrupted') return 'The run was interrupted';

@@ -1,9 +1,9 @@
-import type { Outcome } from '../../../outcome.ts';
+import type { TestOutcome } from '../../../outcome.ts';
 import type { TestSummary } from '../../page-data.ts';
 import type { Route } from '../route.ts';
 
 /** In the order they are shown. */
-export const OUTCOMES: readonly Outcome[] = ['failed', 'flaky', 'passed', 'skipped'];
+export const OUTCOMES: readonly TestOutcome[] = ['failed', 'flaky', 'passed', 'skipped'];
 
 export function titleOf(test: TestSummary): string {
   return test.titlePath.join(' › ');
@@ -13,7 +13,7 @@ export function durationOf(test: TestSummary): number {
   return test.attempts.reduce((sum, attempt) => sum + attempt.durationMs, 0);
 }
 
-export function withOutcome(tests: readonly TestSummary[], outcome: Outcome): TestSummary[] {
+export function withOutcome(tests: readonly TestSummary[], outcome: TestOutcome): TestSummary[] {
   return tests.filter((test) => test.outcome === outcome);
 }
 

@@ -65,7 +65,7 @@ function withoutIndent(sql: string): string {
   return sql.replaceAll(`\n${' '.repeat(indent)}`, '\n').trim();
 }
 
-/** Its title would only repeat the start of its SQL. */
+/** Whether the step's title only repeats the start of its SQL. */
 function isBareSql({ title, sql }: Step): boolean {
   const squeezed = (text: string): string => text.replace(/[\s…]+/g, '');
   return sql !== undefined && squeezed(sql).startsWith(squeezed(title));

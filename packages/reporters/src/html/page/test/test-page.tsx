@@ -33,7 +33,7 @@ export function TestPage({ run, route }: { run: RunPageData; route: Route }): JS
   );
 }
 
-/** Unless the URL names one, the last attempt that failed: that is what the reader came for. */
+/** Chooses the attempt that the URL names, or else the last one that failed. */
 function chosenRetry({ attempts }: TestSummary, route: Route): number {
   if (route.retry && attempts[Number(route.retry)]) return Number(route.retry);
   const lastFailed = attempts.findLastIndex((attempt) => attempt.failed);

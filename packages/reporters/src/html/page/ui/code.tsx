@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 
-// Enough to give an excerpt its shape. A highlighting library would take a third of the page's size.
+// These few patterns make an excerpt readable. A highlighting library would take a third of the page's size.
 const TOKENS = {
   script:
     /(\/\/.*|\/\*.*?\*\/)|('(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|`[^`]*`)|\b(\d[\d_.]*n?)\b|(?<!\.)\b(async|await|const|let|function|return|import|export|from|new|throw|if|else|for|of|while|try|catch|null|true|false)\b/g,

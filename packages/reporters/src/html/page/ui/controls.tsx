@@ -9,7 +9,7 @@ interface SearchBoxProps {
   onChange(value: string | undefined): void;
 }
 
-/** A page has one of these, and `/` leads to it. */
+/** A page has one search box, and the key `/` focuses it. */
 export function SearchBox({ label, value, onChange }: SearchBoxProps): JSX.Element {
   const input = useRef<HTMLInputElement>(null);
   useEffect(() => {
@@ -60,7 +60,7 @@ export interface Tab {
   count?: number;
 }
 
-/** Links, as each tab has a URL. */
+/** Draws tabs as links, as each tab has a URL. */
 export function Tabs({ label, tabs, look = 'tabs' }: { label: string; tabs: Tab[]; look?: string }): JSX.Element {
   return (
     <nav class={look} aria-label={label}>

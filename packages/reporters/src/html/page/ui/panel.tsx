@@ -3,7 +3,7 @@ import { classes, percentOf } from '../format.ts';
 
 interface PanelProps {
   title: ComponentChildren;
-  /** Shown after the title, less loudly. */
+  /** Text shown after the title, in a muted colour. */
   note?: ComponentChildren;
   actions?: ComponentChildren;
   class?: string;

@@ -1,10 +1,10 @@
 import type { Cell } from '@datatest/core/types';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { differs, lookAlikeNote, stretchesOf } from './differing-text.ts';
+import { differs, lookAlikeNote, segmentsOf } from './differing-text.ts';
 
 function marked(expected: Cell, actual: Cell): string | undefined {
-  return stretchesOf(expected, actual)
+  return segmentsOf(expected, actual)
     ?.map((stretch) => (differs(stretch) ? `[${stretch.expected}|${stretch.actual}]` : stretch.actual))
     .join('');
 }
@@ -31,14 +31,14 @@ test.each<[Cell, Cell, string | undefined]>([
   expect(marked(expected, actual)).toBe(marks);
 });
 
-test('the stretches spell both texts, and some differ exactly when the texts do', () => {
+test('the segments spell both texts, and some differ exactly when the texts do', () => {
   const text = fc.oneof(fc.string({ unit: 'binary' }), fc.string({ unit: fc.constantFrom('a', 'b', ' ', '\u0301') }));
   fc.assert(
     fc.property(text, text, (expected, actual) => {
-      const stretches = stretchesOf(expected, actual) ?? [];
-      expect(stretches.map((stretch) => stretch.expected).join('')).toBe(expected);
-      expect(stretches.map((stretch) => stretch.actual).join('')).toBe(actual);
-      expect(stretches.some(differs)).toBe(expected !== actual);
+      const segments = segmentsOf(expected, actual) ?? [];
+      expect(segments.map((stretch) => stretch.expected).join('')).toBe(expected);
+      expect(segments.map((stretch) => stretch.actual).join('')).toBe(actual);
+      expect(segments.some(differs)).toBe(expected !== actual);
     }),
     { seed: 7, numRuns: 500 },
   );
@@ -46,12 +46,12 @@ test('the stretches spell both texts, and some differ exactly when the texts do'
 
 test('texts with nothing in common are marked whole, however long', () => {
   const words = (word: string): string => Array.from({ length: 5000 }, (_, n) => `${word}${n}x`).join('');
-  expect(stretchesOf(`a${words('p')}a`, `b${words('q')}b`)).toHaveLength(1);
+  expect(segmentsOf(`a${words('p')}a`, `b${words('q')}b`)).toHaveLength(1);
 });
 
 test('a long text that was cut off is marked from the cut', () => {
   const text = 'one more word, '.repeat(500);
-  expect(stretchesOf(text, text.slice(0, 255))?.map(({ expected }) => expected.length)).toEqual([255, 7245]);
+  expect(segmentsOf(text, text.slice(0, 255))?.map(({ expected }) => expected.length)).toEqual([255, 7245]);
 });
 
 test.each([
@@ -60,5 +60,5 @@ test.each([
   ['data', 'date', undefined],
   ['東京', '東西', undefined],
 ])('names the look-alike in %s and %s', (expected, actual, note) => {
-  expect(lookAlikeNote(stretchesOf(expected, actual), 'actual')).toBe(note);
+  expect(lookAlikeNote(segmentsOf(expected, actual), 'actual')).toBe(note);
 });

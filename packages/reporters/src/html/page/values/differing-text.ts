@@ -6,7 +6,7 @@ import { isRedacted, scalarText, unwrapped } from './cells.ts';
 export type Side = 'expected' | 'actual';
 
 /** A stretch of two texts. The sides are equal where they agree, and one is empty where the other has more. */
-export type Stretch = Record<Side, string>;
+export type Segment = Record<Side, string>;
 
 const WORD = /[\p{L}\p{M}]+|\p{N}+|./gsu;
 const LETTER_WITH_MARKS = /\P{M}\p{M}*|\p{M}+/gsu;
@@ -15,12 +15,12 @@ const NUMBER = /^-?\d+(\.\d+)?$/;
 const MOST_EDITS = 200;
 const LEAST_SHARED = 3;
 
-export function differs(stretch: Stretch): boolean {
+export function differs(stretch: Segment): boolean {
   return stretch.expected !== stretch.actual;
 }
 
-/** For texts too far apart to align: all but the start and the end that they share, if those are worth telling. */
-function betweenSharedEnds(before: string[], after: string[]): Stretch[] {
+/** Marks all but the shared start and end of two texts that differ too much to align. */
+function betweenSharedEnds(before: string[], after: string[]): Segment[] {
   const shortest = Math.min(before.length, after.length);
   let head = 0;
   while (head < shortest && before[head] === after[head]) head++;
@@ -36,7 +36,7 @@ function betweenSharedEnds(before: string[], after: string[]): Stretch[] {
   ];
 }
 
-function aligned(before: string[], after: string[], mostEdits: number): Stretch[] {
+function aligned(before: string[], after: string[], mostEdits: number): Segment[] {
   const edits = diffArrays(before, after, { maxEditLength: Math.min(mostEdits, MOST_EDITS) });
   if (!edits) return betweenSharedEnds(before, after);
   return edits.map(({ value, added, removed }) => ({
@@ -46,14 +46,14 @@ function aligned(before: string[], after: string[], mostEdits: number): Stretch[
 }
 
 /** Narrows a replaced stretch to the letters that differ, unless most of them do. */
-function letterByLetter(stretch: Stretch): Stretch[] {
+function letterByLetter(stretch: Segment): Segment[] {
   if (!differs(stretch)) return [stretch];
   const before = stretch.expected.match(LETTER_WITH_MARKS) ?? [];
   const after = stretch.actual.match(LETTER_WITH_MARKS) ?? [];
   return aligned(before, after, Math.floor((before.length + after.length) / 2));
 }
 
-function wordByWord(expected: string, actual: string): Stretch[] {
+function wordByWord(expected: string, actual: string): Segment[] {
   // Splitting a long text into words is slow, so the words that both start with are passed over first.
   let head = 0;
   while (head < expected.length && expected[head] === actual[head]) head++;
@@ -62,14 +62,14 @@ function wordByWord(expected: string, actual: string): Stretch[] {
   return [{ expected: start, actual: start }, ...aligned(wordsOf(expected), wordsOf(actual), MOST_EDITS)];
 }
 
-/** The digits of a time or a UUID stay in their places, where words may move. */
-function placeByPlace(expected: string, actual: string): Stretch[] {
+/** Compares by position, as the digits of a time or a UUID do not shift as words do. */
+function placeByPlace(expected: string, actual: string): Segment[] {
   if (expected.length !== actual.length) return betweenSharedEnds([...expected], [...actual]);
   return [...expected].map((character, at) => ({ expected: character, actual: actual.charAt(at) }));
 }
 
 /** Two numbers share their leading digits, and differ from there on. */
-function digitByDigit(expected: string, actual: string): Stretch[] {
+function digitByDigit(expected: string, actual: string): Segment[] {
   const wholeDigits = (number: string): number => `${number}.`.indexOf('.');
   let head = 0;
   if (wholeDigits(expected) === wholeDigits(actual))
@@ -82,9 +82,9 @@ function digitByDigit(expected: string, actual: string): Stretch[] {
 }
 
 /** Joins neighbours that both agree or both differ. */
-function joined(stretches: Stretch[]): Stretch[] {
-  const result: Stretch[] = [];
-  for (const stretch of stretches) {
+function joined(segments: Segment[]): Segment[] {
+  const result: Segment[] = [];
+  for (const stretch of segments) {
     const last = result.at(-1);
     if (last && differs(last) === differs(stretch)) {
       last.expected += stretch.expected;
@@ -95,7 +95,7 @@ function joined(stretches: Stretch[]): Stretch[] {
 }
 
 /** Where the characters of two values differ. `undefined` for values that differ as wholes, such as NULL and 1. */
-export function stretchesOf(expectedCell: Cell | undefined, actualCell: Cell | undefined): Stretch[] | undefined {
+export function segmentsOf(expectedCell: Cell | undefined, actualCell: Cell | undefined): Segment[] | undefined {
   const cells = [unwrapped(expectedCell ?? null), unwrapped(actualCell ?? null)];
   if (cells.some((cell) => cell === null || typeof cell === 'boolean' || isRedacted(cell))) return undefined;
   const [expected, actual] = cells.map(scalarText);
@@ -107,8 +107,8 @@ export function stretchesOf(expectedCell: Cell | undefined, actualCell: Cell | u
 }
 
 /** The code points of the one place where two texts differ, if the eye might miss it: `а` is not `a`. */
-export function lookAlikeNote(stretches: Stretch[] | undefined, side: Side): string | undefined {
-  const [stretch, ...others] = stretches?.filter(differs) ?? [];
+export function lookAlikeNote(segments: Segment[] | undefined, side: Side): string | undefined {
+  const [stretch, ...others] = segments?.filter(differs) ?? [];
   if (!stretch || others.length > 0) return undefined;
   const { expected, actual } = stretch;
   const both = expected + actual;

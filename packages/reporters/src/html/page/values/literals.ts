@@ -13,7 +13,7 @@ function byteValues(hex: string): number[] {
 
 function objectLiteral(fields: [string, Cell][]): string {
   const key = (name: string): string => {
-    // Only a computed `__proto__` makes a property.
+    // In an object literal, `__proto__` makes a property only as a computed key.
     if (name === '__proto__') return `[${quoted(name)}]`;
     return /^[A-Za-z_$][\w$]*$/.test(name) ? name : quoted(name);
   };

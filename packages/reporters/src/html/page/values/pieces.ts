@@ -1,8 +1,8 @@
-import { differs, type Side, type Stretch } from './differing-text.ts';
+import { differs, type Segment, type Side } from './differing-text.ts';
 
 const KEPT_AT_EACH_END = 160;
 
-// Neither leaves half of a surrogate pair at its cut.
+// Neither function cuts a surrogate pair in half.
 const startOf = (text: string, length: number): string => text.slice(0, length).replace(/\p{Cs}$/u, '');
 const endOf = (text: string, length: number): string => text.slice(-length).replace(/^\p{Cs}/u, '');
 
@@ -10,12 +10,12 @@ const endOf = (text: string, length: number): string => text.slice(-length).repl
 export interface Piece {
   text: string;
   marked?: boolean;
-  /** It stands for this many characters that are left out. */
+  /** The piece stands for this many characters that are left out. */
   skipped?: number;
 }
 
-export function longestOf(stretches: Stretch[] = []): number {
-  const lengthOf = (side: Side): number => stretches.reduce((sum, stretch) => sum + stretch[side].length, 0);
+export function longestOf(segments: Segment[] = []): number {
+  const lengthOf = (side: Side): number => segments.reduce((sum, stretch) => sum + stretch[side].length, 0);
   return Math.max(lengthOf('expected'), lengthOf('actual'));
 }
 
@@ -33,7 +33,7 @@ export function within(pieces: Piece[], room: number, length: number): Piece[] {
   });
 }
 
-export function isFoldable(stretch: Stretch): boolean {
+export function isFoldable(stretch: Segment): boolean {
   return !differs(stretch) && stretch.actual.length > 3 * KEPT_AT_EACH_END;
 }
 

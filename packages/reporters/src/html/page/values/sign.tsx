@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import type { Side } from './differing-text.ts';
 
-/** The terminal diff's signs. They say what the colours say. */
+/** The terminal diff's signs, which carry the same meaning as the colours. */
 export const SIGNS = {
   expected: '−',
   actual: '+',

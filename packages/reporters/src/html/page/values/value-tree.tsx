@@ -5,7 +5,7 @@ import { counted } from '../../../counts.ts';
 import { classes } from '../format.ts';
 import { Icon } from '../ui/icon.tsx';
 import { type Container, containerOf, inlineText, type Member } from './cells.ts';
-import type { Side, Stretch } from './differing-text.ts';
+import type { Segment, Side } from './differing-text.ts';
 import { SIGNS, Sign } from './sign.tsx';
 import { Value } from './value.tsx';
 
@@ -17,7 +17,7 @@ const MEMBER_NOUNS = { list: 'item', struct: 'field', map: 'key' };
 /** A differing place below a node. With no steps left, it is the node itself. */
 export interface Mark {
   steps: (string | number)[];
-  stretches?: Stretch[];
+  segments?: Segment[];
   note?: string;
 }
 
@@ -66,7 +66,7 @@ function TreeNode({ label, cell, side, marks }: { label: string; cell: Cell; sid
     return (
       <li class={look}>
         {own ? <Sign of={side} /> : <span class="sign" />}
-        <span class="label">{label}</span> <Value cell={cell} side={side} stretches={own?.stretches} />{' '}
+        <span class="label">{label}</span> <Value cell={cell} side={side} segments={own?.segments} />{' '}
         {own?.note && <span class="delta">{own.note}</span>}
       </li>
     );

@@ -3,7 +3,7 @@ import type { ComponentChildren, JSX } from 'preact';
 import { counted } from '../../../counts.ts';
 import { escapeText } from '../../../terminal/diff/cell-text.ts';
 import { inlineText, isRedacted, scalarText, unwrapped } from './cells.ts';
-import { differs, type Side, type Stretch } from './differing-text.ts';
+import { differs, type Segment, type Side } from './differing-text.ts';
 import { folded, longestOf, type Piece, within } from './pieces.ts';
 
 const SPACES_OR_NOT_ASCII = /(^ +| {2,}| $|[^ -~]+)/u;
@@ -14,23 +14,21 @@ interface ValueProps {
   /** About how many characters fit. Without it, the whole value shows, with its line breaks. */
   room?: number;
   /** To mark the characters that differ from the other side's. */
-  stretches?: Stretch[];
+  segments?: Segment[];
   side?: Side;
   /** With `false` and no `room`, long stretches that both sides share are cut short. */
   whole?: boolean;
 }
 
-/** A value that can be taken for no other: text is quoted, and NULL, odd spaces and invisible characters stand out. */
-export function Value({ cell: given, room, stretches, side = 'actual', whole = true }: ValueProps): JSX.Element {
+/** Draws a value unambiguously: text is quoted, and NULL, odd spaces and invisible characters stand out. */
+export function Value({ cell: given, room, segments, side = 'actual', whole = true }: ValueProps): JSX.Element {
   if (given === undefined) return <span class="value word">absent</span>;
   const cell = unwrapped(given);
   const text = scalarText(given);
   if (cell === null || isRedacted(cell)) return <span class="value word">{text}</span>;
   if (text === undefined) return <span class="value">{inlineText(given, room ?? 200)}</span>;
-  const pieces: Piece[] = stretches?.map((stretch) => ({ text: stretch[side], marked: differs(stretch) })) ?? [
-    { text },
-  ];
-  const length = longestOf(stretches) + (typeof cell === 'string' ? 2 : 0);
+  const pieces: Piece[] = segments?.map((stretch) => ({ text: stretch[side], marked: differs(stretch) })) ?? [{ text }];
+  const length = longestOf(segments) + (typeof cell === 'string' ? 2 : 0);
   const shown = room === undefined ? (whole ? pieces : pieces.flatMap(folded)) : within(pieces, room, length);
   return (
     <span class={typeof cell === 'string' ? 'value text' : 'value'}>

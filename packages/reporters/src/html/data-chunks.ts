@@ -16,8 +16,8 @@ async function partElement(id: string, json: string): Promise<string> {
   return `<script type="application/gzip" id="${id}">${compressed.toString('base64')}</script>\n`;
 }
 
-/** The bulk of a report. The page parses only the part that a view needs, so a large report opens at once. */
-export class Parts {
+/** Holds the bulk of a report. The page parses only the part that a view needs, so a large report opens at once. */
+export class DataChunks {
   private readonly elements: Promise<string>[] = [];
   private pending: string[] = [];
   private pendingSize = 0;

@@ -3,9 +3,9 @@ import type { RunReporter } from './reporter.ts';
 import { RunResults } from './results.ts';
 
 /** Feeds one run to several reporters. One that throws is dropped and fails the run, and the others go on. */
-export class FanOut implements EventSink {
+export class Multiplexer implements EventSink {
   private readonly results: RunResults;
-  private readonly faults: unknown[] = [];
+  private readonly errors: unknown[] = [];
 
   constructor(private reporters: readonly RunReporter[]) {
     this.results = new RunResults(Object.assign({}, ...reporters.map(({ keeps }) => keeps)));
@@ -17,8 +17,8 @@ export class FanOut implements EventSink {
     for (const reporter of this.reporters) {
       try {
         reporter.onEvent?.(event, this.results);
-      } catch (fault) {
-        this.faults.push(fault);
+      } catch (error) {
+        this.errors.push(error);
         this.reporters = this.reporters.filter((other) => other !== reporter);
       }
     }
@@ -29,11 +29,11 @@ export class FanOut implements EventSink {
       for (const reporter of this.reporters) {
         try {
           await reporter[phase]?.(this.results);
-        } catch (fault) {
-          this.faults.push(fault);
+        } catch (error) {
+          this.errors.push(error);
         }
       }
     }
-    if (this.faults.length > 0) throw this.faults[0];
+    if (this.errors.length > 0) throw this.errors[0];
   }
 }

@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
-import { pathWord } from '../commands.ts';
 import type { HtmlReporterOptions } from '../options.ts';
 import type { ReporterSetup, RunReporter } from '../reporter.ts';
 import { KEEP_ALL, type RunResults } from '../results.ts';
+import { pathWord } from '../shell-commands.ts';
 import { escapeLine } from '../terminal/escape.ts';
 
 export const DEFAULT_HTML_FOLDER = 'datatest-report';
@@ -20,11 +20,11 @@ export function createHtmlReporter(
     keeps: when === 'always' ? KEEP_ALL : {},
     async finish(results) {
       if (when === 'on-failure' && !hasFailed(results)) return;
-      const { writeHtmlReport } = await import('../html/reporter.ts');
-      await writeHtmlReport(results, { outputFolder, rootDir }).catch((fault: NodeJS.ErrnoException) => {
+      const { writeHtmlReport } = await import('./write-report.ts');
+      await writeHtmlReport(results, { outputFolder, rootDir }).catch((error: NodeJS.ErrnoException) => {
         const remedy = `Choose another folder with the html reporter's outputFolder.`;
         throw new UsageError(
-          fault.code ? `Cannot write the HTML report in ${outputFolder} (${fault.code}). ${remedy}` : fault.message,
+          error.code ? `Cannot write the HTML report in ${outputFolder} (${error.code}). ${remedy}` : error.message,
         );
       });
       const folder = outputFolder === resolve(cwd, DEFAULT_HTML_FOLDER) ? '' : ` ${pathWord(outputFolder, context)}`;

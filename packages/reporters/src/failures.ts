@@ -3,8 +3,8 @@ import { isUnexpected } from './outcome.ts';
 import type { Attempt, TestRecord } from './records.ts';
 import type { RunResults } from './results.ts';
 
-/** What is wrong with an attempt: nothing if it went as expected, and never nothing if it did not. */
-export function faultsOf(attempt: Attempt): TestError[] {
+/** Gives an attempt's errors: none if the attempt went as expected, and at least one if it failed. */
+export function errorsOf(attempt: Attempt): TestError[] {
   if (attempt.status !== 'interrupted' && !isUnexpected(attempt)) return [];
   if (attempt.errors.length > 0 || attempt.status === 'interrupted') return attempt.errors;
   if (attempt.status === 'timedOut') return [{ message: 'The test timed out.' }];
@@ -12,8 +12,8 @@ export function faultsOf(attempt: Attempt): TestError[] {
   return [{ message: passed ? 'Expected to fail, but passed.' : `The test ${attempt.status} unexpectedly.` }];
 }
 
-export function hasFaults(test: TestRecord): boolean {
-  return test.attempts.some((attempt) => faultsOf(attempt).length > 0);
+export function hasErrors(test: TestRecord): boolean {
+  return test.attempts.some((attempt) => errorsOf(attempt).length > 0);
 }
 
 /** Why the run did not pass, where its failed tests and its errors do not say so. No report may look green then. */

@@ -1,7 +1,7 @@
 import { isAbsolute, relative, resolve } from 'node:path';
 import type { Attempt } from './records.ts';
 
-/** Where a run's paths start, and where its reader stands. */
+/** The folder that a run's paths are relative to, and the user's current folder. */
 export interface Folders {
   rootDir: string;
   cwd: string;

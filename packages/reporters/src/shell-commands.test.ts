@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { pathWord, shellWord } from './commands.ts';
+import { pathWord, shellWord } from './shell-commands.ts';
 
 test.skipIf(process.platform === 'win32')('a shell reads each quoted word back as it was', () => {
   const unit = fc.constantFrom(...'a é$`"\'\\!*?~#;&|<>(){}[]=%\n-');
