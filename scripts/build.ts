@@ -4,7 +4,6 @@ import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { buildCode } from './bundle.ts';
-import { copyCompiler } from './copy-compiler.ts';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
@@ -78,7 +77,6 @@ function writeDriverTypes(dir: string): void {
 
 rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
-copyCompiler(root, dist);
 const libraries = publicEntries((workspace) => `packages/${workspace}/src/index.ts`);
 await Promise.all([buildCode(root, dist, libraries), buildAssets()]);
 if (!process.argv.includes('--no-types')) await buildTypes();

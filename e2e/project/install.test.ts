@@ -55,7 +55,7 @@ test.each([
     await run(project, 'npm', 'install', '--save-dev', '--prefer-offline', await source());
     const { packages } = JSON.parse(readFileSync(join(project, 'package-lock.json'), 'utf8'));
     const withScripts = Object.keys(packages).filter((path) => packages[path].hasInstallScript);
-    expect(withScripts, 'pnpm fails on an install script').toEqual([]);
+    expect(withScripts, 'pnpm must be told of each install script').toEqual(['node_modules/esbuild']);
     await run(project, 'npx', '--no', 'datatest', 'init');
     expect(await run(project, 'npx', '--no', 'datatest', 'init')).toContain('kept src/totals.ts');
     expect(await run(project, 'npx', '--no', 'datatest')).toMatch(/2\D* passed/);

@@ -46,12 +46,16 @@ test('an ES module with dependencies loads', () => expect(stringWidth('古')).to
 
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'datatest-managers-')));
 const tarball = join(scratch, 'datatest.tgz');
-const COMMANDS: Record<Manager, { program: string[]; add: string; exec: string[] }> = {
-  npm: { program: ['npm'], add: 'install', exec: ['exec', '--no', '--'] },
-  pnpm: { program: [join(scratch, 'tools/node_modules', PNPM, 'pnpm')], add: 'add', exec: ['exec'] },
+const COMMANDS: Record<Manager, { program: string[]; add: string[]; exec: string[] }> = {
+  npm: { program: ['npm'], add: ['install'], exec: ['exec', '--no', '--'] },
+  pnpm: {
+    program: [join(scratch, 'tools/node_modules', PNPM, 'pnpm')],
+    add: ['add', '--allow-build=esbuild'],
+    exec: ['exec'],
+  },
   yarn: {
     program: [process.execPath, join(scratch, 'tools/node_modules/@yarnpkg/cli-dist/bin/yarn.js')],
-    add: 'add',
+    add: ['add'],
     exec: ['run'],
   },
 };
@@ -102,7 +106,7 @@ test.each(CELLS.filter(([, , , isDefault]) => isDefault || isFull))(
       run(cwd, [...program, ...exec, 'datatest', ...args]);
     const drivers = isFull ? ['mysql2@3', '@platformatic/kafka@1'] : [];
     const packages = [`datatest@file:${tarball}`, `@duckdb/node-api@${version}`, 'string-width@8', ...drivers];
-    await run(project, [...program, add, ...packages]);
+    await run(project, [...program, ...add, ...packages]);
 
     await datatest(project, 'init');
     writeFileSync(join(project, 'tests/driver.test.ts'), driverTest(version));

@@ -1,54 +1,39 @@
-import { execFileSync } from 'node:child_process';
-import { appendFileSync, cpSync, readdirSync, rmSync, truncateSync } from 'node:fs';
-import { join } from 'node:path';
+import { readdirSync, truncateSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { createProject, type Project, repoRoot } from '../harness/project.ts';
+import { createProject } from '../harness/project.ts';
 
 const CACHE = 'node_modules/.cache/datatest';
 
-/** A project with its own copies of the bundle and the driver, so that it has its own cache of them. */
-function withOwnCopies(testBody: string): Project {
+test('cached code gives way when it is damaged, and the driver is shared with the code under test', async () => {
   const project = createProject({
     'a.test.ts': `import { test, expect } from 'datatest';
       import * as driver from '@duckdb/node-api';
       import { DuckDBConnection } from '@duckdb/node-api/lib/DuckDBConnection';
-      test('runs', async ({ db }) => { ${testBody} });`,
+      test('runs', async ({ db }) => {
+        expect(db.connection).toBeInstanceOf(driver.DuckDBConnection);
+        expect(db.connection).toBeInstanceOf(DuckDBConnection);
+      });`,
   });
-  for (const name of ['datatest', '@duckdb']) rmSync(project.path('node_modules', name));
-  for (const name of ['dist', 'package.json'])
-    cpSync(join(repoRoot, name), project.path('node_modules/datatest', name), { recursive: true });
-  cpSync(join(repoRoot, 'node_modules/@duckdb/node-api'), project.path('node_modules/@duckdb/node-api'), {
-    recursive: true,
+  expect((await project.run()).stdout).toContain('1 passed');
+  const cached = readdirSync(project.path(CACHE), { withFileTypes: true }).filter((entry) => entry.isFile());
+  expect(cached).not.toEqual([]);
+  for (const { name } of cached) truncateSync(project.path(CACHE, name), 300);
+  expect((await project.run()).stdout).toContain('1 passed');
+});
+
+test('the parent loads no DuckDB, and a run loads no library that it does not use', async () => {
+  const project = createProject({
+    'loaded.cjs': `process.on('exit', () => require('node:fs').writeFileSync(
+      process.send ? 'worker.txt' : 'parent.txt', Object.keys(require.cache).join('\\n')));`,
+    'a.test.ts': `import { test, expect } from 'datatest';
+      test('runs', ({ db }) => expect(db.sql('SELECT 1 AS n')).toEqualTable([{ n: 1 }]));`,
   });
-  return project;
-}
-
-function run(project: Project): string {
-  return execFileSync(process.execPath, ['node_modules/datatest/dist/cli.js'], {
-    cwd: project.dir,
-    env: { ...process.env, NODE_PATH: join(repoRoot, 'node_modules') },
-    encoding: 'utf8',
-  });
-}
-
-test('cached code gives way to a changed or damaged file, and shares the driver with the code under test', () => {
-  const project = withOwnCopies(`
-    expect(db.connection).toBeInstanceOf(driver.DuckDBConnection);
-    expect(db.connection).toBeInstanceOf(DuckDBConnection);
-    console.log('patch', driver.patched);`);
-  expect(run(project)).toContain('patch undefined');
-  const cached = readdirSync(project.path(CACHE)).filter((file) => file.endsWith('.bin'));
-  expect(cached.sort()).toEqual(['cli.bin', 'node-api.js.bin', 'worker.bin']);
-  expect(run(project)).toContain('1 passed');
-
-  appendFileSync(project.path('node_modules/@duckdb/node-api/lib/index.js'), '\nexports.patched = 7;');
-  // Of the same length, which is all that V8 would check.
-  const bundle = 'node_modules/datatest/dist/bundle.js';
-  project.write({ [bundle]: project.read(bundle).replaceAll('`Running ${', '`Rinning ${') });
-  expect(run(project)).toMatch(/Rinning 1 test[^]*patch 7/);
-
-  for (const file of readdirSync(project.path(CACHE))) truncateSync(project.path(CACHE, file), 300);
-  expect(run(project)).toContain('1 passed');
+  const env = { NODE_OPTIONS: `--require ${JSON.stringify(project.path('loaded.cjs'))}` };
+  expect((await project.run(['-j', '1'], { env })).exitCode).toBe(0);
+  const unused = /node_modules.(@e965|yaml|chokidar|iconv-lite|jest-mock|@uwdata)/;
+  expect(project.read('parent.txt')).not.toContain('@duckdb');
+  expect(project.read('worker.txt')).toContain('@duckdb');
+  expect(unused.exec(project.read('parent.txt') + project.read('worker.txt'))?.[0]).toBeUndefined();
 });
 
 test("a test's spies on Node's modules do not reach datatest", async () => {
@@ -59,7 +44,9 @@ test("a test's spies on Node's modules do not reach datatest", async () => {
       import fs from 'node:fs';
       test('reads', async ({ db, mock }) => {
         const spy = mock.method(fs, 'statSync', () => { throw new Error('spied on'); });
+        const reader = mock.method(fs, 'readFileSync', spy);
         await expect(db.table('orders')).toEqualTable(db.read('more.csv'));
+        reader.mockRestore();
         expect(spy).not.toHaveBeenCalled();
       });`,
   });

@@ -4,15 +4,13 @@ import { pathToFileURL } from 'node:url';
 import { errorCode } from '@datatest/core/errors/usage-error';
 import type { BuildFailure } from 'esbuild';
 import { inScope, LASTING } from '../worker/process-state.ts';
-import { type Compiled, compile, IMPORT_HOOK, LINKER } from './compile.ts';
+import { type Compiled, compile, IMPORT_HOOK, LINKER, type LoadingModule } from './compile.ts';
 import { replaceableNamespace } from './interop.ts';
 import { checkCircularImportsOf, importedNatively, link, NeedsAwait } from './link.ts';
 import { forgetModuleFormats } from './module-format.ts';
 import { relinkableCommonJs, relinkableCompiled } from './relink.ts';
-import { installResolver, isProjectFile } from './resolve.ts';
+import { installResolver, isOwnFile, isProjectFile } from './resolve.ts';
 import { tsconfigOf } from './tsconfig.ts';
-
-type LoadingModule = NodeJS.Module & { _compile(code: string, file: string, format?: string): void };
 
 const require = createRequire(import.meta.url);
 const TYPESCRIPT = /\.([cm]?ts|[jt]sx)$/;
@@ -47,6 +45,11 @@ function installLoader(): void {
     }
   };
   const load = (module: NodeJS.Module, file: string): void => {
+    // Node would read datatest's own chunks with `fs.readFileSync`, which a test may have mocked by now.
+    if (isOwnFile(file) && file.endsWith('.cjs')) {
+      (module as LoadingModule)._compile(readFileSync(file, 'utf8'), file, 'commonjs');
+      return;
+    }
     evaluating.push(file);
     try {
       run(module, file);
@@ -61,7 +64,7 @@ function installLoader(): void {
 function runCompiled(module: LoadingModule, file: string, source: string): void {
   let compiled: Compiled;
   try {
-    compiled = compile(file, source);
+    compiled = compile(module, source);
   } catch (error) {
     const [first] = (error as Partial<BuildFailure>).errors ?? [];
     if (!first) throw error;

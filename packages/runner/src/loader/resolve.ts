@@ -3,6 +3,7 @@ import Module, { createRequire, isBuiltin } from 'node:module';
 import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { errorCode } from '@datatest/core/errors/usage-error';
+import { pluginNames } from '../plugin.ts';
 import { DRIVER_MANIFEST, driverPath, driverPathFor, isDriver } from './duckdb-driver.ts';
 import { resolveWithImportConditions } from './import-conditions.ts';
 import { isEsModuleFile } from './module-format.ts';
@@ -20,11 +21,6 @@ const SOURCES: Record<string, string[]> = {
 
 /** The folder of this build, whose modules must exist once in a process. */
 export const OWN_DIR = dirname(fileURLToPath(import.meta.url));
-const OWN_ENTRIES = new Map([
-  ['datatest', 'index.js'],
-  ['datatest/spark', 'spark.js'],
-  ['datatest/services', 'services.js'],
-]);
 
 /** Installed packages, and the runtime of Yarn's Plug'n'Play. */
 const INSTALLED = /[\\/](node_modules[\\/]|\.pnp\.(cjs|loader\.mjs)$)/;
@@ -50,6 +46,7 @@ export function installResolver(): void {
     const byNode = (specifier: string): string => original.call(this, specifier, parent, ...rest);
     const importer = parent?.filename;
     if (!importer || request === DRIVER_MANIFEST) return byNode(request);
+    if (isOwnFile(importer) && request.startsWith('./')) return join(OWN_DIR, request);
     if (isDriver(request) && isOwnFile(importer)) return byNode(driverPath(request));
     return isProjectFile(importer) ? resolveInProject(request, importer, byNode) : byNode(request);
   };
@@ -71,8 +68,8 @@ function isPath(specifier: string): boolean {
 function resolveInProject(request: string, importer: string, byNode: (request: string) => string): string {
   if (isBuiltin(request) || (isAbsolute(request) && !isProjectFile(request))) return byNode(request);
   if (isDriver(request)) return byNode(driverPathFor(importer, request) ?? request);
-  const own = OWN_ENTRIES.get(request);
-  if (own) return join(OWN_DIR, own);
+  const entry = request === 'datatest' ? 'index' : pluginNames().find((name) => request === `datatest/${name}`);
+  if (entry) return join(OWN_DIR, `${entry}.cjs`);
 
   const specifier = request.startsWith('file:') ? fileURLToPath(request) : request;
   const paths = isPath(specifier)

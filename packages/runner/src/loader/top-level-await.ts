@@ -3,7 +3,8 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { compilerOptionsOf, esbuild, LINKER, namedImportsIn, withLinker } from './compile.ts';
+import { build } from 'esbuild';
+import { baseOptionsOf, LINKER, namedImportsIn, withLinker } from './compile.ts';
 import { link } from './link.ts';
 
 /**
@@ -22,16 +23,14 @@ export async function evaluateAsync(
   const key = `datatest require ${dir}`;
   const handover = `globalThis[Symbol.for(${JSON.stringify(key)})]`;
   try {
-    const { outputFiles } = await esbuild().build({
+    const { outputFiles } = await build({
+      ...baseOptionsOf(file),
       entryPoints: [file],
       outfile,
       write: false,
       bundle: true,
       format: 'esm',
-      target: `node${process.versions.node}`,
       sourcemap: 'inline',
-      logLevel: 'silent',
-      tsconfigRaw: compilerOptionsOf(file),
       define: {
         'import.meta': `${LINKER}.importMeta`,
         __filename: JSON.stringify(file),

@@ -1,6 +1,5 @@
 import type { CollectedFile } from '../protocol.ts';
 import { relativePath } from '../report-error.ts';
-import { noteTestsHeld } from '../v8-tuning.ts';
 import type { WorkerDied } from './worker-process.ts';
 import type { Workers } from './workers.ts';
 
@@ -21,7 +20,6 @@ export async function collectFiles(
       try {
         const loaded = await worker.call('collect', file);
         collected.set(file, loaded);
-        noteTestsHeld(loaded.tests.length);
         worker.loadedFiles.add(file);
         dropped ||= loaded.dropped ?? false;
       } catch (thrown) {

@@ -7,7 +7,6 @@ import { dependenciesOf, inPhases } from '../config/project-links.ts';
 import type { ResolvedConfig } from '../config/resolve.ts';
 import { ANY_DATA_FILE, type TestInputs } from '../protocol.ts';
 import { toTestError } from '../report-error.ts';
-import { optimiseOnlyHotCode } from '../v8-tuning.ts';
 import type { Choice } from './choose-tests.ts';
 import { collectFiles } from './collect.ts';
 import { Dispatcher } from './dispatcher.ts';
@@ -132,7 +131,6 @@ export class Run implements JobHost {
     if (choice.chosenFrom !== undefined) process.stderr.write(describeChoice(choice.tests.length, choice.chosenFrom));
     const jobs = toJobs(groupTests(choice.tests), slots);
     this.choice = choice;
-    optimiseOnlyHotCode();
     this.activeWorkers = Math.min(slots, jobs.length);
     this.events.start(choice.tests, this.activeWorkers, selection, choice.shard);
     if (selection.listOnly) return;

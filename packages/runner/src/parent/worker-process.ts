@@ -17,9 +17,6 @@ const PIPE_GRACE_MS = 500;
 const WORKER_ENV = {
   // Each running query holds one of libuv's threads.
   UV_THREADPOOL_SIZE: '16',
-  // By default glibc would map and unmap each of the large buffers that every query takes.
-  MALLOC_MMAP_THRESHOLD_: String(2 ** 22),
-  MALLOC_TOP_PAD_: String(2 ** 24),
 };
 
 /** A call ended because its worker did. */

@@ -1,4 +1,3 @@
-import { saveBytecode } from 'datatest:boot';
 import { mkdirSync } from 'node:fs';
 import type { ProjectInfo, WorkerInfo } from '../api/test-info.ts';
 import { loadConfig } from '../config/load.ts';
@@ -6,7 +5,6 @@ import type { Project, ResolvedConfig } from '../config/resolve.ts';
 import { importsOf } from '../loader/load.ts';
 import type { CollectedFile, Job, JobResult, WorkerCalls, WorkerSetup } from '../protocol.ts';
 import { toTestError } from '../report-error.ts';
-import { optimiseOnlyHotCode } from '../v8-tuning.ts';
 import { askParent, hideSecret, listenToParent, send } from './channel.ts';
 import { budget, Clock, Stopped } from './clock.ts';
 import { setWorkerContext } from './context.ts';
@@ -44,7 +42,6 @@ export class Worker implements WorkerCalls {
     this.config = await loadConfig(setup.config);
     // A failure to load the engine is reported by the first test that needs it.
     if (setup.warmUp) await import('../fixtures/worker-metastore.ts').catch(() => {});
-    optimiseOnlyHotCode();
   }
 
   async collect(file: string): Promise<CollectedFile> {
@@ -91,7 +88,6 @@ export class Worker implements WorkerCalls {
         });
       },
     });
-    if (this.project) saveBytecode();
   }
 
   private info(): WorkerInfo {

@@ -1,4 +1,3 @@
-import { saveBytecode } from 'datatest:boot';
 import { createReporters } from '@datatest/reporters/create';
 import type { RunStatus } from '@datatest/reporters/events';
 import { reserveStdout } from '@datatest/reporters/reserve-stdout';
@@ -38,7 +37,6 @@ async function runTests(flags: TestFlags, overrides: Overrides, selection: Selec
     new Run(current, chosen, invocation, await createReporters(current.reporter, reporterContext(current)));
   if (!flags.watch) {
     const status = await (await createRun(config, selection)).execute();
-    if (!selection.listOnly) saveBytecode();
     return invocation.interrupted ? 'interrupted' : status;
   }
   const { watch } = await import('../../parent/watch.ts');
