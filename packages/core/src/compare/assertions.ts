@@ -3,8 +3,8 @@
 import type { SchemaInput } from '../schema/struct-type.ts';
 import { isTable } from '../table/brand.ts';
 import type { Table } from '../table/types.ts';
+import type { CheckedTable } from './checks/checked-table.ts';
 import { type CheckRequest, otherTable } from './checks/request.ts';
-import type { Subject } from './checks/subject.ts';
 import {
   CHECK_OPTIONS,
   COMPARE_OPTIONS,
@@ -26,8 +26,8 @@ export interface TableCheck {
 const rowComparisons = () => import('./checks/compare-rows.ts');
 const rowChecks = () => import('./checks/row-checks.ts');
 const keyChecks = () => import('./checks/key-checks.ts');
-const open = async ({ scratch, source, settings }: CheckRequest): Promise<Subject> =>
-  (await import('./checks/subject.ts')).openSubject(scratch, source, settings);
+const open = async ({ scratch, source, settings }: CheckRequest): Promise<CheckedTable> =>
+  (await import('./checks/checked-table.ts')).openCheckedTable(scratch, source, settings);
 
 const VALUE_OPTIONS = ['atol', 'rtol', 'checkArrayOrder', 'ignoreCase', 'trim', 'checkTypes', 'nanEqual'] as const;
 

@@ -1,16 +1,17 @@
 import type { Schema } from '../schema/data-type.ts';
+import { leafKinds } from '../schema/kinds.ts';
+import type { Row } from '../table/cells/datum.ts';
 import type { Scratch } from '../table/scratch.ts';
 import type { TableSource } from '../table/source.ts';
+import { headOf } from '../table/source.ts';
+import { type Both, both } from './both.ts';
 import { schemasToCompare } from './compared-columns.ts';
-import { type Comparison, comparisonOf, headRows } from './comparison.ts';
+import { type Comparison, comparisonOf, headRows, matchRows } from './comparison.ts';
 import type { SchemaNode } from './diff-data.ts';
-import type { Row } from './equality/datum.ts';
 import { rowEquivalence } from './equality/equal.ts';
-import { leafKinds } from './equality/rule.ts';
 import type { Findings } from './findings.ts';
-import { type Both, both, matchItems } from './matching/match-items.ts';
 import { openSides } from './open-sides.ts';
-import { headOf, InexactThere, type RemoteTable } from './remote.ts';
+import { type RemoteTable, remoteOf, UnsupportedOnCluster } from './remote.ts';
 import { diffSchemas } from './schema-diff.ts';
 import type { Settings } from './settings.ts';
 import type { Side } from './side.ts';
@@ -24,7 +25,7 @@ export async function compareTables(
   contain = false,
   read?: Side,
 ): Promise<Outcome> {
-  const { actual, expected } = both((side) => sources[side].remote);
+  const { actual, expected } = both((side) => remoteOf(sources[side]));
   const opened = actual && expected ? both((side) => headOf(sources[side], settings.limits.smallRows)) : sources;
   let sides = await openSides(scratch, opened, settings, read);
   if (sides.actual.schema.some(({ type }) => leafKinds(type).includes('INTERVAL'))) {
@@ -39,8 +40,8 @@ export async function compareTables(
   if (actual && expected) return compareRemote(comparison, { actual, expected }, schema);
   const isLarge = sides.actual.sql !== undefined || sides.expected.sql !== undefined;
   const findings = isLarge
-    ? await (await import('./large/compare-large.ts')).compareLarge(comparison)
-    : await compareSmall(comparison, schema !== undefined);
+    ? await (await import('./sql/compare-in-sql.ts')).compareInSql(comparison)
+    : await compareInMemory(comparison, schema !== undefined);
   if (!findings) return { rows: equalCounts(both((side) => sides[side].head.rowCount)) };
   return outcomeOf(comparison, findings, schema);
 }
@@ -54,7 +55,7 @@ async function compareRemote(
     return await outcomeOf(comparison, await tables.actual.compare(comparison, tables.expected), schema);
   } catch (error) {
     // Schemas that differ decide the verdict without the rows.
-    if (!schema || !(error instanceof InexactThere)) throw error;
+    if (!schema || !(error instanceof UnsupportedOnCluster)) throw error;
     const diff = (await import('./checks/schema-check.ts')).schemaDiff(schema);
     return { rows: diff.rows, diff: { ...diff, notes: [`The rows were not compared. ${error.message}`] } };
   }
@@ -67,13 +68,12 @@ async function outcomeOf(comparison: Comparison, findings: Findings, schema?: Sc
 }
 
 /** Gives nothing if the rows agree, unless `always`. */
-async function compareSmall(comparison: Comparison, always: boolean): Promise<Findings | undefined> {
-  const { rules, key, contain, settings } = comparison;
+async function compareInMemory(comparison: Comparison, always: boolean): Promise<Findings | undefined> {
+  const { rules, contain, settings } = comparison;
   const rows = both((side) => headRows(comparison, side));
-  const equivalence = rowEquivalence(rules, [...new Set([...key, ...rules.keys()])]);
   const left = settings.options.checkRowOrder
-    ? matchInOrder(rows, equivalence.equal)
-    : matchItems(rows.actual, rows.expected, equivalence);
+    ? matchInOrder(rows, rowEquivalence(rules).equal)
+    : matchRows(comparison, rows);
   if (!always && left.expected.length === 0 && (contain || left.actual.length === 0)) return undefined;
   return (await import('./matching/explain-rows.ts')).explainTables(comparison, rows, left);
 }

@@ -1,8 +1,19 @@
 import { Misuse } from '../errors/usage-error.ts';
-import type { Field, Schema } from '../schema/data-type.ts';
-import type { Both } from './matching/match-items.ts';
+import type { DataType, Field, Schema } from '../schema/data-type.ts';
+import type { Both } from './both.ts';
+import type { EqualityRule } from './equality/rule.ts';
 import { namesOf } from './options.ts';
 import { checkColumnNames, type Settings } from './settings.ts';
+
+/** A column that both tables have. */
+export interface ComparedColumn {
+  name: string;
+  type: Both<DataType>;
+  /** Where each side's schema has it. */
+  index: Both<number>;
+  rule: EqualityRule;
+  redacted: boolean;
+}
 
 /** The columns of each schema that the options leave in. It throws if the options do not suit the schemas. */
 export function schemasToCompare(schemas: Both<Schema>, settings: Settings): Both<Schema> {

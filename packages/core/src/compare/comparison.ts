@@ -1,24 +1,17 @@
 import type { DuckDBMaterializedResult } from '@duckdb/node-api';
-import type { DataType, Schema } from '../schema/data-type.ts';
+import type { Schema } from '../schema/data-type.ts';
+import { type Datum, is, type Row } from '../table/cells/datum.ts';
+import { vectorReader } from '../table/cells/read-vector.ts';
 import type { Scratch } from '../table/scratch.ts';
 import { MISFITS } from '../table/source.ts';
-import { type Datum, is, type Row } from './equality/datum.ts';
-import { vectorReader } from './equality/read-vector.ts';
-import type { Rule } from './equality/rule.ts';
-import { type Both, both, otherSide, type SideName } from './matching/match-items.ts';
+import { type Both, both, otherSide, type SideName } from './both.ts';
+import type { ComparedColumn } from './compared-columns.ts';
+import { rowEquivalence } from './equality/equal.ts';
+import type { EqualityRule } from './equality/rule.ts';
+import { matchItems } from './matching/match-items.ts';
 import { namesOf } from './options.ts';
 import { columnRule, isRedacted, type Settings } from './settings.ts';
 import type { Side } from './side.ts';
-
-/** A column that both tables have. */
-export interface ComparedColumn {
-  name: string;
-  type: Both<DataType>;
-  /** Where each side's schema has it. */
-  index: Both<number>;
-  rule: Rule;
-  redacted: boolean;
-}
 
 /** What is compared, and how. */
 export interface Comparison {
@@ -26,7 +19,7 @@ export interface Comparison {
   sides: Both<Side>;
   settings: Settings;
   columns: ComparedColumn[];
-  rules: Rule[];
+  rules: EqualityRule[];
   /** The user's key, as indexes into `columns`. */
   key: number[];
   /** The actual table may have further rows. */
@@ -45,7 +38,7 @@ export function comparisonOf(
     if (!other) return [];
     const index = both((side) => sides[side].schema.findIndex((field) => field.name === name));
     const own = columnRule(name, type, other.type, settings);
-    const hasMatchers = sides.expected.relation.matchers?.has(name);
+    const hasMatchers = sides.expected.source.matchers?.has(name);
     const rule = hasMatchers ? { ...own, tolerant: true, patterns: true } : own;
     return [{ name, type: { actual: type, expected: other.type }, index, rule, redacted: isRedacted(settings, name) }];
   });
@@ -89,7 +82,7 @@ export function readRows(
 ): Row[] {
   const { timeZone } = comparison.scratch.session;
   const readers = comparison.columns.map(({ type }) => vectorReader(type[side], type[otherSide(side)], timeZone));
-  const { matchers } = comparison.sides[side].relation;
+  const { matchers } = comparison.sides[side].source;
   const rows: Row[] = [];
   for (let at = 0; at < result.chunkCount; at++) {
     const chunk = result.getChunk(at);
@@ -114,4 +107,9 @@ function markMisfits(values: Datum[], misfits: Datum, columns: ComparedColumn[])
     const column = columns.findIndex((one) => one.name === name);
     if (column >= 0) values[column] = { kind: 'misfit', written: written as string };
   }
+}
+
+/** The rows that a largest possible pairing of equal ones leaves over. */
+export function matchRows({ rules, key }: Comparison, rows: Both<Row[]>): Both<Row[]> {
+  return matchItems(rows.actual, rows.expected, rowEquivalence(rules, [...new Set([...key, ...rules.keys()])]));
 }

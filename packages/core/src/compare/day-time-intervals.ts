@@ -3,10 +3,10 @@
 import { intervalUnit } from '../delta/table-schema.ts';
 import { changeElements, changeEntries, fieldAt, structUnlessNull } from '../parquet/value-sql.ts';
 import type { DataType, Schema } from '../schema/data-type.ts';
+import { fn, op } from '../sql/built-in.ts';
 import { quoteName } from '../sql/quote.ts';
 import type { Scratch } from '../table/scratch.ts';
-import { fn, op } from './built-in.ts';
-import type { Both } from './matching/match-items.ts';
+import type { Both } from './both.ts';
 import { readSide, type Side, stableSql } from './side.ts';
 
 /** Both sides, with whole days and less than a day of hours in each value that is or meets a day-time interval. */

@@ -1,9 +1,9 @@
+import type { Datum, Row } from '../table/cells/datum.ts';
+import type { Both, SideName } from './both.ts';
 import type { RowCounts } from './diff-data.ts';
-import type { Datum, Row } from './equality/datum.ts';
 import { equal } from './equality/equal.ts';
 import { exactKey } from './equality/keys.ts';
-import { EXACT, type Rule } from './equality/rule.ts';
-import type { Both, SideName } from './matching/match-items.ts';
+import { type EqualityRule, EXACT } from './equality/rule.ts';
 
 import { LIMITS } from './settings.ts';
 
@@ -33,12 +33,12 @@ export class Findings {
   readonly contain: boolean;
   changed = 0;
   /** Rows with no partner: `expected` ones are missing, and `actual` ones are unexpected. */
-  readonly lone: Both<number> = { actual: 0, expected: 0 };
+  readonly unpaired: Both<number> = { actual: 0, expected: 0 };
   readonly mismatches: number[];
   /** For each column, by a key of the two values. */
   readonly changes: Map<string, Change>[];
   readonly changedSample: ChangedRow[] = [];
-  readonly loneSample: Both<Row[]> = { actual: [], expected: [] };
+  readonly unpairedSample: Both<Row[]> = { actual: [], expected: [] };
   readonly sampleSize: number;
   /** The columns that paired the rows. */
   key: readonly number[] = [];
@@ -51,9 +51,13 @@ export class Findings {
   /** The actual table has each expected row this many times. */
   copies: number | undefined;
   readonly notes: string[] = [];
-  private readonly rules: readonly Rule[];
+  private readonly rules: readonly EqualityRule[];
 
-  constructor(rules: readonly Rule[], totals: Both<number>, options: { sampleSize?: number; contain?: boolean } = {}) {
+  constructor(
+    rules: readonly EqualityRule[],
+    totals: Both<number>,
+    options: { sampleSize?: number; contain?: boolean } = {},
+  ) {
     this.rules = rules;
     this.totals = totals;
     this.contain = options.contain ?? false;
@@ -64,13 +68,13 @@ export class Findings {
   }
 
   get differing(): number {
-    return this.changed + this.lone.actual + this.lone.expected;
+    return this.changed + this.unpaired.actual + this.unpaired.expected;
   }
 
   get counts(): RowCounts {
-    const { totals, changed, lone } = this;
-    const matched = totals.expected - changed - lone.expected;
-    return { ...totals, matched, changed, missing: lone.expected, unexpected: lone.actual };
+    const { totals, changed, unpaired } = this;
+    const matched = totals.expected - changed - unpaired.expected;
+    return { ...totals, matched, changed, missing: unpaired.expected, unexpected: unpaired.actual };
   }
 
   /** Counts a pair of rows, unless they are equal. */
@@ -99,10 +103,10 @@ export class Findings {
   }
 
   /** Counts rows that have no partner. `rows` may be only the first of `count`. */
-  addLone(side: SideName, rows: readonly Row[], count = rows.length): void {
+  addUnpaired(side: SideName, rows: readonly Row[], count = rows.length): void {
     if (this.contain && side === 'actual') return;
-    this.lone[side] += count;
-    const sample = this.loneSample[side];
+    this.unpaired[side] += count;
+    const sample = this.unpairedSample[side];
     for (const row of rows.slice(0, this.sampleSize - sample.length)) sample.push(row);
   }
 
@@ -122,7 +126,7 @@ export class Findings {
 
   private changedRow({ actual, expected }: Both<Row>): ChangedRow {
     const differs = (at: number): boolean =>
-      !equal(actual.values[at] as Datum, expected.values[at] as Datum, this.rules[at] as Rule);
+      !equal(actual.values[at] as Datum, expected.values[at] as Datum, this.rules[at] as EqualityRule);
     return { actual, expected, columns: [...this.rules.keys()].filter(differs) };
   }
 }

@@ -1,11 +1,12 @@
 import { Misuse, UsageError } from '../errors/usage-error.ts';
 import type { DataType, Schema } from '../schema/data-type.ts';
+import { isIntegerKind } from '../schema/kinds.ts';
 import { typeSql } from '../schema/type-names.ts';
+import { fn } from '../sql/built-in.ts';
 import type { Scratch } from '../table/scratch.ts';
 import type { TableSource } from '../table/source.ts';
-import { fn } from './built-in.ts';
-import { isIntegerKind, type Rule } from './equality/rule.ts';
-import { type Both, both } from './matching/match-items.ts';
+import { type Both, both } from './both.ts';
+import type { EqualityRule } from './equality/rule.ts';
 import { columnRule, type Settings } from './settings.ts';
 import { readSide, type Side } from './side.ts';
 
@@ -22,19 +23,20 @@ export async function openSides(
         'To compare before and after, keep a copy first: const before = await table.freeze().',
     );
   }
-  const asItIs = async (source: TableSource): Promise<Side> =>
+  const withOwnTypes = async (source: TableSource): Promise<Side> =>
     readSide(scratch, source, await source.open(scratch), settings.limits.smallRows);
   let actual = read;
   if (sources.expected.openAs || !sources.actual.openAs) {
-    actual ??= await asItIs(sources.actual);
-    const own = isInferred(actual) && sources.expected.openAs && (await asItIs(sources.expected).catch(noOwnTypes));
+    actual ??= await withOwnTypes(sources.actual);
+    const own =
+      isInferred(actual) && sources.expected.openAs && (await withOwnTypes(sources.expected).catch(noOwnTypes));
     if (own) return withCommonTypes(scratch, { actual, expected: own }, settings);
     const expected = await fittedSide(scratch, sources.expected, actual.schema, settings);
     if (expected) return { actual, expected };
   }
-  const expected = await asItIs(sources.expected);
+  const expected = await withOwnTypes(sources.expected);
   const fitted = await fittedSide(scratch, sources.actual, expected.schema, settings);
-  return { actual: fitted ?? actual ?? (await asItIs(sources.actual)), expected };
+  return { actual: fitted ?? actual ?? (await withOwnTypes(sources.actual)), expected };
 }
 
 function isInferred({ source, relation }: Side): boolean {
@@ -102,7 +104,7 @@ export async function misfitColumns(scratch: Scratch, { relation, schema }: Side
   return (await scratch.connection.runAndReadAll(names)).getRows().map(([name]) => name as string);
 }
 
-function widened(type: DataType, rule: Rule): DataType {
+function widened(type: DataType, rule: EqualityRule): DataType {
   if (type.kind === 'LIST') return { ...type, element: widened(type.element, rule) };
   if (type.kind === 'MAP') return { ...type, value: widened(type.value, rule) };
   if ('fields' in type)

@@ -1,19 +1,18 @@
-// How the comparer works with a table that is too large to be brought here.
-
+// The interface of a table that is compared on its cluster, as it is too large to fetch.
 import { Misuse } from '../errors/usage-error.ts';
 import type { Scratch } from '../table/scratch.ts';
-import type { Relation, TableSource } from '../table/source.ts';
+import type { Relation, RemoteRows, TableSource } from '../table/source.ts';
+import type { Both } from './both.ts';
 import type { Comparison } from './comparison.ts';
-import type { Rule } from './equality/rule.ts';
+import type { EqualityRule } from './equality/rule.ts';
 import type { Findings } from './findings.ts';
-import type { Both } from './matching/match-items.ts';
 
 /** Which rows fail a check. Columns go by their places. */
 export type RowTest =
   | { kind: 'any' }
   | { kind: 'null' | 'repeated'; columns: readonly number[] }
   | { kind: 'untrue'; column: number }
-  | { kind: 'unequal'; columns: Both<number>; rule: Rule }
+  | { kind: 'unequal'; columns: Both<number>; rule: EqualityRule }
   | { kind: 'orphan'; columns: Both<readonly number[]>; parent: RemoteTable };
 
 export interface Offenders {
@@ -25,17 +24,14 @@ export interface Offenders {
 }
 
 /** A table that its own engine checks. Only counts and a bounded number of rows come back. */
-export interface RemoteTable {
-  count(): Promise<number>;
-  /** Up to this many of its rows, with its schema. */
-  head(scratch: Scratch, rows: number): Promise<Relation>;
+export interface RemoteTable extends RemoteRows {
   /** The comparison's sides hold only heads. */
   compare(comparison: Comparison, expected: RemoteTable): Promise<Findings>;
   offenders(scratch: Scratch, test: RowTest, sampleSize: number): Promise<Offenders>;
 }
 
 /** An option or a type that the table's own engine cannot treat exactly as the comparer does. */
-export class InexactThere extends Misuse {
+export class UnsupportedOnCluster extends Misuse {
   constructor(subject: string) {
     super(
       `${subject} cannot be checked exactly on the cluster. ` +
@@ -44,8 +40,7 @@ export class InexactThere extends Misuse {
   }
 }
 
-/** The source as it is, but that it opens as no more than `rows` rows if it is remote. */
-export function headOf(source: TableSource, rows: number): TableSource {
-  const { remote } = source;
-  return remote ? { ...source, remote: undefined, open: (scratch) => remote.head(scratch, rows) } : source;
+/** Whoever gives a source its `remote` gives it all of {@link RemoteTable}. */
+export function remoteOf(source: TableSource): RemoteTable | undefined {
+  return source.remote as RemoteTable | undefined;
 }

@@ -1,12 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { DataType, Field, Schema } from '../schema/data-type.ts';
-import { sparkTypeName } from '../schema/to-spark.ts';
-import { typeName } from '../schema/type-names.ts';
+import { type Dialect, typeText } from '../schema/to-spark.ts';
+import type { Both } from './both.ts';
 import type { SchemaNode, SchemaSide } from './diff-data.ts';
-import type { Both } from './matching/match-items.ts';
 import type { SchemaOptions } from './options.ts';
 
-export type Dialect = 'duckdb' | 'spark';
 type Checks = Pick<SchemaOptions, 'checkTypes' | 'checkNullability' | 'checkMetadata' | 'checkColumnOrder'>;
 
 /** Both schemas as one tree, or nothing if they agree in all that is checked. */
@@ -20,24 +18,20 @@ export function diffSchemas(
   return nodes.some((node) => node.status !== 'same') ? nodes : undefined;
 }
 
-export function typeText(type: DataType, dialect: Dialect | undefined): string {
-  return dialect === 'spark' ? sparkTypeName(type) : typeName(type);
-}
-
 function diffFields({ actual, expected }: Both<Schema>, checks: Checks, dialect: Dialect): SchemaNode[] {
   const expectedByName = new Map(expected.map((field) => [field.name, field]));
   const actualNames = new Set(actual.map((field) => field.name));
-  const lone = (field: Field): SchemaSide => wholeSide(field, checks, dialect);
+  const unpaired = (field: Field): SchemaSide => wholeSide(field, checks, dialect);
   const nodes = actual.map((field): SchemaNode => {
     const other = expectedByName.get(field.name);
     return other
       ? diffField(field, other, checks, dialect)
-      : { name: field.name, status: 'unexpected', actual: lone(field) };
+      : { name: field.name, status: 'unexpected', actual: unpaired(field) };
   });
   for (const [place, field] of expected.entries()) {
     if (actualNames.has(field.name)) continue;
     const after = nodes.findIndex((node) => node.name === expected[place - 1]?.name);
-    nodes.splice(after + 1, 0, { name: field.name, status: 'missing', expected: lone(field) });
+    nodes.splice(after + 1, 0, { name: field.name, status: 'missing', expected: unpaired(field) });
   }
   return nodes;
 }

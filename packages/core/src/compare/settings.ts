@@ -1,7 +1,7 @@
 import { unknownName } from '../errors/spelling.ts';
 import { Misuse } from '../errors/usage-error.ts';
 import type { DataType } from '../schema/data-type.ts';
-import { type Rule, ruleFor } from './equality/rule.ts';
+import { type EqualityRule, ruleFor } from './equality/rule.ts';
 import { type CheckOptions, type CompareOptions, namesOf, type TableDefaults } from './options.ts';
 import type { OptionStyle } from './report/option-hints.ts';
 
@@ -45,7 +45,7 @@ export function isRedacted({ redact }: Settings, column: string): boolean {
   return redact.has(column.toLowerCase());
 }
 
-export function columnRule(name: string, actual: DataType, expected: DataType, { options }: Settings): Rule {
+export function columnRule(name: string, actual: DataType, expected: DataType, { options }: Settings): EqualityRule {
   const own = options.columns && Object.hasOwn(options.columns, name) ? options.columns[name] : undefined;
   return ruleFor(actual, expected, options, own);
 }

@@ -3,13 +3,24 @@ import type { DataType, Field, Schema } from '../schema/data-type.ts';
 import { schemaOfResult } from '../schema/from-duckdb.ts';
 import { typeSql } from '../schema/type-names.ts';
 import { quoteName } from '../sql/quote.ts';
+import type { Datum } from '../table/cells/datum.ts';
 import { frozenSource } from '../table/frozen-source.ts';
 import type { Scratch } from '../table/scratch.ts';
 import { type FittedRelation, runOver, type TableSource } from '../table/source.ts';
+import type { ComparedColumn } from './compared-columns.ts';
+
+export interface SideSource extends TableSource {
+  /** Only on expected rows that hold asymmetric matchers, for which the query has stand-ins. */
+  matchers?: {
+    has(column: string): boolean;
+    /** Replaces the stand-ins among the values of the row at this place. */
+    putInto(values: Datum[], row: number, columns: readonly ComparedColumn[]): void;
+  };
+}
 
 /** One table of a comparison. Whatever is read from it comes from one evaluation of its query. */
 export interface Side {
-  source: TableSource;
+  source: SideSource;
   relation: FittedRelation;
   schema: Schema;
   /** Its types are its own, and not borrowed from the other table. */

@@ -8,6 +8,7 @@ import { schemaPathOf } from '../fixtures/sidecars.ts';
 import { replaceWith } from '../fixtures/write/replace.ts';
 import { writeTable } from '../fixtures/write-table.ts';
 import type { Field } from '../schema/data-type.ts';
+import { leafKinds } from '../schema/kinds.ts';
 import { quoteName } from '../sql/quote.ts';
 import type { Scratch } from '../table/scratch.ts';
 import { type Relation, schemaOfRelation, type TableSource } from '../table/source.ts';
@@ -15,11 +16,11 @@ import { checkEqual } from './checks/compare-rows.ts';
 import type { CheckRequest } from './checks/request.ts';
 import { compareTables } from './compare-tables.ts';
 import { schemasToCompare } from './compared-columns.ts';
-import { EXACT, leafKinds } from './equality/rule.ts';
-import { sqlForm } from './large/sql-form.ts';
+import { EXACT } from './equality/rule.ts';
 import { namesOf } from './options.ts';
 import { isRedacted, type Settings, settingsOf } from './settings.ts';
 import { copyOf } from './side.ts';
+import { sqlForm } from './sql/sql-form.ts';
 import type { Verdict } from './verdict.ts';
 
 const VERSION_KEY = 'datatest.snapshot';
@@ -111,5 +112,5 @@ async function rowsToStore(scratch: Scratch, source: TableSource, settings: Sett
 function sortTerm({ name, type }: Field): string {
   const hasVariant = leafKinds(type).includes('VARIANT');
   const sorted = hasVariant ? ({ kind: 'VARCHAR' } as const) : type;
-  return `${sqlForm({ actual: sorted, expected: sorted }, EXACT, 'UTC').canon(quoteName(name), 'actual')} ASC NULLS LAST`;
+  return `${sqlForm({ actual: sorted, expected: sorted }, EXACT, 'UTC').canonical(quoteName(name), 'actual')} ASC NULLS LAST`;
 }

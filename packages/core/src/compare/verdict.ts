@@ -1,7 +1,7 @@
 import type { WarningName } from '../errors/warnings.ts';
+import type { Both } from './both.ts';
 import type { Comparison } from './comparison.ts';
 import type { RowCounts, TableDiff } from './diff-data.ts';
-import type { Both } from './matching/match-items.ts';
 
 /** A doubt about a test that may be right as it is. */
 export interface CheckWarning {

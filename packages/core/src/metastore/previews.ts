@@ -1,4 +1,4 @@
-import type { TablePreview } from '../compare/diff-data.ts';
+import type { TablePreview } from '../table/cells/cell.ts';
 import { previewOf } from '../table/preview.ts';
 import { withScratch } from '../table/scratch.ts';
 import type { Session } from '../table/session.ts';

@@ -86,3 +86,10 @@ function spell(type: SparkType): string {
   const quote = (name: string): string => (/^\w+$/.test(name) ? name : `\`${name.replaceAll('`', '``')}\``);
   return `struct<${type.fields.map((field) => `${quote(field.name)}:${spell(field.type)}`).join(',')}>`;
 }
+
+export type Dialect = 'duckdb' | 'spark';
+
+/** A type's name as that engine writes it. */
+export function typeText(type: DataType, dialect: Dialect | undefined): string {
+  return dialect === 'spark' ? sparkTypeName(type) : typeName(type);
+}

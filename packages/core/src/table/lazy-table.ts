@@ -1,5 +1,4 @@
 import { resolve } from 'node:path';
-import { headOf } from '../compare/remote.ts';
 import { UsageError } from '../errors/usage-error.ts';
 import { schemaOfResult } from '../schema/from-duckdb.ts';
 import type { StructType } from '../schema/struct-type.ts';
@@ -10,7 +9,7 @@ import { derivedSource } from './derived-source.ts';
 import { frozenSource } from './frozen-source.ts';
 import { type Scratch, withScratch } from './scratch.ts';
 import type { Session } from './session.ts';
-import { type Relation, runOver, schemaOfRelation, type TableSource } from './source.ts';
+import { headOf, type Relation, runOver, schemaOfRelation, type TableSource } from './source.ts';
 import type { Row, Table, WriteOptions } from './types.ts';
 
 /** The one implementation of `Table`: a source, and the session to read it in. */

@@ -1,8 +1,8 @@
-import { COUNT } from '../compare/built-in.ts';
-import type { TablePreview } from '../compare/diff-data.ts';
-import { cellRows } from '../compare/report/cells.ts';
-import { typeText } from '../compare/schema-diff.ts';
 import { schemaOfResult } from '../schema/from-duckdb.ts';
+import { typeText } from '../schema/to-spark.ts';
+import { COUNT } from '../sql/built-in.ts';
+import type { TablePreview } from './cells/cell.ts';
+import { cellRows } from './cells/to-cell.ts';
 import type { Scratch } from './scratch.ts';
 import { type Relation, runOver } from './source.ts';
 

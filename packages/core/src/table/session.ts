@@ -1,6 +1,6 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import type { TablePreview } from '../compare/diff-data.ts';
 import type { WarningName } from '../errors/warnings.ts';
+import type { TablePreview } from './cells/cell.ts';
 
 /** What core tells whoever runs it. A test passes these on as events, and a command prints them. */
 export interface Observer {

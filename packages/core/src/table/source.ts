@@ -1,6 +1,4 @@
 import type { DuckDBMaterializedResult, DuckDBType, DuckDBValue } from '@duckdb/node-api';
-import type { MatcherCells } from '../compare/asymmetric/matcher-rows.ts';
-import type { RemoteTable } from '../compare/remote.ts';
 import type { DataType, Schema } from '../schema/data-type.ts';
 import { schemaOfResult } from '../schema/from-duckdb.ts';
 import type { SchemaInput } from '../schema/struct-type.ts';
@@ -37,8 +35,6 @@ export interface FittedRelation extends Relation {
    * The misfit's own cell is NULL.
    */
   misfitColumn?: string;
-  /** Only in expected rows: the cells that hold asymmetric matchers, in whose places the query has stand-ins. */
-  matchers?: MatcherCells;
 }
 
 export type TableChange = { select: readonly string[] } | { where: string };
@@ -54,7 +50,7 @@ export interface TableSource {
   /** Whose type names a schema diff shows. Defaults to DuckDB's. */
   readonly dialect?: 'duckdb' | 'spark';
   /** Only on a table of a cluster, which is checked there. {@link open} fetches all of it. */
-  readonly remote?: RemoteTable;
+  readonly remote?: RemoteRows;
   /** Reads the source as it is now. */
   open(scratch: Scratch): Promise<Relation>;
   /**
@@ -74,6 +70,19 @@ export interface TableSource {
   derive?(change: TableChange): TableSource;
   /** Gives a copy of the source's rows the same dialect, with a {@link derive} of its own. */
   adopt?(copy: TableSource): TableSource;
+}
+
+/** What a table on a cluster gives without being fetched whole. */
+export interface RemoteRows {
+  count(): Promise<number>;
+  /** Up to this many of its rows, with its schema. */
+  head(scratch: Scratch, rows: number): Promise<Relation>;
+}
+
+/** A local source as it is, or the first `rows` rows of a remote one. */
+export function headOf(source: TableSource, rows: number): TableSource {
+  const { remote } = source;
+  return remote ? { ...source, remote: undefined, open: (scratch) => remote.head(scratch, rows) } : source;
 }
 
 /** Runs `query` with the relation's parameters. It must hold `relation.sql` exactly once. */

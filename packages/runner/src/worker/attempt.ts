@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
-import type { TablePreview } from '@datatest/core/compare/diff-data';
 import { Misuse } from '@datatest/core/errors/usage-error';
 import type { WarningName } from '@datatest/core/errors/warnings';
+import type { TablePreview } from '@datatest/core/table/cells/cell';
 import type { Observer } from '@datatest/core/table/session';
 import type { AttemptRef, Location } from '@datatest/reporters/events';
 import { formatPreview } from '@datatest/reporters/on-demand';

@@ -1,5 +1,5 @@
-import { EXACT, type Rule } from '@datatest/core/compare/equality/rule';
-import { type Both, both, type SideName } from '@datatest/core/compare/matching/match-items';
+import { type Both, both, type SideName } from '@datatest/core/compare/both';
+import { type EqualityRule, EXACT } from '@datatest/core/compare/equality/rule';
 import type { Offenders, RowTest } from '@datatest/core/compare/remote';
 import type { Field } from '@datatest/core/schema/data-type';
 import type { OpenedTable } from './cluster-table.ts';
@@ -71,7 +71,7 @@ function rowKey(tables: Tables, columns: Both<readonly number[]>, side: SideName
   return tuple(parts.map((part, at) => keyOf(`c${columns[side][at]}`, part, side)));
 }
 
-function partOf(tables: Tables, places: Both<number>, rule: Rule): Part {
+function partOf(tables: Tables, places: Both<number>, rule: EqualityRule): Part {
   const fields = both((side) => tables[side].schema[places[side]] as Field);
   return { column: fields.actual.name, type: both((side) => fields[side].type), rule };
 }

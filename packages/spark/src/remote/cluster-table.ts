@@ -1,9 +1,9 @@
 import type { Comparison } from '@datatest/core/compare/comparison';
 import type { Findings } from '@datatest/core/compare/findings';
 import type { Offenders, RemoteTable, RowTest } from '@datatest/core/compare/remote';
-import { withCommas } from '@datatest/core/compare/report/wording';
 import { schemaOf } from '@datatest/core/delta/spark-parquet';
 import { UsageError } from '@datatest/core/errors/usage-error';
+import { withCommas } from '@datatest/core/errors/wording';
 import type { Schema } from '@datatest/core/schema/data-type';
 import type { Scratch } from '@datatest/core/table/scratch';
 import type { Relation } from '@datatest/core/table/source';

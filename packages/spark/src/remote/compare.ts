@@ -1,13 +1,13 @@
 // Spark sets aside the rows that have an equal partner. If few are left, the comparer pairs them as it would locally.
-import { type Comparison, readRows } from '@datatest/core/compare/comparison';
-import type { Row } from '@datatest/core/compare/equality/datum';
-import { rowEquivalence } from '@datatest/core/compare/equality/equal';
+
+import { type Both, both, SIDES, type SideName } from '@datatest/core/compare/both';
+import { type Comparison, matchRows, readRows } from '@datatest/core/compare/comparison';
 import { type Findings, ROWS_PER_COLUMN } from '@datatest/core/compare/findings';
-import { addLeftOver, keyHints, keyOf, newFindings } from '@datatest/core/compare/matching/explain-rows';
-import { type Both, both, matchItems, SIDES, type SideName } from '@datatest/core/compare/matching/match-items';
-import { InexactThere } from '@datatest/core/compare/remote';
-import { counted, listed } from '@datatest/core/compare/report/wording';
+import { addUnmatched, newFindings } from '@datatest/core/compare/matching/explain-rows';
+import { UnsupportedOnCluster } from '@datatest/core/compare/remote';
 import { UsageError } from '@datatest/core/errors/usage-error';
+import { counted, listed } from '@datatest/core/errors/wording';
+import type { Row } from '@datatest/core/table/cells/datum';
 import { runOver } from '@datatest/core/table/source';
 import type { OpenedTable } from './cluster-table.ts';
 import { PairQueries, ROW } from './pairs.ts';
@@ -25,13 +25,13 @@ export async function compareOnCluster(
   comparison: Comparison,
   tables: Both<OpenedTable>,
 ): Promise<Findings> {
-  if (comparison.settings.options.checkRowOrder) throw new InexactThere('checkRowOrder');
+  if (comparison.settings.options.checkRowOrder) throw new UnsupportedOnCluster('checkRowOrder');
   const queries = new PairQueries(comparison, tables);
   const [actual = 0, expected = 0, unproven] = await space.counts(queries.proof());
   const findings = newFindings(comparison, { actual, expected });
   if (unproven === 0) return findings;
   if (comparison.columns.length > 0) await addDifferences({ space, comparison, queries, findings });
-  else for (const side of SIDES) findings.addLone(side, [], findings.totals[side] - Math.min(actual, expected));
+  else for (const side of SIDES) findings.addUnpaired(side, [], findings.totals[side] - Math.min(actual, expected));
   return findings;
 }
 
@@ -51,12 +51,11 @@ async function addDifferences(work: Work): Promise<void> {
   }
   const left = await settleDoubts(work, pairs(true), doubtful);
   if (comparison.contain && sure.expected + left.expected.length === 0) return;
-  const hints = keyHints(comparison);
   const areFew = SIDES.every((side) => sure[side] <= comparison.settings.limits.pairedRows);
   for (const side of areFew ? SIDES : [])
     left[side] = [...left[side], ...(await rowsOf(work, side, pairs(false), sure[side]))];
-  addLeftOver(comparison, findings, left, hints);
-  if (!areFew) await addMany(work, pairs(false), keyOf(comparison, hints));
+  addUnmatched(comparison, findings, left);
+  if (!areFew) await addMany(work, pairs(false), findings.key);
 }
 
 /** Finding the best pairing under a tolerance is no query. It gives the rows that are left without a partner. */
@@ -65,10 +64,10 @@ async function settleDoubts(work: Work, pairs: string, count: Both<number>): Pro
   if (count.actual + count.expected > comparison.settings.limits.batchRows) {
     const columns = listed(queries.tolerant.map((at) => JSON.stringify(comparison.columns[at]?.name)));
     const rows = counted(count.actual + count.expected, 'row');
-    throw new InexactThere(`atol or rtol on ${columns}, among ${rows} that no other column tells apart,`);
+    throw new UnsupportedOnCluster(`atol or rtol on ${columns}, among ${rows} that no other column tells apart,`);
   }
   const actual = await rowsOf(work, 'actual', pairs, count.actual);
-  return matchItems(actual, await rowsOf(work, 'expected', pairs, count.expected), rowEquivalence(comparison.rules));
+  return matchRows(comparison, { actual, expected: await rowsOf(work, 'expected', pairs, count.expected) });
 }
 
 /** Too many rows differ to be fetched, so Spark pairs and counts them. */
@@ -96,7 +95,7 @@ async function addMany(work: Work, unsettled: string, key: readonly number[]): P
     ['expected', expected],
   ] as const) {
     const lone = `(SELECT * FROM ${pairs} WHERE NOT (${isPair}))`;
-    findings.addLone(side, await rowsOf(work, side, lone, Math.min(count, findings.sampleSize)), count);
+    findings.addUnpaired(side, await rowsOf(work, side, lone, Math.min(count, findings.sampleSize)), count);
   }
 }
 

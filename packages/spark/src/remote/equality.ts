@@ -1,7 +1,8 @@
 // The comparer's rule for whole values, in Spark SQL.
-import { isFloatKind, isIntegerKind, isTimeKind, leafKinds } from '@datatest/core/compare/equality/rule';
-import { type Both, both, SIDES, type SideName } from '@datatest/core/compare/matching/match-items';
+
+import { type Both, both, SIDES, type SideName } from '@datatest/core/compare/both';
 import type { DataType, ListType, MapType, StructOrUnionType } from '@datatest/core/schema/data-type';
+import { isFloatKind, isIntegerKind, isTimeKind, leafKinds } from '@datatest/core/schema/kinds';
 import { familyOf, leafKey, leavesClose, MARK, type Part, refuse } from './leaves.ts';
 
 /** A value that Spark can group, and that is the same on both sides exactly if they are equal without a tolerance. */

@@ -1,17 +1,19 @@
 // The comparer's rule for values without parts, in Spark SQL. What would not be the very same rule is refused.
-import { decimalText, parseDecimal, unitsAt } from '@datatest/core/compare/equality/decimal';
-import { isFloatKind, type Rule, type Tolerance } from '@datatest/core/compare/equality/rule';
-import type { Both, SideName } from '@datatest/core/compare/matching/match-items';
-import { InexactThere } from '@datatest/core/compare/remote';
-import { typeText } from '@datatest/core/compare/schema-diff';
+
+import type { Both, SideName } from '@datatest/core/compare/both';
+import type { EqualityRule, Tolerance } from '@datatest/core/compare/equality/rule';
+import { UnsupportedOnCluster } from '@datatest/core/compare/remote';
 import { intervalUnit } from '@datatest/core/delta/table-schema';
 import type { DataType } from '@datatest/core/schema/data-type';
+import { isFloatKind } from '@datatest/core/schema/kinds';
+import { typeText } from '@datatest/core/schema/to-spark';
+import { decimalText, parseDecimal, unitsAt } from '@datatest/core/table/cells/decimal';
 
 /** A column of both tables, or a part of one. */
 export interface Part {
   column: string;
   type: Both<DataType>;
-  rule: Rule;
+  rule: EqualityRule;
 }
 
 const DIGITS: Partial<Record<DataType['kind'], number>> = { TINYINT: 3, SMALLINT: 5, INTEGER: 10, BIGINT: 19 };
@@ -25,7 +27,7 @@ export const MARK: Both<number> = { actual: 1, expected: 2 };
 
 export function refuse({ column, type }: Part, what: string): never {
   const types = [...new Set([type.actual, type.expected].map((one) => typeText(one, 'spark')))].join(' against ');
-  throw new InexactThere(`${what} in the column ${JSON.stringify(column)} (${types})`);
+  throw new UnsupportedOnCluster(`${what} in the column ${JSON.stringify(column)} (${types})`);
 }
 
 /** Values of different families are never equal. */
@@ -135,7 +137,7 @@ function micros(value: string, { kind }: DataType): string {
 }
 
 /** As bytes, which no collation reaches. Spark's own `trim` and `lower` are not JavaScript's. */
-function textKey(value: string, { trim, ignoreCase }: Rule): string {
+function textKey(value: string, { trim, ignoreCase }: EqualityRule): string {
   const bytes = `CAST(${value} AS BINARY)`;
   if (!trim && !ignoreCase) return bytes;
   letters ??= surveyLetters();

@@ -1,6 +1,7 @@
 // The queries of a comparison. A row is a struct of the compared columns, and a pair is two of them, `a` and `e`.
+
+import { type Both, both, SIDES, type SideName } from '@datatest/core/compare/both';
 import type { Comparison } from '@datatest/core/compare/comparison';
-import { type Both, both, SIDES, type SideName } from '@datatest/core/compare/matching/match-items';
 import type { Field } from '@datatest/core/schema/data-type';
 import type { OpenedTable } from './cluster-table.ts';
 import { areEqual, isTolerant, keyOf, tuple } from './equality.ts';

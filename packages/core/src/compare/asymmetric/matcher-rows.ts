@@ -5,19 +5,18 @@
 import { Misuse } from '../../errors/usage-error.ts';
 import type { DataType } from '../../schema/data-type.ts';
 import { typeName } from '../../schema/type-names.ts';
+import { contentOf, type Datum, is } from '../../table/cells/datum.ts';
 import { rowsSource } from '../../table/rows-source.ts';
-import type { TableSource } from '../../table/source.ts';
 import type { RowsInput } from '../../table/types.ts';
 import { holdsMatcher, isMatcher } from '../../values/asymmetric.ts';
 import { LIMITS } from '../../values/limits.ts';
 import { asObject } from '../../values/written.ts';
-import type { ComparedColumn } from '../comparison.ts';
-import { contentOf, type Datum, is } from '../equality/datum.ts';
-import type { Rule } from '../equality/rule.ts';
-import { patternOf, sampleOf } from './patterns.ts';
+import type { ComparedColumn } from '../compared-columns.ts';
+import type { SideSource } from '../side.ts';
+import { type MatcherPlace, patternOf, sampleOf } from './patterns.ts';
 
 /** The cells of expected rows that hold matchers, as they were written. */
-export class MatcherCells {
+class MatcherCells {
   /** By the column's name in lower case, as rows may spell it in any, and then by row. */
   private readonly columns = new Map<string, Map<number, unknown>>();
 
@@ -47,17 +46,8 @@ export class MatcherCells {
   }
 }
 
-/** The cell that a matcher stands in. */
-export interface MatcherPlace {
-  /** For messages. */
-  where: string;
-  /** Differs for each part of each cell. */
-  id: string;
-  rule: Rule;
-}
-
 /** Rows that hold matchers, as the expected side of a comparison. */
-export function matcherRowsSource(rows: RowsInput): TableSource {
+export function matcherRowsSource(rows: RowsInput): SideSource {
   const matchers = new MatcherCells();
   const standIns = rows.map((row, place) => {
     if (isMatcher(row)) {
@@ -72,15 +62,7 @@ export function matcherRowsSource(rows: RowsInput): TableSource {
       return standInFor(cell, placeOf(place, String(column)));
     }) as object;
   });
-  const source = rowsSource(standIns);
-  return {
-    label: source.label,
-    open: async (scratch) => ({ ...(await source.open(scratch)), matchers }),
-    async openAs(scratch, target) {
-      const relation = await source.openAs?.(scratch, target);
-      return relation && { ...relation, matchers };
-    },
-  };
+  return { ...rowsSource(standIns), matchers };
 }
 
 function placeOf(row: number, column: string): string {

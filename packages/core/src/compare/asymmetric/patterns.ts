@@ -2,15 +2,14 @@
 
 import { Misuse } from '../../errors/usage-error.ts';
 import type { DataType } from '../../schema/data-type.ts';
+import { contentOf, type Datum, is, isNumeric, type Pattern } from '../../table/cells/datum.ts';
+import { decimalText, toNumber } from '../../table/cells/decimal.ts';
+import { cellForMessage, cellOf } from '../../table/cells/to-cell.ts';
 import { type AsymmetricMatcher, isMatcher } from '../../values/asymmetric.ts';
 import { plainValue } from '../../values/plain-value.ts';
 import { asObject } from '../../values/written.ts';
-import { contentOf, type Datum, is, isNumeric, type Pattern } from '../equality/datum.ts';
-import { decimalText, toNumber } from '../equality/decimal.ts';
 import { equal } from '../equality/equal.ts';
-import type { Rule } from '../equality/rule.ts';
-import { cellInWords, cellOf } from '../report/cells.ts';
-import type { MatcherPlace } from './matcher-rows.ts';
+import type { EqualityRule } from '../equality/rule.ts';
 
 /** The methods of `expect`, by what their matchers call themselves without a `Not`. */
 const METHODS = {
@@ -25,22 +24,31 @@ const METHODS = {
 } as const;
 type Method = (typeof METHODS)[keyof typeof METHODS];
 
+/** The cell that a matcher stands in. */
+export interface MatcherPlace {
+  /** For messages. */
+  where: string;
+  /** Differs for each part of each cell. */
+  id: string;
+  rule: EqualityRule;
+}
+
 /** What a constructor stands for in `expect.any`. */
-interface Sort {
+interface ValueClass {
   /** The kinds of type that have such values. */
   kinds: RegExp;
   has(value: Datum, type: DataType | undefined): boolean;
 }
 
-const NUMBER: Sort = { kinds: /INT(EGER)?$|^(BIGNUM|DECIMAL|FLOAT|DOUBLE)$/, has: isNumeric };
-const TEXT: Sort = {
+const NUMBER: ValueClass = { kinds: /INT(EGER)?$|^(BIGNUM|DECIMAL|FLOAT|DOUBLE)$/, has: isNumeric };
+const TEXT: ValueClass = {
   kinds: /^(VARCHAR|ENUM|UUID|BIT|DECIMAL|DATE|TIME|INTERVAL)/,
   has: (value, type) => textOf(value, type) !== undefined,
 };
-const LIST: Sort = { kinds: /^LIST$/, has: (value) => is(value, 'list') };
-const OBJECT: Sort = { kinds: /^(STRUCT|UNION|MAP)$/, has: (value) => is(value, 'struct') || is(value, 'map') };
-const BYTES: Sort = { kinds: /^BLOB$/, has: (value) => is(value, 'opaque') && value.family === 'bytes' };
-const SORTS = new Map<unknown, Sort>([
+const LIST: ValueClass = { kinds: /^LIST$/, has: (value) => is(value, 'list') };
+const OBJECT: ValueClass = { kinds: /^(STRUCT|UNION|MAP)$/, has: (value) => is(value, 'struct') || is(value, 'map') };
+const BYTES: ValueClass = { kinds: /^BLOB$/, has: (value) => is(value, 'opaque') && value.family === 'bytes' };
+const CLASSES = new Map<unknown, ValueClass>([
   [Number, NUMBER],
   [BigInt, { kinds: /INT(EGER)?$|^BIGNUM$/, has: isInteger }],
   [String, TEXT],
@@ -52,7 +60,7 @@ const SORTS = new Map<unknown, Sort>([
   [Uint8Array, BYTES],
   [Buffer, BYTES],
 ]);
-const NOT_NULL: Sort = {
+const NOT_NULL: ValueClass = {
   kinds: /./,
   has: (value) => value !== null && !(is(value, 'opaque') && value.family === 'JSON null'),
 };
@@ -61,7 +69,7 @@ const NOT_NULL: Sort = {
 export function sampleOf(matcher: AsymmetricMatcher, where: string): unknown {
   const method = methodOf(matcher, where);
   const { sample } = matcher;
-  if (method === 'any') sortOf(matcher, where);
+  if (method === 'any') classOf(matcher, where);
   if (method === 'arrayOf') return [sample];
   if (method !== 'arrayContaining' && method !== 'objectContaining') return null;
   const isList = method === 'arrayContaining';
@@ -77,8 +85,8 @@ export function patternOf(
   { where, id, rule }: MatcherPlace,
 ): Pattern {
   const method = methodOf(matcher, where);
-  const sort = sortOf(matcher, where);
-  if (sort === TEXT && type?.kind === 'JSON') {
+  const valueClass = classOf(matcher, where);
+  if (valueClass === TEXT && type?.kind === 'JSON') {
     throw new Misuse(
       `${where}: on JSON, expect.${method} could mean the document's text or a string that it holds. ` +
         'Cast the column to VARCHAR in select(), or put the matcher inside an object.',
@@ -91,10 +99,10 @@ export function patternOf(
     kind: 'pattern',
     id,
     text: `${name}(${argumentsOf(method, matcher, sample)})`,
-    possible: isInverse || !type || type.kind === 'JSON' || type.kind === 'VARIANT' || sort.kinds.test(type.kind),
+    possible: isInverse || !type || type.kind === 'JSON' || type.kind === 'VARIANT' || valueClass.kinds.test(type.kind),
     accepts(given) {
       const value = is(given, 'misfit') && given.written.startsWith('"') ? JSON.parse(given.written) : contentOf(given);
-      if (sort.has(value, type)) return test(value) !== isInverse;
+      if (valueClass.has(value, type)) return test(value) !== isInverse;
       // As in Jest, `not.closeTo` still asks for a number, and `not.objectContaining` for an object.
       return isInverse && method !== 'closeTo' && method !== 'objectContaining';
     },
@@ -112,27 +120,27 @@ function methodOf(matcher: AsymmetricMatcher, where: string): Method {
 }
 
 /** The values that a matcher looks at. */
-function sortOf(matcher: AsymmetricMatcher, where: string): Sort {
+function classOf(matcher: AsymmetricMatcher, where: string): ValueClass {
   const method = methodOf(matcher, where);
   if (method === 'anything') return NOT_NULL;
   if (method === 'closeTo') return NUMBER;
   if (method === 'objectContaining') return OBJECT;
   if (method !== 'any') return method.startsWith('array') ? LIST : TEXT;
-  const sort = SORTS.get(matcher.sample);
-  if (sort) return sort;
+  const valueClass = CLASSES.get(matcher.sample);
+  if (valueClass) return valueClass;
   throw new Misuse(
     `${where}: expect.any(${nameOf(matcher.sample)}) matches no value of a table. ` +
-      `It takes ${[...SORTS.keys()].map(nameOf).join(', ')}.`,
+      `It takes ${[...CLASSES.keys()].map(nameOf).join(', ')}.`,
   );
 }
 
-/** The test of a value of the matcher's sort, without its `not`. */
+/** The test of a value of the matcher's valueClass, without its `not`. */
 function testOf(
   method: Method,
   matcher: AsymmetricMatcher,
   sample: Datum,
   type: DataType | undefined,
-  rule: Rule,
+  rule: EqualityRule,
 ): (value: Datum) => boolean {
   const byJest = (value: unknown): boolean => matcher.asymmetricMatch(value) !== (matcher.inverse === true);
   const itemsOf = (list: Datum): Datum[] => (is(list, 'list') ? list.items : []);
@@ -164,7 +172,7 @@ function testOf(
 }
 
 function argumentsOf(method: Method, matcher: AsymmetricMatcher, sample: Datum): string {
-  const show = (datum: Datum): string => cellInWords(cellOf(datum));
+  const show = (datum: Datum): string => cellForMessage(cellOf(datum));
   switch (method) {
     case 'any':
       return nameOf(matcher.sample);

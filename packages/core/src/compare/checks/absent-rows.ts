@@ -2,11 +2,11 @@
 
 import { Misuse } from '../../errors/usage-error.ts';
 import type { DataType } from '../../schema/data-type.ts';
+import { isFloatKind, isIntegerKind, isTimeKind } from '../../schema/kinds.ts';
+import { typeText } from '../../schema/to-spark.ts';
+import { type Datum, is, isNumeric } from '../../table/cells/datum.ts';
 import { type Comparison, headRows } from '../comparison.ts';
-import { type Datum, is, isNumeric } from '../equality/datum.ts';
-import { isFloatKind, isIntegerKind, isTimeKind } from '../equality/rule.ts';
 import { misfitColumns } from '../open-sides.ts';
-import { typeText } from '../schema-diff.ts';
 import type { Outcome } from '../verdict.ts';
 
 /** Throws if the expected rows of `.not.toContainRows` are absent for a reason that lies in the assertion. */

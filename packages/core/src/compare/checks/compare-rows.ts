@@ -1,9 +1,10 @@
 // The two checks that compare rows, with their guards against an assertion that could never fail.
+
+import { counted, listed } from '../../errors/wording.ts';
 import type { TableSource } from '../../table/source.ts';
 import type { RowsInput } from '../../table/types.ts';
 import type { TableDiff } from '../diff-data.ts';
-import { compareWithRows } from '../plain-rows/compare-with-rows.ts';
-import { counted, listed } from '../report/wording.ts';
+import { compareWithRows } from '../identical-rows.ts';
 import type { CheckWarning, Outcome, Verdict } from '../verdict.ts';
 import type { CheckRequest } from './request.ts';
 import { refuseStrayValues } from './stray-values.ts';

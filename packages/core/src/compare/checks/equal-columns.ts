@@ -1,25 +1,26 @@
 import { Misuse } from '../../errors/usage-error.ts';
+import { counted, withCommas } from '../../errors/wording.ts';
 import type { Field } from '../../schema/data-type.ts';
+import type { Row } from '../../table/cells/datum.ts';
 import { runOver } from '../../table/source.ts';
-import { type ComparedColumn, type Comparison, headRows, keyAmong } from '../comparison.ts';
-import type { Row } from '../equality/datum.ts';
+import { type Both, both } from '../both.ts';
+import type { ComparedColumn } from '../compared-columns.ts';
+import { type Comparison, headRows, keyAmong } from '../comparison.ts';
 import { EXACT, ruleFor } from '../equality/rule.ts';
 import { type Findings, REPORT_ROWS } from '../findings.ts';
-import { pairByPosition, tallyPairs } from '../large/pairs.ts';
-import { Workbench } from '../large/workbench.ts';
 import { newFindings } from '../matching/explain-rows.ts';
-import { type Both, both } from '../matching/match-items.ts';
 import type { EqualColumnsOptions } from '../options.ts';
 import type { RemoteTable } from '../remote.ts';
 import { buildDiff } from '../report/build-diff.ts';
-import { counted, withCommas } from '../report/wording.ts';
 import { diffSchemas } from '../schema-diff.ts';
 import { checkColumnNames, isRedacted } from '../settings.ts';
+import { SqlContext } from '../sql/context.ts';
+import { countPairs, pairByPosition } from '../sql/pairs.ts';
 import type { Verdict } from '../verdict.ts';
-import { columnNames, onEmpty, placesOf, type Subject } from './subject.ts';
+import { type CheckedTable, columnNames, onEmpty, placesOf } from './checked-table.ts';
 
 /** Compares the table, row by row, with itself where one column stands in for the other. */
-export async function checkEqualColumns(subject: Subject, names: Both<string>): Promise<Verdict> {
+export async function checkEqualColumns(subject: CheckedTable, names: Both<string>): Promise<Verdict> {
   if (typeof names.actual !== 'string' || typeof names.expected !== 'string') {
     throw new Misuse(`toHaveEqualColumns takes the names of two columns, such as ('total', 'expected_total').`);
   }
@@ -54,7 +55,7 @@ export async function checkEqualColumns(subject: Subject, names: Both<string>): 
   return { pass: false, diff: { ...diff, summary: `Checked ${counted(count, 'row')}: ${pair} differ in ${how}` } };
 }
 
-function comparisonOf({ scratch, side, settings }: Subject, names: Both<string>, index: Both<number>): Comparison {
+function comparisonOf({ scratch, side, settings }: CheckedTable, names: Both<string>, index: Both<number>): Comparison {
   const options: EqualColumnsOptions = settings.options;
   const ownRules = (name: string): object | undefined =>
     Object.hasOwn(options.columns ?? {}, name) ? options.columns?.[name] : undefined;
@@ -121,8 +122,8 @@ async function findingsOf(comparison: Comparison, count: number): Promise<Findin
     const rows = both((side) => headRows(comparison, side));
     for (const [at, actual] of rows.actual.entries()) findings.addPair({ actual, expected: rows.expected[at] as Row });
   } else {
-    const bench = await Workbench.open(comparison);
-    await tallyPairs(bench, await pairByPosition(bench), findings).finally(() => bench.progress(undefined));
+    const ctx = await SqlContext.open(comparison);
+    await countPairs(ctx, await pairByPosition(ctx), findings).finally(() => ctx.progress(undefined));
   }
   return findings;
 }

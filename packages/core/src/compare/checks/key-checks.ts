@@ -1,30 +1,30 @@
 import { Misuse } from '../../errors/usage-error.ts';
+import { counted, listed } from '../../errors/wording.ts';
 import type { Field, Schema } from '../../schema/data-type.ts';
+import { COUNT, fn } from '../../sql/built-in.ts';
 import type { TableSource } from '../../table/source.ts';
-import { COUNT, fn } from '../built-in.ts';
-import type { ComparedColumn } from '../comparison.ts';
+import { type Both, both, type SideName } from '../both.ts';
+import type { ComparedColumn } from '../compared-columns.ts';
 import { rowEquivalence } from '../equality/equal.ts';
 import { EXACT } from '../equality/rule.ts';
-import { withRowKeys } from '../large/in-batches.ts';
-import { numbered, Workbench } from '../large/workbench.ts';
-import { type Both, both, type SideName } from '../matching/match-items.ts';
 import { type ColumnNames, namesOf, type ReferenceOptions } from '../options.ts';
-import { counted, listed } from '../report/wording.ts';
 import { isRedacted } from '../settings.ts';
+import { numbered, SqlContext } from '../sql/context.ts';
+import { withRowKeys } from '../sql/in-batches.ts';
 import type { Verdict } from '../verdict.ts';
 import {
+  type CheckedTable,
   columnNames,
-  judge,
   numberedRows,
-  type Offence,
-  openSubject,
+  openCheckedTable,
   placesOf,
-  type Subject,
-  valuesInWords,
-} from './subject.ts';
+  type RowCheck,
+  runRowCheck,
+  valuesForMessage,
+} from './checked-table.ts';
 
 /** NULL is a value like any other here, so two rows whose key is NULL repeat it. */
-export async function checkUnique(subject: Subject, given: ColumnNames): Promise<Verdict> {
+export async function checkUnique(subject: CheckedTable, given: ColumnNames): Promise<Verdict> {
   const columns = placesOf(subject, given, 'toBeUniqueOn');
   const { names, keysOf } = await keyQueries(
     both(() => subject),
@@ -34,7 +34,7 @@ export async function checkUnique(subject: Subject, given: ColumnNames): Promise
   const repeated = `SELECT ${names}, ${COUNT} AS copies, ${fn('min', 'place')} AS first FROM ${keys} GROUP BY ALL HAVING copies > 1`;
   const places = `SELECT place, copies, first FROM ${keys} one JOIN (${repeated}) other ON ${sameKey(names)}`;
   const key = listed(namesOf(given));
-  return judge(subject, {
+  return runRowCheck(subject, {
     query: `FROM ${numberedRows(subject)} JOIN (${places}) USING (place) ORDER BY first ASC, place ASC`,
     test: { kind: 'repeated', columns },
     columns,
@@ -44,7 +44,7 @@ export async function checkUnique(subject: Subject, given: ColumnNames): Promise
       if (subject.remote) return {};
       const commonest = `FROM ${offenders} WHERE place = first ORDER BY copies DESC, first ASC LIMIT 3`;
       const counts = await subject.scratch.connection.runAndReadAll(`SELECT copies ${commonest}`);
-      const values = await valuesInWords(subject, columns, commonest);
+      const values = await valuesForMessage(subject, columns, commonest);
       return { notes: values.map((value, at) => `${value} is in ${counted(Number(counts.value(0, at)), 'row')}`) };
     },
   });
@@ -52,7 +52,7 @@ export async function checkUnique(subject: Subject, given: ColumnNames): Promise
 
 /** As in SQL, a key with a NULL in any part points to nothing, and passes. */
 export async function checkReferences(
-  child: Subject,
+  child: CheckedTable,
   parentSource: TableSource,
   on: ReferenceOptions['on'] | undefined,
 ): Promise<Verdict> {
@@ -68,7 +68,7 @@ export async function checkReferences(
     name,
     type: (child.side.schema[ownPlaces[at] as number] as Field).type,
   }));
-  const parent = await openSubject(child.scratch, readAs(parentSource, keyTypes), child.settings);
+  const parent = await openCheckedTable(child.scratch, readAs(parentSource, keyTypes), child.settings);
   const columns = { actual: ownPlaces, expected: placesOf(parent, theirs, 'toReference: on, in the parent') };
   if (
     child.side.source.identity !== undefined &&
@@ -85,14 +85,14 @@ export async function checkReferences(
   // A key that is secret in the parent is as secret in the child.
   const secrets = pairs.flatMap(([name, other]) => (isRedacted(child.settings, other) ? [name.toLowerCase()] : []));
   const settings = { ...child.settings, redact: new Set([...child.settings.redact, ...secrets]) };
-  const offence: Offence = {
+  const check: RowCheck = {
     query: `FROM ${numberedRows(child)} SEMI JOIN (${orphans}) USING (place) WHERE ${isWhole} ORDER BY place ASC`,
     test: parent.remote ? { kind: 'orphan', columns, parent: parent.remote } : 'toReference',
     columns: columns.actual,
     failing: `whose ${listed(own)} is not in the parent's ${listed(theirs)}`,
     passing: `with their ${listed(own)} in the parent, or NULL`,
   };
-  return judge({ ...child, settings }, offence, [...columnNames(child), ...columnNames(parent)]);
+  return runRowCheck({ ...child, settings }, check, [...columnNames(child), ...columnNames(parent)]);
 }
 
 /** A source that states no types is read as those of `target`. What does not fit is NULL, which no key points to. */
@@ -106,7 +106,7 @@ function sameKey(names: string[]): string {
 
 /** For each side, a query of each row's `place` and of columns that are the same exactly for equal keys. */
 async function keyQueries(
-  subjects: Both<Subject>,
+  subjects: Both<CheckedTable>,
   places: Both<number[]>,
 ): Promise<{ names: string[]; keysOf(side: SideName): Promise<string> }> {
   const columns = places.actual.map((_, at): ComparedColumn => {
@@ -116,7 +116,7 @@ async function keyQueries(
   });
   const { scratch, settings } = subjects.actual;
   const rules = columns.map(() => EXACT);
-  const bench = await Workbench.open({
+  const ctx = await SqlContext.open({
     scratch,
     settings,
     sides: both((side) => subjects[side].side),
@@ -125,14 +125,12 @@ async function keyQueries(
     key: [],
     contain: false,
   });
-  if (bench.exactColumns.length < columns.length) {
-    return {
-      names: ['row_key'],
-      keysOf: (side) => withRowKeys(bench, side, bench.tables[side], rowEquivalence(rules).exactKey),
-    };
+  if (ctx.exactColumns.length < columns.length) {
+    const { exactKey } = rowEquivalence(rules);
+    return { names: ['row_key'], keysOf: (side) => withRowKeys(ctx, side, ctx.tables[side], exactKey) };
   }
   return {
-    names: bench.all.map((at) => `k${at}`),
-    keysOf: async (side) => bench.withCanons(side, { from: numbered(bench.tables[side]) }),
+    names: ctx.all.map((at) => `k${at}`),
+    keysOf: async (side) => ctx.withCanonical(side, { from: numbered(ctx.tables[side]) }),
   };
 }

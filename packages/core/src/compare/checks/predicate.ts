@@ -9,11 +9,11 @@ import type { TableSource } from '../../table/source.ts';
 import type { SatisfyOptions } from '../options.ts';
 import type { Settings } from '../settings.ts';
 import type { Verdict } from '../verdict.ts';
-import { judge, openSubject, type Subject } from './subject.ts';
+import { type CheckedTable, openCheckedTable, runRowCheck } from './checked-table.ts';
 
 /** `answered` gives the subject's columns and then what the predicate says, which with COLUMNS(...) is several columns. */
 interface Answers {
-  subject: Subject;
+  subject: CheckedTable;
   answered: string;
 }
 
@@ -44,7 +44,7 @@ export async function checkPredicate(
   const holds = answers.map((_, at) => `#${schema.length + at + 1}`).join(' AND ');
   const text = predicate.trim().replace(/\s*\n\s*/g, ' ');
   const needed = `At least ${Number((mostly * 100).toPrecision(12))}% must satisfy it.`;
-  return judge(subject, {
+  return runRowCheck(subject, {
     query: `SELECT ${schema.map((_, at) => `#${at + 1} AS c${at}`)} FROM (${answered}) WHERE (${holds}) IS NOT TRUE`,
     test: { kind: 'untrue', column: schema.length },
     columns: [...schema.keys()].filter((at) => words.has(schema[at]?.name.toLowerCase())),
@@ -56,7 +56,7 @@ export async function checkPredicate(
 }
 
 /** Outside a subquery, `unnest` gives a row many answers, or none that could fail. DuckDB refuses just that in WHERE. */
-async function refuseUnnesting({ scratch, side }: Subject, predicate: string): Promise<void> {
+async function refuseUnnesting({ scratch, side }: CheckedTable, predicate: string): Promise<void> {
   await scratch.connection.run(`FROM (${side.relation.sql}) WHERE (${predicate}\n) LIMIT 0`).catch((error: unknown) => {
     if (!/UNNEST not supported/.test(messageOf(error))) return;
     throw new Misuse(
@@ -69,11 +69,11 @@ async function refuseUnnesting({ scratch, side }: Subject, predicate: string): P
 /** A table of another engine takes its predicate in that engine's SQL, as its `where` does. */
 async function answer(scratch: Scratch, source: TableSource, predicate: string, settings: Settings): Promise<Answers> {
   if (!source.derive) {
-    const subject = await openSubject(scratch, source, settings);
+    const subject = await openCheckedTable(scratch, source, settings);
     return { subject, answered: `SELECT *, ${predicate} FROM (${subject.side.relation.sql})` };
   }
   const withAnswer = source.derive({ select: ['*', `${predicate} AS datatest_answer`] });
-  const subject = await openSubject(scratch, withAnswer, settings).catch(async (error: unknown) => {
+  const subject = await openCheckedTable(scratch, withAnswer, settings).catch(async (error: unknown) => {
     const isPredicateWrong = (await binds(scratch, source)) && !(await binds(scratch, withAnswer));
     throw isPredicateWrong ? new Misuse(`toSatisfy: ${messageOf(error)}`) : error;
   });

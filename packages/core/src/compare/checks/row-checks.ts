@@ -1,13 +1,21 @@
 import { inspect } from 'node:util';
 import { Misuse } from '../../errors/usage-error.ts';
-import { COUNT, fn, op } from '../built-in.ts';
+import { counted, listed, withCommas } from '../../errors/wording.ts';
+import { COUNT, fn, op } from '../../sql/built-in.ts';
 import { type ColumnNames, namesOf } from '../options.ts';
-import { counted, listed, withCommas } from '../report/wording.ts';
 import { checkColumnNames } from '../settings.ts';
 import type { Verdict } from '../verdict.ts';
-import { checkDiff, columnNames, judge, numberedRows, placesOf, type Subject, valuesInWords } from './subject.ts';
+import {
+  type CheckedTable,
+  checkDiff,
+  columnNames,
+  numberedRows,
+  placesOf,
+  runRowCheck,
+  valuesForMessage,
+} from './checked-table.ts';
 
-export function checkRowCount(subject: Subject, expected: number): Verdict {
+export function checkRowCount(subject: CheckedTable, expected: number): Verdict {
   if (!Number.isSafeInteger(expected) || expected < 0) {
     throw new Misuse(`toHaveRowCount takes a whole number, 0 or more, not ${inspect(expected)}.`);
   }
@@ -32,9 +40,9 @@ export function checkRowCount(subject: Subject, expected: number): Verdict {
   return { pass: false, diff: { ...diff, rows } };
 }
 
-export async function checkEmpty(subject: Subject): Promise<Verdict> {
+export async function checkEmpty(subject: CheckedTable): Promise<Verdict> {
   if (subject.count === 0) return checkRowCount(subject, 0);
-  const verdict = await judge(subject, {
+  const verdict = await runRowCheck(subject, {
     query: `FROM (${subject.side.relation.sql})`,
     test: { kind: 'any' },
     columns: [],
@@ -45,10 +53,10 @@ export async function checkEmpty(subject: Subject): Promise<Verdict> {
   return verdict.pass ? verdict : { pass: false, diff: { ...verdict.diff, summary } };
 }
 
-export function checkNoNulls(subject: Subject, given: ColumnNames = columnNames(subject)): Promise<Verdict> {
+export function checkNoNulls(subject: CheckedTable, given: ColumnNames = columnNames(subject)): Promise<Verdict> {
   const columns = placesOf(subject, given, 'toHaveNoNulls');
   const names = namesOf(given);
-  return judge(subject, {
+  return runRowCheck(subject, {
     query: `FROM (${subject.side.relation.sql}) WHERE ${columns.map((at) => `#${at + 1} IS NULL`).join(' OR ')}`,
     test: { kind: 'null', columns },
     columns,
@@ -70,7 +78,7 @@ export function checkNoNulls(subject: Subject, given: ColumnNames = columnNames(
 const DIRECTION = /^(.+?)(?:\s+(asc|desc))?(?:\s+nulls\s+(first|last))?$/is;
 
 /** Each of `given` is a column's name, which `DESC` and `NULLS FIRST` may follow. */
-export function checkSorted(subject: Subject, given: ColumnNames, descending = false): Promise<Verdict> {
+export function checkSorted(subject: CheckedTable, given: ColumnNames, descending = false): Promise<Verdict> {
   const written = Array.isArray(given) ? given : [given];
   const terms = written.map((term) => {
     const isName = typeof term !== 'string' || columnNames(subject).includes(term);
@@ -91,7 +99,7 @@ export function checkSorted(subject: Subject, given: ColumnNames, descending = f
   const order = terms
     .map(({ name, isDown, nullsFirst }) => `${name}${isDown ? ' DESC' : ''}${nullsFirst ? ' NULLS FIRST' : ''}`)
     .join(', ');
-  return judge(subject, {
+  return runRowCheck(subject, {
     query: `FROM (SELECT *, ${befores} FROM ${numberedRows(subject)}) WHERE place > 0 AND CASE ${cases.join(' ')} END ORDER BY place ASC`,
     test: 'toBeSortedBy',
     positional: true,
@@ -102,11 +110,11 @@ export function checkSorted(subject: Subject, given: ColumnNames, descending = f
   });
 }
 
-async function firstDescent(subject: Subject, offenders: string, columns: number[]): Promise<string> {
+async function firstDescent(subject: CheckedTable, offenders: string, columns: number[]): Promise<string> {
   const place = Number(
     (await subject.scratch.connection.runAndReadAll(`SELECT ${fn('min', 'place')} FROM ${offenders}`)).value(0, 0),
   );
-  const [before, now] = await valuesInWords(
+  const [before, now] = await valuesForMessage(
     subject,
     columns,
     `FROM ${numberedRows(subject)} WHERE place IN (${place - 1}, ${place}) ORDER BY place ASC`,

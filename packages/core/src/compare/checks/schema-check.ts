@@ -1,14 +1,13 @@
 import { Misuse, UsageError } from '../../errors/usage-error.ts';
+import { counted } from '../../errors/wording.ts';
 import type { Schema } from '../../schema/data-type.ts';
 import { resolveSchema } from '../../schema/resolve.ts';
 import type { SchemaInput } from '../../schema/struct-type.ts';
 import type { Scratch } from '../../table/scratch.ts';
-import { schemaOfRelation, type TableSource } from '../../table/source.ts';
+import { headOf, schemaOfRelation, type TableSource } from '../../table/source.ts';
 import { schemasToCompare } from '../compared-columns.ts';
 import type { SchemaNode, TableDiff } from '../diff-data.ts';
-import { headOf } from '../remote.ts';
 import { schemaSummary } from '../report/build-diff.ts';
-import { counted } from '../report/wording.ts';
 import { diffSchemas } from '../schema-diff.ts';
 import type { Settings } from '../settings.ts';
 import { equalCounts, type Verdict } from '../verdict.ts';

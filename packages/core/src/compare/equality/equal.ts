@@ -1,11 +1,21 @@
 // The one equality rule. The SQL of large comparisons only ever proves what this would say.
-import { type Equivalence, matchItems } from '../matching/match-items.ts';
-import { contentOf, type Datum, type Decimal, type Float, is, isNumeric, type Row, sortedFields } from './datum.ts';
-import { numberKey, toDecimal, withinExactly } from './decimal.ts';
-import { addCoordinates, type Coordinate, exactKey, foldText, shapeKey } from './keys.ts';
-import type { Rule } from './rule.ts';
 
-export function equal(actual: Datum, expected: Datum, rule: Rule): boolean {
+import {
+  contentOf,
+  type Datum,
+  type Decimal,
+  type Float,
+  is,
+  isNumeric,
+  type Row,
+  sortedFields,
+} from '../../table/cells/datum.ts';
+import { numberKey, toDecimal, withinExactly } from '../../table/cells/decimal.ts';
+import { type Equivalence, matchItems } from '../matching/match-items.ts';
+import { addCoordinates, type Coordinate, exactKey, foldText, shapeKey } from './keys.ts';
+import type { EqualityRule } from './rule.ts';
+
+export function equal(actual: Datum, expected: Datum, rule: EqualityRule): boolean {
   const [a, e] = [contentOf(actual), contentOf(expected)];
   // Matching may swap the sides.
   if (is(e, 'pattern')) return e.accepts(a);
@@ -31,7 +41,7 @@ export function equal(actual: Datum, expected: Datum, rule: Rule): boolean {
   return exactKey(a, rule) === exactKey(e, rule);
 }
 
-function valueEquivalence(rule: Rule): Equivalence<Datum> {
+function valueEquivalence(rule: EqualityRule): Equivalence<Datum> {
   return {
     tolerant: rule.tolerant,
     exactKey: (datum) => exactKey(datum, rule),
@@ -43,24 +53,28 @@ function valueEquivalence(rule: Rule): Equivalence<Datum> {
 
 /** Rows under a rule for each column. `columns` are the ones that count, with those to sort by first. */
 export function rowEquivalence(
-  rules: readonly Rule[],
+  rules: readonly EqualityRule[],
   columns: readonly number[] = [...rules.keys()],
 ): Equivalence<Row> {
   const joined =
     (key: typeof exactKey) =>
     ({ values }: Row): string =>
-      columns.map((at) => key(values[at] as Datum, rules[at] as Rule)).join('');
+      columns.map((at) => key(values[at] as Datum, rules[at] as EqualityRule)).join('');
   return {
     tolerant: columns.some((at) => rules[at]?.tolerant),
     exactKey: joined(exactKey),
     shapeKey: joined(shapeKey),
     coordinates: ({ values }) =>
-      columns.reduce<Coordinate[]>((into, at) => addCoordinates(values[at] as Datum, rules[at] as Rule, into), []),
-    equal: (a, e) => columns.every((at) => equal(a.values[at] as Datum, e.values[at] as Datum, rules[at] as Rule)),
+      columns.reduce<Coordinate[]>(
+        (into, at) => addCoordinates(values[at] as Datum, rules[at] as EqualityRule, into),
+        [],
+      ),
+    equal: (a, e) =>
+      columns.every((at) => equal(a.values[at] as Datum, e.values[at] as Datum, rules[at] as EqualityRule)),
   };
 }
 
-function equalNumbers(a: bigint | Float | Decimal, e: bigint | Float | Decimal, rule: Rule): boolean {
+function equalNumbers(a: bigint | Float | Decimal, e: bigint | Float | Decimal, rule: EqualityRule): boolean {
   if (is(a, 'float') && is(e, 'float')) {
     const [x, y] = [a.value, e.value];
     if (x === y) return true;

@@ -1,7 +1,7 @@
 // What lets equal values find each other without trying every pair.
-import { type Datum, type Decimal, type Float, isNumeric, type List, sortedFields } from './datum.ts';
-import { numberKey, toNumber } from './decimal.ts';
-import type { Rule, Tolerance } from './rule.ts';
+import { type Datum, type Decimal, type Float, isNumeric, type List, sortedFields } from '../../table/cells/datum.ts';
+import { numberKey, toNumber } from '../../table/cells/decimal.ts';
+import type { EqualityRule, Tolerance } from './rule.ts';
 
 /** A number that a tolerance reaches. An equal value has its own at most `radius` away. */
 export interface Coordinate {
@@ -17,23 +17,23 @@ const longListKeys = new WeakMap<List, Map<string, string>>();
 const LONG_LIST = 10_000;
 
 /** Values with the same exact key are equal. Without a tolerance, no others are. */
-export function exactKey(datum: Datum, rule: Rule): string {
+export function exactKey(datum: Datum, rule: EqualityRule): string {
   return keyOf(datum, rule, false);
 }
 
 /** Equal values have the same shape key: it leaves out the numbers that a tolerance reaches. */
-export function shapeKey(datum: Datum, rule: Rule): string {
+export function shapeKey(datum: Datum, rule: EqualityRule): string {
   return rule.patterns ? '*' : keyOf(datum, rule, rule.tolerant);
 }
 
 /** Text as the rule compares it. */
-export function foldText(text: string, rule: Rule): string {
+export function foldText(text: string, rule: EqualityRule): string {
   const trimmed = rule.trim ? text.trim() : text;
   return rule.ignoreCase ? trimmed.toLowerCase() : trimmed;
 }
 
 // No key is the start of another, so keys can be joined with nothing between them.
-function keyOf(datum: Datum, rule: Rule, shapeOnly: boolean): string {
+function keyOf(datum: Datum, rule: EqualityRule, shapeOnly: boolean): string {
   if (datum === null) return 'N';
   if (typeof datum === 'boolean') return datum ? 'T' : 'F';
   if (typeof datum === 'string') return textKey(foldText(datum, rule));
@@ -66,7 +66,7 @@ function keyOf(datum: Datum, rule: Rule, shapeOnly: boolean): string {
   }
 }
 
-function listKey(list: List, rule: Rule, shapeOnly: boolean): string {
+function listKey(list: List, rule: EqualityRule, shapeOnly: boolean): string {
   const work = (): string => {
     const items = list.items.map((item) => keyOf(item, rule, shapeOnly));
     return `[${(rule.ordered ? items : items.sort()).join('')}]`;
@@ -84,14 +84,14 @@ function textKey(text: string): string {
 }
 
 /** The widest tolerance under which this number can equal another. */
-function toleranceOf(number: bigint | Float | Decimal, rule: Rule): Tolerance | undefined {
+function toleranceOf(number: bigint | Float | Decimal, rule: EqualityRule): Tolerance | undefined {
   if (typeof number !== 'bigint' && number.kind === 'float')
     return Number.isFinite(number.value) ? rule.floats : undefined;
   return rule.mixedNumbers ? rule.floats : rule.exactNumbers;
 }
 
 /** Adds a value's coordinates to `into`. Values with one shape key have theirs in step. */
-export function addCoordinates(datum: Datum, rule: Rule, into: Coordinate[]): Coordinate[] {
+export function addCoordinates(datum: Datum, rule: EqualityRule, into: Coordinate[]): Coordinate[] {
   if (!rule.tolerant || rule.patterns) return into;
   if (isNumeric(datum)) {
     if (toleranceOf(datum, rule)) into.push(coordinate(toNumber(datum), rule));
@@ -107,20 +107,20 @@ export function addCoordinates(datum: Datum, rule: Rule, into: Coordinate[]): Co
 }
 
 /** If numbers on a line can be paired within a radius at all, they can be paired in sorted order. */
-function addUnordered(items: Datum[], rule: Rule, into: Coordinate[]): void {
+function addUnordered(items: Datum[], rule: EqualityRule, into: Coordinate[]): void {
   const own: Coordinate[] = [];
   for (const item of items) addCoordinates(item, rule, own);
   for (const one of own.sort((a, b) => a.at - b.at)) into.push(one);
 }
 
 /** The radius errs on the wide side, by more than any rounding here. */
-function coordinate(value: number, rule: Rule): Coordinate {
+function coordinate(value: number, rule: EqualityRule): Coordinate {
   const at = Math.max(-LARGEST, Math.min(LARGEST, value));
   const { atol, rtol } = widestTolerance(rule);
   const reach = rtol < 0.49 ? Math.max(atol, (Math.abs(at) * rtol) / (1 - rtol)) : Number.POSITIVE_INFINITY;
   return { at, radius: reach * (1 + 1e-9) + Math.abs(at) * 1e-14 + 1e-320 };
 }
 
-export function widestTolerance({ floats, exactNumbers, millis }: Rule): Tolerance {
+export function widestTolerance({ floats, exactNumbers, millis }: EqualityRule): Tolerance {
   return floats ?? exactNumbers ?? { atol: millis ?? 0, rtol: 0 };
 }

@@ -1,5 +1,5 @@
-import { compareText, contentOf, type Datum, is, isNumeric, type Row } from './datum.ts';
-import { toNumber } from './decimal.ts';
+import { compareText, contentOf, type Datum, is, isNumeric, type Row } from '../../table/cells/datum.ts';
+import { toNumber } from '../../table/cells/decimal.ts';
 import { exactKey } from './keys.ts';
 import { EXACT } from './rule.ts';
 

@@ -1,4 +1,5 @@
 import type { DataType } from '../../schema/data-type.ts';
+import { isFloatKind, isIntegerKind, isTimeKind, leafKinds } from '../../schema/kinds.ts';
 import { typeSql } from '../../schema/type-names.ts';
 import type { ColumnOptions, CompareOptions } from '../options.ts';
 
@@ -8,7 +9,7 @@ export interface Tolerance {
 }
 
 /** When two values of one column are equal, at every depth. */
-export interface Rule {
+export interface EqualityRule {
   floats?: Tolerance;
   /** For integers and decimals. */
   exactNumbers?: Tolerance;
@@ -26,7 +27,7 @@ export interface Rule {
   nanEqual: boolean;
 }
 
-export const EXACT: Rule = {
+export const EXACT: EqualityRule = {
   mixedNumbers: false,
   tolerant: false,
   ordered: true,
@@ -35,15 +36,16 @@ export const EXACT: Rule = {
   nanEqual: true,
 };
 
-type Kind = DataType['kind'];
-export const isFloatKind = (kind: Kind): boolean => kind === 'FLOAT' || kind === 'DOUBLE';
-export const isIntegerKind = (kind: Kind): boolean => /INT(EGER)?$|^BIGNUM$/.test(kind);
-export const isTimeKind = (kind: Kind): boolean => /^(DATE|TIME|INTERVAL)/.test(kind);
-
 /** The rule for a column with these types. A tolerance that could reach none of its leaves is left out. */
-export function ruleFor(actual: DataType, expected: DataType, general: CompareOptions, own: ColumnOptions = {}): Rule {
+export function ruleFor(
+  actual: DataType,
+  expected: DataType,
+  general: CompareOptions,
+  own: ColumnOptions = {},
+): EqualityRule {
   const kinds = [...leafKinds(actual), ...leafKinds(expected)];
-  const holds = (test: (kind: Kind) => boolean): boolean => kinds.some((kind) => kind === 'VARIANT' || test(kind));
+  const holds = (test: (kind: DataType['kind']) => boolean): boolean =>
+    kinds.some((kind) => kind === 'VARIANT' || test(kind));
   const floats = holds(isFloatKind) ? tolerance(own.atol ?? general.atol, own.rtol ?? general.rtol) : undefined;
   const hasExactNumbers = holds((kind) => isIntegerKind(kind) || kind === 'DECIMAL' || kind === 'JSON');
   const exactNumbers = hasExactNumbers ? tolerance(own.atol, own.rtol) : undefined;
@@ -59,12 +61,6 @@ export function ruleFor(actual: DataType, expected: DataType, general: CompareOp
     trim: own.trim ?? false,
     nanEqual: general.nanEqual !== false || !holds((kind) => isFloatKind(kind) || kind === 'JSON'),
   };
-}
-
-export function leafKinds(type: DataType): Kind[] {
-  if (type.kind === 'LIST') return leafKinds(type.element);
-  if (type.kind === 'MAP') return [...leafKinds(type.key), ...leafKinds(type.value)];
-  return 'fields' in type ? type.fields.flatMap((field) => leafKinds(field.type)) : [type.kind];
 }
 
 function tolerance(atol = 0, rtol = 0): Tolerance | undefined {

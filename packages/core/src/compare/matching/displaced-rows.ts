@@ -1,7 +1,8 @@
 import { diffArrays } from 'diff';
-import type { Row } from '../equality/datum.ts';
+import type { Row } from '../../table/cells/datum.ts';
+import { type Both, both } from '../both.ts';
 import { rowOrder } from '../equality/ordering.ts';
-import { type Both, both, type Equivalence, eitherWayRound } from './match-items.ts';
+import { type Equivalence, symmetrically } from './match-items.ts';
 
 type Same = (a: Row, b: Row) => boolean;
 
@@ -33,7 +34,7 @@ function aroundFixedRows(rows: Both<Row[]>, same: Same): Both<Row[]> {
 }
 
 function fewestEdits(rows: Both<Row[]>, comparator: Same): Both<Row[]> {
-  return eitherWayRound(rows, rowOrder(), (first, second) => {
+  return symmetrically(rows, rowOrder(), (first, second) => {
     const edits = diffArrays(first, second, { comparator });
     return {
       actual: edits.flatMap((edit) => (edit.removed ? edit.value : [])),

@@ -1,13 +1,16 @@
 // Turns rows in memory that are known to differ into findings. A passing comparison never loads it.
-import { type ComparedColumn, type Comparison, headRows } from '../comparison.ts';
-import type { Datum, Row } from '../equality/datum.ts';
+
+import { withCommas } from '../../errors/wording.ts';
+import type { Datum, Row } from '../../table/cells/datum.ts';
+import { type Both, both, SIDES } from '../both.ts';
+import type { ComparedColumn } from '../compared-columns.ts';
+import { type Comparison, headRows } from '../comparison.ts';
 import { rowEquivalence } from '../equality/equal.ts';
 import { Findings, type RepeatedKey } from '../findings.ts';
-import { withCommas } from '../report/wording.ts';
 import { displacedRows } from './displaced-rows.ts';
 import { byKeyRank, likelyKey, mayBeKey, uniqueColumns } from './find-key.ts';
-import { type PairingHints, pairRows } from './likeness.ts';
-import { type Both, both, groupBy, matchItems, SIDES } from './match-items.ts';
+import { groupBy, matchItems } from './match-items.ts';
+import { type PairingHints, pairSimilarRows } from './pair-similar.ts';
 
 export type KeyHints = Pick<PairingHints, 'unique' | 'foundKey'>;
 
@@ -41,18 +44,28 @@ export function explainTables(comparison: Comparison, rows: Both<Row[]>, left: B
   );
   const hints = keyHints(comparison, rows);
   if (comparison.settings.options.checkRowOrder) addInOrder(comparison, findings, rows, hints);
-  else addLeftOver(comparison, findings, left, hints);
+  else addUnmatched(comparison, findings, left, hints);
   findings.repeatedKeys = repeatedKeys(comparison, rows);
   findings.copies = copiesOf(comparison, rows);
   return findings;
 }
 
 /** Pairs rows that equal no other, and counts them. */
-export function addLeftOver(comparison: Comparison, findings: Findings, left: Both<Row[]>, hints: KeyHints): void {
+export function addUnmatched(
+  comparison: Comparison,
+  findings: Findings,
+  left: Both<Row[]>,
+  hints = keyHints(comparison),
+): void {
   const nothingMatched = SIDES.every((side) => left[side].length === findings.totals[side]);
-  const pairing = pairRows(left, { ...hints, rules: comparison.rules, givenKey: comparison.key, nothingMatched });
+  const pairing = pairSimilarRows(left, {
+    ...hints,
+    rules: comparison.rules,
+    givenKey: comparison.key,
+    nothingMatched,
+  });
   for (const pair of pairing.pairs) findings.addPair(pair);
-  for (const side of SIDES) findings.addLone(side, pairing[side]);
+  for (const side of SIDES) findings.addUnpaired(side, pairing[side]);
   findings.key = keyOf(comparison, hints);
 }
 
@@ -66,10 +79,10 @@ export function addInOrder(comparison: Comparison, findings: Findings, rows: Bot
   const displaced = displacedRows(rows, equivalence);
   // A row that only moved is missing in one place and unexpected in another, and is no change of any other row.
   const left = matchItems(displaced.actual, displaced.expected, equivalence);
-  addLeftOver(comparison, findings, left, hints);
+  addUnmatched(comparison, findings, left, hints);
   const stayed = new Set([...left.actual, ...left.expected]);
   const moved = both((side) => displaced[side].filter((row) => !stayed.has(row)));
-  for (const side of SIDES) findings.addLone(side, moved[side]);
+  for (const side of SIDES) findings.addUnpaired(side, moved[side]);
   const anyOrder = matchItems(rows.actual, rows.expected, equivalence);
   findings.onlyOrder = anyOrder.expected.length === 0 && (comparison.contain || anyOrder.actual.length === 0);
   findings.positional = true;

@@ -1,8 +1,8 @@
-import type { ComparedColumn } from '../comparison.ts';
-import type { Datum, Row } from '../equality/datum.ts';
+import { isFloatKind, isIntegerKind } from '../../schema/kinds.ts';
+import type { Datum, Row } from '../../table/cells/datum.ts';
+import { type Both, SIDES } from '../both.ts';
+import type { ComparedColumn } from '../compared-columns.ts';
 import { exactKey } from '../equality/keys.ts';
-import { isFloatKind, isIntegerKind } from '../equality/rule.ts';
-import { type Both, SIDES } from './match-items.ts';
 
 /** Among fewer rows than this, a column may well be unique by chance. */
 const ENOUGH_ROWS = 20;

@@ -1,5 +1,6 @@
 import { UsageError } from '../../errors/usage-error.ts';
-import { compareText } from '../equality/datum.ts';
+import { compareText } from '../../table/cells/datum.ts';
+import { type Both, both, SIDES } from '../both.ts';
 import type { Coordinate } from '../equality/keys.ts';
 import { type Budget, maximumMatching, type Point } from './maximum-matching.ts';
 
@@ -12,25 +13,8 @@ export interface Equivalence<T> {
   equal(actual: T, expected: T): boolean;
 }
 
-/** The same thing for each table. */
-export interface Both<T> {
-  actual: T;
-  expected: T;
-}
-
-export const SIDES = ['actual', 'expected'] as const;
-export type SideName = (typeof SIDES)[number];
-
 /** How many candidate pairs one matching may try. */
 const WORK_LIMIT = 100_000_000;
-
-export function both<T>(make: (side: SideName) => T): Both<T> {
-  return { actual: make('actual'), expected: make('expected') };
-}
-
-export function otherSide(side: SideName): SideName {
-  return side === 'actual' ? 'expected' : 'actual';
-}
 
 /** Pairs as many equal items as can be, in any order, and gives those that are left over. */
 export function matchItems<T>(actual: T[], expected: T[], equivalence: Equivalence<T>, limit = WORK_LIMIT): Both<T[]> {
@@ -73,7 +57,7 @@ export function groupBy<T>(items: Both<T[]>, keyOf: (item: T) => string): Map<st
 }
 
 /** Runs `work` with the sides in an order that their contents decide, so that swapping them mirrors the result. */
-export function eitherWayRound<T, R>(
+export function symmetrically<T, R>(
   sorted: Both<T[]>,
   order: (a: T, b: T) => number,
   work: (first: T[], second: T[]) => Both<R>,
@@ -87,8 +71,9 @@ export function eitherWayRound<T, R>(
 }
 
 function matchWithTolerance<T>(group: Both<T[]>, { equal, ...keys }: Equivalence<T>, budget: Budget): Both<T[]> {
-  const inStep = (a: T[], e: T[]): boolean => a.length === e.length && a.every((item, at) => equal(item, e[at] as T));
-  if (inStep(group.actual, group.expected)) return { actual: [], expected: [] };
+  const pairwiseEqual = (a: T[], e: T[]): boolean =>
+    a.length === e.length && a.every((item, at) => equal(item, e[at] as T));
+  if (pairwiseEqual(group.actual, group.expected)) return { actual: [], expected: [] };
   if (group.actual.length === 1 && group.expected.length === 1) return group;
 
   const points = both((side) =>
@@ -97,8 +82,8 @@ function matchWithTolerance<T>(group: Both<T[]>, { equal, ...keys }: Equivalence
       .sort(pointOrder),
   );
   const sorted = both((side) => points[side].map((point) => point.item));
-  if (inStep(sorted.actual, sorted.expected)) return { actual: [], expected: [] };
-  return eitherWayRound(points, pointOrder, (first, second) => maximumMatching(first, second, equal, budget));
+  if (pairwiseEqual(sorted.actual, sorted.expected)) return { actual: [], expected: [] };
+  return symmetrically(points, pointOrder, (first, second) => maximumMatching(first, second, equal, budget));
 }
 
 function pointOrder<T>(a: Point<T>, b: Point<T>): number {

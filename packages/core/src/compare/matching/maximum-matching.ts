@@ -1,5 +1,5 @@
+import type { Both } from '../both.ts';
 import type { Coordinate } from '../equality/keys.ts';
-import type { Both } from './match-items.ts';
 
 export interface Point<T> {
   item: T;

@@ -1,28 +1,20 @@
-import type {
-  Cell,
-  CellChange,
-  DiffColumn,
-  DiffRow,
-  LeafChange,
-  RowCounts,
-  SchemaNode,
-  TableDiff,
-} from '../diff-data.ts';
-import { type Datum, is, type Row } from '../equality/datum.ts';
+import { counted, withCommas } from '../../errors/wording.ts';
+import { type Dialect, typeText } from '../../schema/to-spark.ts';
+import type { Cell } from '../../table/cells/cell.ts';
+import { type Datum, is, type Row } from '../../table/cells/datum.ts';
+import { REDACTED } from '../../table/cells/to-cell.ts';
+import { type Both, both, otherSide, SIDES } from '../both.ts';
+import type { CellChange, DiffColumn, DiffRow, LeafChange, RowCounts, SchemaNode, TableDiff } from '../diff-data.ts';
 import { exactKey } from '../equality/keys.ts';
 import { rowOrder } from '../equality/ordering.ts';
 import { EXACT } from '../equality/rule.ts';
 import { type ChangedRow, type Findings, REPORT_ROWS } from '../findings.ts';
-import { type Both, both, otherSide, SIDES } from '../matching/match-items.ts';
-import { type Dialect, typeText } from '../schema-diff.ts';
 import type { Settings } from '../settings.ts';
 import type { NamedColumn } from './causes/evidence.ts';
 import { likelyCauses } from './causes/likely-causes.ts';
-import { REDACTED } from './cells.ts';
 import { excerptOf } from './excerpts.ts';
 import { deltaOf, differingLeaves, type Leaf } from './leaves.ts';
 import { chooseSample } from './sample.ts';
-import { counted, withCommas } from './wording.ts';
 
 export interface DiffContext {
   columns: readonly NamedColumn[];
@@ -104,8 +96,8 @@ function sampleOf(findings: Findings, columns: readonly NamedColumn[], limit: nu
     findings.positional ? a.row.position - b.row.position : byValue(a.row, b.row);
   const kinds: Entry[][] = [
     findings.changedSample.map((pair) => ({ kind: 'changed', row: pair.actual, pair, columns: pair.columns })),
-    findings.loneSample.expected.map((row) => ({ kind: 'missing', row })),
-    findings.loneSample.actual.map((row) => ({ kind: 'unexpected', row })),
+    findings.unpairedSample.expected.map((row) => ({ kind: 'missing', row })),
+    findings.unpairedSample.actual.map((row) => ({ kind: 'unexpected', row })),
   ];
   const draw = ({ kind, row, pair }: Entry): DiffRow => {
     const cells = row.values.map((value, at) =>

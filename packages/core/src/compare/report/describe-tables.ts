@@ -1,22 +1,23 @@
 import { nearest } from '../../errors/spelling.ts';
 import type { Field } from '../../schema/data-type.ts';
+import { typeText } from '../../schema/to-spark.ts';
 import { typeSql } from '../../schema/type-names.ts';
-import { fn } from '../built-in.ts';
+import { fn } from '../../sql/built-in.ts';
+import type { TablePreview } from '../../table/cells/cell.ts';
+import type { Datum } from '../../table/cells/datum.ts';
+import { cellOf, REDACTED } from '../../table/cells/to-cell.ts';
+import type { SideName } from '../both.ts';
 import { type Comparison, headRows } from '../comparison.ts';
-import type { Cause, SchemaNode, TableDiff, TablePreview } from '../diff-data.ts';
-import type { Datum } from '../equality/datum.ts';
+import type { Cause, SchemaNode, TableDiff } from '../diff-data.ts';
 import { exactKey } from '../equality/keys.ts';
 import { EXACT } from '../equality/rule.ts';
 import { type Findings, REPORT_ROWS } from '../findings.ts';
-import type { SideName } from '../matching/match-items.ts';
 import { namesOf } from '../options.ts';
-import { typeText } from '../schema-diff.ts';
 import { isRedacted, type Settings } from '../settings.ts';
 import { buildDiff } from './build-diff.ts';
 import { hintsLast } from './causes/likely-causes.ts';
 import { nullRows } from './causes/rows.ts';
-import { cellOf, REDACTED } from './cells.ts';
-import { spellOptions } from './option-hints.ts';
+import { formatOptions } from './option-hints.ts';
 import { rowsToCopy } from './sample.ts';
 
 /** The whole diff of a comparison of two tables. */
@@ -46,9 +47,9 @@ export async function describeTables(
 function schemaRemedies(schema: SchemaNode[], { optionStyle }: Settings): string[] {
   const differing = schema.filter((node) => node.status !== 'same');
   if (differing.every((node) => node.status === 'unexpected'))
-    return [`To compare only the expected columns, pass ${spellOptions({ partial: true }, optionStyle)}.`];
+    return [`To compare only the expected columns, pass ${formatOptions({ partial: true }, optionStyle)}.`];
   const onlyTypes = differing.every((node) => node.differs?.join() === 'type');
-  return onlyTypes ? [`To let the values decide, pass ${spellOptions({ checkTypes: false }, optionStyle)}.`] : [];
+  return onlyTypes ? [`To let the values decide, pass ${formatOptions({ checkTypes: false }, optionStyle)}.`] : [];
 }
 
 /** A comparison of one side's own columns with themselves, for reading those that the other side lacks. */
@@ -95,11 +96,11 @@ function actualRows(
 }
 
 async function renamedColumns(comparison: Comparison, schema: SchemaNode[]): Promise<Cause[]> {
-  const lone = (side: SideName, status: SchemaNode['status']): Field[] =>
+  const unpaired = (side: SideName, status: SchemaNode['status']): Field[] =>
     comparison.sides[side].schema.filter(({ name }) =>
       schema.some((node) => node.name === name && node.status === status),
     );
-  const [missing, unexpected] = [lone('expected', 'missing'), lone('actual', 'unexpected')];
+  const [missing, unexpected] = [unpaired('expected', 'missing'), unpaired('actual', 'unexpected')];
   if (missing.length === 0 || unexpected.length === 0) return [];
   const contents = new Map([
     ...(await contentsOf(comparison, 'expected', missing)),

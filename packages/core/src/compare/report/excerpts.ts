@@ -1,8 +1,9 @@
 // A diff travels in events and reports, and is drawn character by character. So it holds only parts of a huge value.
-import type { Cell } from '../diff-data.ts';
-import { contentOf, type Datum, is } from '../equality/datum.ts';
-import { cellOf } from './cells.ts';
-import { counted } from './wording.ts';
+
+import { counted } from '../../errors/wording.ts';
+import type { Cell } from '../../table/cells/cell.ts';
+import { contentOf, type Datum, is } from '../../table/cells/datum.ts';
+import { cellOf } from '../../table/cells/to-cell.ts';
 
 /** Text is whole up to this many characters, and a blob up to this many hexadecimal digits. */
 const LONGEST_TEXT = 100_000;

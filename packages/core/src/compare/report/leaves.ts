@@ -1,11 +1,12 @@
-import { contentOf, type Datum, type Entries, is, isNumeric, type List, type Struct } from '../equality/datum.ts';
-import { decimalText, subtract, toDecimal } from '../equality/decimal.ts';
+import { durationText } from '../../errors/wording.ts';
+import { contentOf, type Datum, type Entries, is, isNumeric, type List, type Struct } from '../../table/cells/datum.ts';
+import { decimalText, subtract, toDecimal } from '../../table/cells/decimal.ts';
+import { cellForMessage, cellOf } from '../../table/cells/to-cell.ts';
+import { type Both, both, SIDES } from '../both.ts';
 import { equal, rowEquivalence } from '../equality/equal.ts';
 import { exactKey } from '../equality/keys.ts';
-import type { Rule } from '../equality/rule.ts';
-import { type Both, both, matchItems, SIDES } from '../matching/match-items.ts';
-import { cellInWords, cellOf } from './cells.ts';
-import { durationText } from './wording.ts';
+import type { EqualityRule } from '../equality/rule.ts';
+import { matchItems } from '../matching/match-items.ts';
 
 type Step = string | number;
 
@@ -27,7 +28,11 @@ interface Part {
  * How many places two unequal values differ in, and the first `limit` of them. Values without parts are their own one
  * leaf, with an empty path.
  */
-export function differingLeaves(values: Both<Datum>, rule: Rule, limit: number): { leaves: Leaf[]; count: number } {
+export function differingLeaves(
+  values: Both<Datum>,
+  rule: EqualityRule,
+  limit: number,
+): { leaves: Leaf[]; count: number } {
   const found = { leaves: [] as Leaf[], count: 0 };
   const trail: Partial<Both<Part>>[] = [];
   const visit = ({ actual, expected }: Partial<Both<Datum>>): void => {
@@ -68,7 +73,7 @@ export function deltaOf({ actual, expected }: Partial<Both<Datum>>): string | un
   return difference.units < 0n ? text : `+${text}`;
 }
 
-function pairedParts(actual: Datum, expected: Datum, rule: Rule): Iterable<Partial<Both<Part>>> {
+function pairedParts(actual: Datum, expected: Datum, rule: EqualityRule): Iterable<Partial<Both<Part>>> {
   if (is(actual, 'list') && is(expected, 'list')) return pairedItems({ actual, expected }, rule);
   if (is(actual, 'struct') && is(expected, 'struct')) return pairedByName(fieldsOf(actual), fieldsOf(expected));
   if (is(actual, 'map') && is(expected, 'map')) return pairedByName(entriesOf(actual, rule), entriesOf(expected, rule));
@@ -80,10 +85,10 @@ function fieldsOf({ fields }: Struct): [string, Part][] {
   return fields.map(([name, value]) => [name, { step: name, label: labelOf(name), value }]);
 }
 
-function entriesOf({ entries }: Entries, rule: Rule): [string, Part][] {
+function entriesOf({ entries }: Entries, rule: EqualityRule): [string, Part][] {
   return entries.map(([key, value], step) => [
     exactKey(key, rule),
-    { step, label: `[${cellInWords(cellOf(key))}]`, value },
+    { step, label: `[${cellForMessage(cellOf(key))}]`, value },
   ]);
 }
 
@@ -94,7 +99,7 @@ function pairedByName(actual: [string, Part][], expected: [string, Part][]): Par
   return [...pairs, ...[...waiting.values()].flat().map((part) => ({ expected: part }))];
 }
 
-function* pairedItems(lists: Both<List>, rule: Rule): Generator<Partial<Both<Part>>> {
+function* pairedItems(lists: Both<List>, rule: EqualityRule): Generator<Partial<Both<Part>>> {
   const items = both((side) => lists[side].items);
   const steps = rule.ordered ? withoutEqualEnds(items, rule) : unmatched(items, rule);
   for (let at = 0; at < Math.max(steps.actual.length, steps.expected.length); at++) {
@@ -106,7 +111,7 @@ function* pairedItems(lists: Both<List>, rule: Rule): Generator<Partial<Both<Par
 }
 
 /** The places between the equal ends, so that one element put in or left out does not mark all that follow. */
-function withoutEqualEnds(items: Both<Datum[]>, rule: Rule): Both<number[]> {
+function withoutEqualEnds(items: Both<Datum[]>, rule: EqualityRule): Both<number[]> {
   const shorter = Math.min(items.actual.length, items.expected.length);
   const agree = (at: number): boolean => equal(items.actual.at(at) as Datum, items.expected.at(at) as Datum, rule);
   let [start, end] = [0, 0];
@@ -116,7 +121,7 @@ function withoutEqualEnds(items: Both<Datum[]>, rule: Rule): Both<number[]> {
 }
 
 /** The places of the elements that have no equal partner. */
-function unmatched(items: Both<Datum[]>, rule: Rule): Both<number[]> {
+function unmatched(items: Both<Datum[]>, rule: EqualityRule): Both<number[]> {
   const rows = both((side) => items[side].map((value, position) => ({ values: [value], position })));
   const left = matchItems(rows.actual, rows.expected, rowEquivalence([rule]));
   return both((side) => left[side].map((row) => row.position).sort((a, b) => a - b));

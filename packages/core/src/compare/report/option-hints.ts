@@ -5,7 +5,7 @@ import type { CompareOptions } from '../options.ts';
 export type OptionStyle = 'code' | 'flags';
 
 /** `{ partial: true }`, or `--partial`. */
-export function spellOptions(options: CompareOptions, style: OptionStyle = 'code'): string {
+export function formatOptions(options: CompareOptions, style: OptionStyle = 'code'): string {
   return style === 'code' ? asCode(options) : Object.entries(options).map(asFlag).join(' ');
 }
 

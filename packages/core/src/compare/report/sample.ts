@@ -1,4 +1,5 @@
-import type { Cell, DiffRow } from '../diff-data.ts';
+import type { Cell } from '../../table/cells/cell.ts';
+import type { DiffRow } from '../diff-data.ts';
 
 /** Rows stop at about this much JSON, as a diff travels in events and reports. */
 const MAX_CHARACTERS = 8_000_000;

@@ -1,5 +1,5 @@
-import { counted } from '../../compare/report/wording.ts';
 import { UsageError } from '../../errors/usage-error.ts';
+import { counted } from '../../errors/wording.ts';
 import type { ManagedConnection } from '../../metastore/managed-connection.ts';
 import type { TestMetastore } from '../../metastore/test-metastore.ts';
 import type { Failure, StreamSet, TestStream } from '../stream-set.ts';

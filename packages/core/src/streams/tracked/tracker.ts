@@ -1,8 +1,8 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { Readable, Writable } from 'node:stream';
 import { inspect } from 'node:util';
-import { counted } from '../../compare/report/wording.ts';
 import { UsageError } from '../../errors/usage-error.ts';
+import { counted } from '../../errors/wording.ts';
 import { createDb } from '../../metastore/database.ts';
 import { locateTable } from '../../metastore/locate.ts';
 import type { ManagedConnection } from '../../metastore/managed-connection.ts';

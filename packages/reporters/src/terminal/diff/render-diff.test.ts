@@ -1,11 +1,11 @@
 // `npx vitest run terminal/diff -u` writes the golden files anew. Read them before committing.
 import { stripVTControlCharacters } from 'node:util';
+import { type CheckedTable, openCheckedTable } from '@datatest/core/compare/checks/checked-table';
 import { checkEqualColumns } from '@datatest/core/compare/checks/equal-columns';
 import { checkReferences, checkUnique } from '@datatest/core/compare/checks/key-checks';
 import { checkPredicate } from '@datatest/core/compare/checks/predicate';
 import { checkEmpty, checkNoNulls, checkRowCount, checkSorted } from '@datatest/core/compare/checks/row-checks';
 import { checkSchema } from '@datatest/core/compare/checks/schema-check';
-import { openSubject, type Subject } from '@datatest/core/compare/checks/subject';
 import type { TableDiff } from '@datatest/core/compare/diff-data';
 import type { CompareOptions } from '@datatest/core/compare/options';
 import { settingsOf } from '@datatest/core/compare/settings';
@@ -26,9 +26,9 @@ const tables =
     (await db.compare(actual, expected, options)).diff;
 const failure = (verdict: Verdict) => (verdict.pass ? undefined : verdict.diff);
 const check =
-  (sql: string, run: (subject: Subject) => Verdict | Promise<Verdict>): Make =>
+  (sql: string, run: (subject: CheckedTable) => Verdict | Promise<Verdict>): Make =>
   () =>
-    db.inScratch(async (scratch) => failure(await run(await openSubject(scratch, sourceOf(sql), settingsOf()))));
+    db.inScratch(async (scratch) => failure(await run(await openCheckedTable(scratch, sourceOf(sql), settingsOf()))));
 
 const totals = (change = '*', where = 'true') =>
   `SELECT ${change} FROM (SELECT i AS id, ['Ana', 'Li', 'Bo'][i % 3 + 1] AS customer, (i * 1.5)::DECIMAL(8,2) AS total,

@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import { COMPARE_OPTIONS, type CompareOptions, validateOptions } from '@datatest/core/compare/options';
-import { counted } from '@datatest/core/compare/report/wording';
 import type { Outcome } from '@datatest/core/compare/verdict';
 import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
+import { counted } from '@datatest/core/errors/wording';
 import { formatDiff, writeDiffPage } from '@datatest/reporters/on-demand';
 import { jsonForLog } from '@datatest/reporters/terminal/ci-commands';
 import { escapeLines } from '@datatest/reporters/terminal/escape';

@@ -1,9 +1,9 @@
-import type { ComparedColumn } from '../../comparison.ts';
+import { listed } from '../../../errors/wording.ts';
+import type { Datum } from '../../../table/cells/datum.ts';
+import type { Both } from '../../both.ts';
+import type { ComparedColumn } from '../../compared-columns.ts';
 import type { Cause } from '../../diff-data.ts';
-import type { Datum } from '../../equality/datum.ts';
-import type { Both } from '../../matching/match-items.ts';
 import type { Leaf } from '../leaves.ts';
-import { listed } from '../wording.ts';
 
 export type NamedColumn = Pick<ComparedColumn, 'name' | 'type' | 'rule' | 'redacted'>;
 

@@ -1,13 +1,13 @@
 import { typeName } from '../../../schema/type-names.ts';
+import { type Datum, is } from '../../../table/cells/datum.ts';
+import { cellForMessage, cellOf } from '../../../table/cells/to-cell.ts';
+import { both, otherSide, SIDES } from '../../both.ts';
 import type { Cause, SchemaNode } from '../../diff-data.ts';
-import { type Datum, is } from '../../equality/datum.ts';
 import { equal } from '../../equality/equal.ts';
 import type { Findings } from '../../findings.ts';
-import { both, otherSide, SIDES } from '../../matching/match-items.ts';
 import type { Settings } from '../../settings.ts';
-import { cellInWords, cellOf } from '../cells.ts';
 import { differingLeaves, type Leaf } from '../leaves.ts';
-import { spellOptions } from '../option-hints.ts';
+import { formatOptions } from '../option-hints.ts';
 import { about, type Evidence, type NamedColumn } from './evidence.ts';
 import { numberCauses } from './numbers.ts';
 import { repeatedKey, wholeTableCauses } from './rows.ts';
@@ -55,7 +55,7 @@ export function likelyCauses(
       'array-order',
       order,
       (names) =>
-        `the lists in ${names} have the same elements in another order. Allow that with ${spellOptions({ checkArrayOrder: false }, optionStyle)}.`,
+        `the lists in ${names} have the same elements in another order. Allow that with ${formatOptions({ checkArrayOrder: false }, optionStyle)}.`,
     ),
     ...tolerances,
     ...numberCauses(rest, pairs, optionStyle),
@@ -90,13 +90,13 @@ function isNanPair({ actual, expected }: Leaf): boolean {
   return [actual, expected].every((datum) => is(datum, 'float') && Number.isNaN(datum.value));
 }
 
-function misfits(columns: readonly NamedColumn[], { changedSample, loneSample }: Findings): Cause[] {
+function misfits(columns: readonly NamedColumn[], { changedSample, unpairedSample }: Findings): Cause[] {
   return SIDES.flatMap((side) => {
-    const rows = [...changedSample.map((row) => row[side]), ...loneSample[side]];
+    const rows = [...changedSample.map((row) => row[side]), ...unpairedSample[side]];
     return columns.flatMap(({ name, type, redacted }, at): Cause[] => {
       const misfit = rows.map((row) => row.values[at]).find((value) => is(value, 'misfit'));
       if (!is(misfit, 'misfit')) return [];
-      const value = redacted ? '' : ` ${cellInWords(cellOf(misfit))}`;
+      const value = redacted ? '' : ` ${cellForMessage(cellOf(misfit))}`;
       const message =
         type[side].kind === 'VARCHAR' && !misfit.written.startsWith('"')
           ? `${name} is text in the ${otherSide(side)} table, and the ${side} value${value} is not. Only text equals text.`

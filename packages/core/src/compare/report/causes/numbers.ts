@@ -1,10 +1,10 @@
+import { counted } from '../../../errors/wording.ts';
 import { typeName } from '../../../schema/type-names.ts';
+import { type Datum, is, isNumeric } from '../../../table/cells/datum.ts';
+import { toNumber } from '../../../table/cells/decimal.ts';
+import { type Both, both, otherSide, SIDES, type SideName } from '../../both.ts';
 import type { Cause } from '../../diff-data.ts';
-import { type Datum, is, isNumeric } from '../../equality/datum.ts';
-import { toNumber } from '../../equality/decimal.ts';
-import { type Both, both, otherSide, SIDES, type SideName } from '../../matching/match-items.ts';
-import { type OptionStyle, spellOptions } from '../option-hints.ts';
-import { counted } from '../wording.ts';
+import { formatOptions, type OptionStyle } from '../option-hints.ts';
 import { about, type Evidence, explainedBy } from './evidence.ts';
 
 /** Beyond this share of a value, a difference is no longer rounding. A FLOAT has fewer digits to spare. */
@@ -56,7 +56,7 @@ function floatNoise(evidence: Evidence[], style: OptionStyle): Cause[] {
     'float-noise',
     noisy,
     (names) =>
-      `float noise ${isRetyped ? 'from the change of type ' : ''}in ${names}, which ${scope}would pass with ${spellOptions(remedy, style)}.`,
+      `float noise ${isRetyped ? 'from the change of type ' : ''}in ${names}, which ${scope}would pass with ${formatOptions(remedy, style)}.`,
   );
 }
 

@@ -1,10 +1,10 @@
+import { counted, listed } from '../../../errors/wording.ts';
+import type { Datum, Row } from '../../../table/cells/datum.ts';
+import { cellForMessage, cellOf, REDACTED } from '../../../table/cells/to-cell.ts';
+import type { SideName } from '../../both.ts';
 import type { Cause } from '../../diff-data.ts';
-import type { Datum, Row } from '../../equality/datum.ts';
 import type { Findings } from '../../findings.ts';
-import type { SideName } from '../../matching/match-items.ts';
-import { cellInWords, cellOf, REDACTED } from '../cells.ts';
 import type { OptionStyle } from '../option-hints.ts';
-import { counted, listed } from '../wording.ts';
 import type { NamedColumn } from './evidence.ts';
 
 export function wholeTableCauses({ onlyOrder, copies, totals }: Findings, style: OptionStyle): Cause[] {
@@ -29,7 +29,7 @@ export function repeatedKey(columns: readonly NamedColumn[], { repeatedKeys, key
   const keyColumns = key.map((at) => columns[at] as NamedColumn);
   const examples = repeatedKeys.slice(0, 3).map(({ values, count }) => {
     const parts = keyColumns.map(
-      ({ name, redacted }, at) => `${name} = ${cellInWords(redacted ? REDACTED : cellOf(values[at] as Datum))}`,
+      ({ name, redacted }, at) => `${name} = ${cellForMessage(redacted ? REDACTED : cellOf(values[at] as Datum))}`,
     );
     return `${parts.join(', ')} is in ${count.actual} actual and ${counted(count.expected, 'expected row')}`;
   });
@@ -40,12 +40,14 @@ export function repeatedKey(columns: readonly NamedColumn[], { repeatedKeys, key
 /** The rows that only one table has are those with a NULL in some column. `headOf` gives a table's first rows. */
 export function nullRows(
   columns: readonly NamedColumn[],
-  { lone, loneSample }: Findings,
+  { unpaired, unpairedSample }: Findings,
   headOf: (side: SideName) => Row[],
 ): Cause[] {
-  if (lone.actual > 0 === lone.expected > 0) return [];
-  const isLost = lone.expected > 0;
-  const [rows, others] = isLost ? [loneSample.expected, headOf('actual')] : [loneSample.actual, headOf('expected')];
+  if (unpaired.actual > 0 === unpaired.expected > 0) return [];
+  const isLost = unpaired.expected > 0;
+  const [rows, others] = isLost
+    ? [unpairedSample.expected, headOf('actual')]
+    : [unpairedSample.actual, headOf('expected')];
   const tellsThemApart = (at: number): boolean =>
     rows.every((row) => row.values[at] === null) && others.every((row) => row.values[at] !== null);
   const names = columns.filter(({ redacted }, at) => !redacted && tellsThemApart(at)).map(({ name }) => name);

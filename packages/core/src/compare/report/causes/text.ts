@@ -1,6 +1,6 @@
 import type { Cause } from '../../diff-data.ts';
 import type { ColumnOptions } from '../../options.ts';
-import { type OptionStyle, spellOptions } from '../option-hints.ts';
+import { formatOptions, type OptionStyle } from '../option-hints.ts';
 import { about, type Evidence, explainedBy } from './evidence.ts';
 
 const TEXT_CAUSES: { kind: Cause['kind']; fold(text: string): string; what: string; option?: ColumnOptions }[] = [
@@ -32,7 +32,7 @@ export function textCauses(evidence: Evidence[], style: OptionStyle): Cause[] {
     );
   return explainedBy(evidence, causeOf).flatMap(([{ kind, what, option }, columns]) =>
     about(kind, columns, (names, first) => {
-      const remedy = option ? ` Allow that with ${spellOptions({ columns: { [first]: option } }, style)}.` : '';
+      const remedy = option ? ` Allow that with ${formatOptions({ columns: { [first]: option } }, style)}.` : '';
       return `the text in ${names} differs only in ${what}.${remedy}`;
     }),
   );

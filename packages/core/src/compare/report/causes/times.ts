@@ -1,6 +1,6 @@
+import { durationText } from '../../../errors/wording.ts';
+import { is } from '../../../table/cells/datum.ts';
 import type { Cause } from '../../diff-data.ts';
-import { is } from '../../equality/datum.ts';
-import { durationText } from '../wording.ts';
 import { about, type Evidence, explainedBy } from './evidence.ts';
 
 export function timeOffsets(evidence: Evidence[]): Cause[] {

@@ -3,7 +3,7 @@ import type { Cause } from '../../diff-data.ts';
 import { equal } from '../../equality/equal.ts';
 import { ruleFor } from '../../equality/rule.ts';
 import type { CompareOptions } from '../../options.ts';
-import { type OptionStyle, spellOptions } from '../option-hints.ts';
+import { formatOptions, type OptionStyle } from '../option-hints.ts';
 import { about, type Evidence } from './evidence.ts';
 
 /** Columns that differ by less than the given `atol` or `rtol`, which reach only floats. */
@@ -18,7 +18,7 @@ export function unusedTolerance(evidence: Evidence[], options: CompareOptions, s
   });
   return about('unused-tolerance', within, (names, first) => {
     const type = typeName((within[0] as Evidence).column.type.actual);
-    const remedy = spellOptions({ columns: { [first]: tolerance } }, style);
+    const remedy = formatOptions({ columns: { [first]: tolerance } }, style);
     return `${names} ${within.length > 1 ? 'are' : 'is'} within the tolerance, but atol and rtol apply only to floats, and ${first} is ${type}. Give it its own with ${remedy}.`;
   });
 }

@@ -1,9 +1,9 @@
 // The equality rule in SQL, as far as SQL can follow it. What it cannot settle is left to `equal`.
 import type { DataType, Field } from '../../schema/data-type.ts';
+import { fn } from '../../sql/built-in.ts';
 import { quoteText } from '../../sql/quote.ts';
-import { fn } from '../built-in.ts';
-import type { Rule } from '../equality/rule.ts';
-import { type Both, both, type SideName } from '../matching/match-items.ts';
+import { type Both, both, type SideName } from '../both.ts';
+import type { EqualityRule } from '../equality/rule.ts';
 import { exactForm, leafForm, type SqlForm, UNKNOWN } from './leaf-forms.ts';
 
 type FormOf = (types: Both<DataType>) => SqlForm;
@@ -11,7 +11,7 @@ type FormOf = (types: Both<DataType>) => SqlForm;
 /** DuckDB's time to compare two structs doubles with each level. From here on, `equal` is the quicker. */
 const DEEPEST_IN_SQL = 8;
 
-export function sqlForm(types: Both<DataType>, rule: Rule, timeZone: string): SqlForm {
+export function sqlForm(types: Both<DataType>, rule: EqualityRule, timeZone: string): SqlForm {
   return rule.patterns || depthOf(types.actual) > DEEPEST_IN_SQL ? UNKNOWN : formAt(0, types, rule, timeZone);
 }
 
@@ -22,7 +22,7 @@ function depthOf(type: DataType): number {
   return 'fields' in type ? 1 + Math.max(...type.fields.map((one) => depthOf(one.type))) : 0;
 }
 
-function formAt(depth: number, types: Both<DataType>, rule: Rule, timeZone: string): SqlForm {
+function formAt(depth: number, types: Both<DataType>, rule: EqualityRule, timeZone: string): SqlForm {
   const { actual, expected } = types;
   const part: FormOf = (parts) => formAt(depth + 1, parts, rule, timeZone);
   if (actual.kind === 'LIST' && expected.kind === 'LIST') {
@@ -38,7 +38,7 @@ function formAt(depth: number, types: Both<DataType>, rule: Rule, timeZone: stri
       false,
       depth,
     );
-    return { ...entries, canon: (value, side) => entries.canon(fn('map_entries', value), side) };
+    return { ...entries, canonical: (value, side) => entries.canonical(fn('map_entries', value), side) };
   }
   if ('fields' in actual && 'fields' in expected) {
     return actual.kind === expected.kind
@@ -53,8 +53,8 @@ export function withMisfits(form: SqlForm, written: (side: SideName, value: stri
   const pair = recordForm([form, exactForm((text) => fn('encode', text))], (value) => value);
   return {
     ...pair,
-    canon: (value, side) =>
-      fn('struct_pack', `f0 := ${form.canon(value, side)}`, `f1 := ${fn('encode', written(side, value))}`),
+    canonical: (value, side) =>
+      fn('struct_pack', `f0 := ${form.canonical(value, side)}`, `f1 := ${fn('encode', written(side, value))}`),
   };
 }
 
@@ -75,37 +75,37 @@ function fieldsForm(kind: 'STRUCT' | 'UNION', fields: Both<Field[]>, part: FormO
 }
 
 function recordForm(parts: SqlForm[], partOf: (value: string, at: number, side: SideName) => string): SqlForm {
-  const canon: SqlForm['canon'] = (value, side) => {
-    const fields = parts.map((part, at) => `f${at} := ${part.canon(partOf(value, at, side), side)}`);
+  const canonical: SqlForm['canonical'] = (value, side) => {
+    const fields = parts.map((part, at) => `f${at} := ${part.canonical(partOf(value, at, side), side)}`);
     return `CASE WHEN ${value} IS NOT NULL THEN ${fn('struct_pack', ...fields)} END`;
   };
-  if (parts.every((part) => part.exact)) return exactForm(canon);
+  if (parts.every((part) => part.exact)) return exactForm(canonical);
   return {
-    canon,
+    canonical,
     exact: false,
     decisive: parts.every((part) => part.decisive),
-    close: (a, e) =>
-      `((${a} IS NULL) = (${e} IS NULL) AND ${parts.map((part, at) => part.close(field(a, at + 1), field(e, at + 1))).join(' AND ')})`,
+    provesEqual: (a, e) =>
+      `((${a} IS NULL) = (${e} IS NULL) AND ${parts.map((part, at) => part.provesEqual(field(a, at + 1), field(e, at + 1))).join(' AND ')})`,
   };
 }
 
 function listForm(element: SqlForm, ordered: boolean, depth: number): SqlForm {
   const item = `item${depth}`;
-  const canon: SqlForm['canon'] = (value, side) => {
-    const items = fn('list_transform', value, `lambda ${item}: ${element.canon(item, side)}`);
+  const canonical: SqlForm['canonical'] = (value, side) => {
+    const items = fn('list_transform', value, `lambda ${item}: ${element.canonical(item, side)}`);
     return ordered ? items : fn('list_sort', items, `'ASC'`, `'NULLS LAST'`);
   };
-  if (element.exact) return exactForm(canon);
+  if (element.exact) return exactForm(canonical);
   return {
-    canon,
+    canonical,
     exact: false,
     // Sorted lists that agree place by place are equal, but equal ones need not agree so.
     decisive: ordered && element.decisive,
-    close(a, e) {
+    provesEqual(a, e) {
       const apart = fn(
         'list_filter',
         fn('list_zip', a, e),
-        `lambda ${item}: NOT ${element.close(field(item, 1), field(item, 2))}`,
+        `lambda ${item}: NOT ${element.provesEqual(field(item, 1), field(item, 2))}`,
       );
       return `(${fn('len', a)} IS NOT DISTINCT FROM ${fn('len', e)} AND coalesce(${fn('len', apart)}, 0) = 0)`;
     },

@@ -1,34 +1,35 @@
 import type { DataType } from '../../schema/data-type.ts';
+import { isFloatKind, isTimeKind } from '../../schema/kinds.ts';
 import { typeSql } from '../../schema/type-names.ts';
+import { distance, fn, op } from '../../sql/built-in.ts';
+import { decimalText, parseDecimal, unitsAt } from '../../table/cells/decimal.ts';
+import { NANOS_PER_DAY } from '../../table/cells/read-leaf.ts';
 import { isUtc } from '../../values/time-zones.ts';
-import { distance, fn, op } from '../built-in.ts';
-import { decimalText, parseDecimal, unitsAt } from '../equality/decimal.ts';
-import { NANOS_PER_DAY } from '../equality/read-leaf.ts';
-import { isFloatKind, isTimeKind, type Rule, type Tolerance } from '../equality/rule.ts';
-import { type Both, SIDES, type SideName } from '../matching/match-items.ts';
+import { type Both, SIDES, type SideName } from '../both.ts';
+import type { EqualityRule, Tolerance } from '../equality/rule.ts';
 
 /** How SQL compares a column. DuckDB's own `=` will not do: it follows collations, and takes a month for 30 days. */
 export interface SqlForm {
-  /** A value in a type that both sides share. Values whose canons are not distinct are equal. */
-  canon(value: string, side: SideName): string;
-  /** A test of two canons that is never NULL, and true only for equal values. */
-  close(actual: string, expected: string): string;
-  /** Equal values always have the same canon, so rows can be grouped and joined by it. */
+  /** A value in a type that both sides share. Values whose canonicals are not distinct are equal. */
+  canonical(value: string, side: SideName): string;
+  /** A test of two canonicals that is never NULL, and true only for equal values. */
+  provesEqual(actual: string, expected: string): string;
+  /** Equal values always have the same canonical, so rows can be grouped and joined by it. */
   exact: boolean;
-  /** `close` is true for all equal values. */
+  /** `provesEqual` is true for all equal values. */
   decisive: boolean;
-  /** A canon as a DOUBLE that the tolerance applies to. */
-  coordinate?(canon: string): string;
+  /** A canonical as a DOUBLE that the tolerance applies to. */
+  coordinate?(canonical: string): string;
 }
 
-const sameCanon = (a: string, e: string): string => `(${a} IS NOT DISTINCT FROM ${e})`;
+const sameCanonical = (a: string, e: string): string => `(${a} IS NOT DISTINCT FROM ${e})`;
 
-export function exactForm(canon: SqlForm['canon']): SqlForm {
-  return { canon, close: sameCanon, exact: true, decisive: true };
+export function exactForm(canonical: SqlForm['canonical']): SqlForm {
+  return { canonical, provesEqual: sameCanonical, exact: true, decisive: true };
 }
 
-function inexactForm(canon: SqlForm['canon']): SqlForm {
-  return { canon, close: sameCanon, exact: false, decisive: false };
+function inexactForm(canonical: SqlForm['canonical']): SqlForm {
+  return { canonical, provesEqual: sameCanonical, exact: false, decisive: false };
 }
 
 /** Proves nothing equal. */
@@ -53,7 +54,7 @@ const asBytes = (value: string): string => fn('encode', `CAST(${value} AS VARCHA
 const asDouble = (value: string): string => `CAST(${value} AS DOUBLE)`;
 const double = (value: number): string => `CAST('${value}' AS DOUBLE)`;
 
-export function leafForm(types: Both<DataType>, rule: Rule, timeZone: string): SqlForm {
+export function leafForm(types: Both<DataType>, rule: EqualityRule, timeZone: string): SqlForm {
   const all = (test: (type: DataType) => unknown): boolean => SIDES.every((side) => test(types[side]));
   const { kind } = types.actual;
   if (all((type) => /^(VARCHAR|ENUM|UUID)$/.test(type.kind))) return textForm(rule);
@@ -75,12 +76,12 @@ export function leafForm(types: Both<DataType>, rule: Rule, timeZone: string): S
   });
 }
 
-/** A canon that agrees with none of the other side's where `condition` holds. */
+/** A canonical that agrees with none of the other side's where `condition` holds. */
 function apartIf(condition: string, value: string, side: SideName): string {
   return fn('struct_pack', `value := ${value}`, `side := CASE WHEN ${condition} THEN ${side === 'actual'} END`);
 }
 
-function textForm({ ignoreCase, trim }: Rule): SqlForm {
+function textForm({ ignoreCase, trim }: EqualityRule): SqlForm {
   if (!ignoreCase && !trim) return exactForm(asBytes);
   // Beyond ASCII, DuckDB's case and white space are not quite JavaScript's.
   return inexactForm((value) => {
@@ -91,18 +92,20 @@ function textForm({ ignoreCase, trim }: Rule): SqlForm {
   });
 }
 
-function floatForm({ floats, nanEqual }: Rule): SqlForm {
+function floatForm({ floats, nanEqual }: EqualityRule): SqlForm {
   if (!floats)
     return exactForm((value, side) =>
       nanEqual ? asDouble(value) : apartIf(fn('isnan', value), asDouble(value), side),
     );
   return {
-    canon: asDouble,
+    canonical: asDouble,
     exact: false,
     decisive: true,
     coordinate: (value) => `CASE WHEN ${fn('isfinite', value)} THEN ${value} END`,
-    close(a, e) {
-      const beyond = nanEqual ? sameCanon(a, e) : `${sameCanon(a, e)} AND NOT coalesce(${fn('isnan', a)}, false)`;
+    provesEqual(a, e) {
+      const beyond = nanEqual
+        ? sameCanonical(a, e)
+        : `${sameCanonical(a, e)} AND NOT coalesce(${fn('isnan', a)}, false)`;
       // Planning is most of a wide table's cost, so the SQL has no needless term. In DuckDB, NaN is above all numbers.
       if (floats.rtol === 0)
         return `CASE WHEN ${distance(a, e)} <= ${double(floats.atol)} THEN true ELSE ${beyond} END`;
@@ -141,23 +144,23 @@ function exactNumberForm(types: Both<DataType>, tolerance: Tolerance | undefined
   const units = unitsAt(parseDecimal(String(tolerance.atol)), scale);
   const atol = castTo(type)(`'${decimalText({ kind: 'decimal', units: units < most ? units : most, scale })}'`);
   return {
-    canon: castTo(type),
+    canonical: castTo(type),
     exact: false,
     // A share is worked out in doubles here, so it must stay clear of the edge.
     decisive: tolerance.rtol === 0,
     coordinate: asDouble,
-    close(a, e) {
+    provesEqual(a, e) {
       const apart = distance(a, e);
       const share = op('*', double(tolerance.rtol * (1 - 1e-9)), asDouble(fn('greatest', fn('abs', a), fn('abs', e))));
-      return `coalesce(${apart} <= ${atol}${tolerance.rtol > 0 ? ` OR ${asDouble(apart)} < ${share}` : ''}, ${sameCanon(a, e)})`;
+      return `coalesce(${apart} <= ${atol}${tolerance.rtol > 0 ? ` OR ${asDouble(apart)} < ${share}` : ''}, ${sameCanonical(a, e)})`;
     },
   };
 }
 
 /** A float against an integer or a decimal. Up to 15 digits, one double stands for one such number. */
-function mixedNumberForm(types: Both<DataType>, { tolerant }: Rule): SqlForm {
+function mixedNumberForm(types: Both<DataType>, { tolerant }: EqualityRule): SqlForm {
   const { whole, scale } = digitsOf(types.actual) ?? digitsOf(types.expected) ?? { whole: 0, scale: 0 };
-  const toDouble: SqlForm['canon'] = (value, side) =>
+  const toDouble: SqlForm['canonical'] = (value, side) =>
     asDouble(types[side].kind === 'DECIMAL' ? `CAST(${value} AS VARCHAR)` : value);
   if (whole + scale <= 15) return (tolerant ? inexactForm : exactForm)(toDouble);
   return inexactForm((value, side) =>
@@ -165,11 +168,11 @@ function mixedNumberForm(types: Both<DataType>, { tolerant }: Rule): SqlForm {
   );
 }
 
-function instantForm(types: Both<DataType>, { millis }: Rule, timeZone: string): SqlForm {
+function instantForm(types: Both<DataType>, { millis }: EqualityRule, timeZone: string): SqlForm {
   const isOneType = types.actual.kind === types.expected.kind;
   if (isOneType && !millis) return exactForm((value) => value);
   if (!isOneType && !isUtc(timeZone) && SIDES.some((side) => types[side].kind === 'TIMESTAMPTZ')) return UNKNOWN;
-  const canon: SqlForm['canon'] = (value, side) => {
+  const canonical: SqlForm['canonical'] = (value, side) => {
     const { kind } = types[side];
     const ticks =
       kind === 'DATE'
@@ -182,13 +185,13 @@ function instantForm(types: Both<DataType>, { millis }: Rule, timeZone: string):
     );
     return `CASE ${value} WHEN CAST('infinity' AS ${kind}) THEN ${ENDLESS} WHEN CAST('-infinity' AS ${kind}) THEN ${op('-', 0, ENDLESS)} ELSE ${nanos} END`;
   };
-  if (!millis) return exactForm(canon);
+  if (!millis) return exactForm(canonical);
   const atol = `CAST('${unitsAt(parseDecimal(String(Math.min(millis, 1e20))), 6)}' AS HUGEINT)`;
   return {
-    canon,
+    canonical,
     exact: false,
     decisive: true,
     coordinate: (value) => op('/', asDouble(value), '1e6'),
-    close: (a, e) => `coalesce(${distance(a, e)} <= ${atol}, ${sameCanon(a, e)})`,
+    provesEqual: (a, e) => `coalesce(${distance(a, e)} <= ${atol}, ${sameCanonical(a, e)})`,
   };
 }

@@ -2,10 +2,10 @@ import type { DuckDBMaterializedResult } from '@duckdb/node-api';
 import type { Schema } from '../../schema/data-type.ts';
 import { shortestFloat } from '../../values/numbers.ts';
 import { plainValue } from '../../values/plain-value.ts';
-import type { Cell } from '../diff-data.ts';
-import type { Datum } from '../equality/datum.ts';
-import { decimalText } from '../equality/decimal.ts';
-import { vectorReader } from '../equality/read-vector.ts';
+import type { Cell } from './cell.ts';
+import type { Datum } from './datum.ts';
+import { decimalText } from './decimal.ts';
+import { vectorReader } from './read-vector.ts';
 
 export const REDACTED: Cell = { redacted: true };
 
@@ -44,7 +44,7 @@ export function cellOf(datum: Datum): Cell {
 }
 
 /** A value for a sentence, cut if it is long. */
-export function cellInWords(cell: Cell): string {
+export function cellForMessage(cell: Cell): string {
   const text = spell(cell);
   return text.length > 60 ? `${text.slice(0, 59)}…` : text;
 }

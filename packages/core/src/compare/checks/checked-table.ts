@@ -1,22 +1,24 @@
 import { Misuse } from '../../errors/usage-error.ts';
+import { counted, withCommas } from '../../errors/wording.ts';
 import type { Field } from '../../schema/data-type.ts';
+import { typeText } from '../../schema/to-spark.ts';
+import { COUNT, ROW_PLACE } from '../../sql/built-in.ts';
+import type { TablePreview } from '../../table/cells/cell.ts';
+import { cellForMessage, cellRows } from '../../table/cells/to-cell.ts';
 import type { Scratch } from '../../table/scratch.ts';
 import type { TableSource } from '../../table/source.ts';
-import { COUNT, ROW_PLACE } from '../built-in.ts';
-import type { Cause, DiffColumn, DiffRow, TableDiff, TablePreview } from '../diff-data.ts';
+import { headOf } from '../../table/source.ts';
+import type { Cause, DiffColumn, DiffRow, TableDiff } from '../diff-data.ts';
 import { REPORT_ROWS } from '../findings.ts';
 import { type ColumnNames, namesOf } from '../options.ts';
-import { headOf, InexactThere, type RemoteTable, type RowTest } from '../remote.ts';
-import { cellInWords, cellRows } from '../report/cells.ts';
+import { type RemoteTable, type RowTest, remoteOf, UnsupportedOnCluster } from '../remote.ts';
 import { chooseSample, rowsToCopy } from '../report/sample.ts';
-import { counted, withCommas } from '../report/wording.ts';
-import { typeText } from '../schema-diff.ts';
 import { checkColumnNames, checkNames, isRedacted, type Settings } from '../settings.ts';
 import { copyOf, readSide, type Side } from '../side.ts';
 import type { Verdict } from '../verdict.ts';
 
 /** A table whose rows are checked one by one. Its query has run once, and `side.relation` always gives those rows. */
-export interface Subject {
+export interface CheckedTable {
   scratch: Scratch;
   side: Side;
   settings: Settings;
@@ -26,7 +28,7 @@ export interface Subject {
 }
 
 /** The rows that fail a check. */
-export interface Offence {
+export interface RowCheck {
   /** Gives the subject's columns, and then the row's place from 0 if `positional`. */
   query: string;
   positional?: boolean;
@@ -42,10 +44,14 @@ export interface Offence {
   explain?(offenders: string): Promise<{ causes?: Cause[]; notes?: string[] }>;
 }
 
-export async function openSubject(scratch: Scratch, source: TableSource, settings: Settings): Promise<Subject> {
-  const { remote } = source;
+export async function openCheckedTable(
+  scratch: Scratch,
+  source: TableSource,
+  settings: Settings,
+): Promise<CheckedTable> {
+  const remote = remoteOf(source);
   if (remote) {
-    const head = await openSubject(scratch, headOf(source, settings.limits.smallRows), settings);
+    const head = await openCheckedTable(scratch, headOf(source, settings.limits.smallRows), settings);
     return { ...head, remote, count: head.count < settings.limits.smallRows ? head.count : await remote.count() };
   }
   const opened = await source.open(scratch);
@@ -56,12 +62,12 @@ export async function openSubject(scratch: Scratch, source: TableSource, setting
   return { scratch, side, settings, count: Number(counting.value(0, 0)) };
 }
 
-export function columnNames({ side }: Subject): string[] {
+export function columnNames({ side }: CheckedTable): string[] {
   return side.schema.map((field) => field.name);
 }
 
 /** The places of the columns that a matcher was given. */
-export function placesOf(subject: Subject, given: ColumnNames, matcher: string): number[] {
+export function placesOf(subject: CheckedTable, given: ColumnNames, matcher: string): number[] {
   const names = namesOf(given);
   if (!Array.isArray(names) || names.length === 0 || names.some((name) => typeof name !== 'string')) {
     throw new Misuse(`${matcher} takes a column's name, or a list of one or more names.`);
@@ -71,38 +77,42 @@ export function placesOf(subject: Subject, given: ColumnNames, matcher: string):
 }
 
 /** The subject with its columns as `c0`, `c1`, ..., and then `place`. */
-export function numberedRows({ side }: Subject): string {
+export function numberedRows({ side }: CheckedTable): string {
   return `(SELECT *, ${ROW_PLACE} AS place FROM (${side.relation.sql}) subject(${side.schema.map((_, at) => `c${at}`)}))`;
 }
 
-export async function judge(given: Subject, offence: Offence, knownColumns = columnNames(given)): Promise<Verdict> {
+export async function runRowCheck(
+  given: CheckedTable,
+  check: RowCheck,
+  knownColumns = columnNames(given),
+): Promise<Verdict> {
   checkColumnNames(given.settings, knownColumns);
-  const { count, offending, offenders } = await findOffenders(given, offence);
+  const { count, offending, offenders } = await findOffenders(given, check);
   const subject = { ...given, count };
   if (count === 0) return onEmpty(subject);
-  if ((count - offending) / count >= (offence.mostly ?? 1)) {
+  if ((count - offending) / count >= (check.mostly ?? 1)) {
     const passed = offending === 0 ? 'all' : `${withCommas(count - offending)} of`;
     return {
       pass: true,
-      found: `Checked ${counted(count, 'row')}: ${passed === 'all' ? passed : `${passed} them`} ${offence.passing}.`,
+      found: `Checked ${counted(count, 'row')}: ${passed === 'all' ? passed : `${passed} them`} ${check.passing}.`,
     };
   }
-  const { causes = [], notes = [] } = (await offence.explain?.(offenders)) ?? {};
-  const summary = `Checked ${counted(count, 'row')}: ${withCommas(offending)} ${offence.failing}`;
-  const sample = await sampleOf(subject, offenders, offence.positional);
-  return { pass: false, diff: { ...checkDiff(subject, summary, offending, offence.columns), sample, causes, notes } };
+  const { causes = [], notes = [] } = (await check.explain?.(offenders)) ?? {};
+  const summary = `Checked ${counted(count, 'row')}: ${withCommas(offending)} ${check.failing}`;
+  const sample = await sampleOf(subject, offenders, check.positional);
+  return { pass: false, diff: { ...checkDiff(subject, summary, offending, check.columns), sample, causes, notes } };
 }
 
 /** `offenders` is a table of all of them, or of a sample if the subject is remote. */
 async function findOffenders(
-  subject: Subject,
-  { query, test }: Offence,
+  subject: CheckedTable,
+  { query, test }: RowCheck,
 ): Promise<{ count: number; offending: number; offenders: string }> {
   const { scratch, settings, remote } = subject;
   const offenders = scratch.table();
   const store = (rows: string) => scratch.connection.runAndReadAll(`CREATE TEMP TABLE ${offenders} AS ${rows}`);
   if (!remote) return { count: subject.count, offending: Number((await store(query)).value(0, 0)), offenders };
-  if (typeof test === 'string') throw new InexactThere(test);
+  if (typeof test === 'string') throw new UnsupportedOnCluster(test);
   const { count, offending, sample } = await remote.offenders(
     scratch,
     test,
@@ -113,7 +123,7 @@ async function findOffenders(
 }
 
 /** An empty table passes any check on each row, which is seldom what a test means to show. */
-export function onEmpty(subject: Subject): Verdict {
+export function onEmpty(subject: CheckedTable): Verdict {
   if (subject.settings.options.allowEmpty) return { pass: true, found: 'The table is empty, which allowEmpty allows.' };
   const diff = checkDiff(subject, 'Checked 0 rows: the table is empty', 0, []);
   return {
@@ -123,7 +133,12 @@ export function onEmpty(subject: Subject): Verdict {
   };
 }
 
-export function checkDiff(subject: Subject, summary: string, offending: number, checked: readonly number[]): TableDiff {
+export function checkDiff(
+  subject: CheckedTable,
+  summary: string,
+  offending: number,
+  checked: readonly number[],
+): TableDiff {
   const { side, settings, count } = subject;
   const matched = count - offending;
   const column = ({ name, type }: Field, at: number): DiffColumn => ({
@@ -147,7 +162,7 @@ export function checkDiff(subject: Subject, summary: string, offending: number, 
   };
 }
 
-function firstRows({ side, settings, count }: Subject): TablePreview {
+function firstRows({ side, settings, count }: CheckedTable): TablePreview {
   const rows = cellRows(side.head, side.schema, (name) => isRedacted(settings, name));
   return {
     name: settings.redact.size > 0 ? 'actual' : side.source.label,
@@ -158,7 +173,7 @@ function firstRows({ side, settings, count }: Subject): TablePreview {
 }
 
 async function sampleOf(
-  { scratch, side, settings }: Subject,
+  { scratch, side, settings }: CheckedTable,
   offenders: string,
   positional = false,
 ): Promise<DiffRow[]> {
@@ -185,13 +200,13 @@ async function sampleOf(
 }
 
 /** `id = 1, region = "EU"` for each row of a query that starts with the subject's columns. */
-export async function valuesInWords(
-  { scratch, side, settings }: Subject,
+export async function valuesForMessage(
+  { scratch, side, settings }: CheckedTable,
   columns: readonly number[],
   query: string,
 ): Promise<string[]> {
   const rows = cellRows(await scratch.connection.run(query), side.schema, (name) => isRedacted(settings, name));
   return rows.map((cells) =>
-    columns.map((at) => `${side.schema[at]?.name} = ${cellInWords(cells[at] ?? null)}`).join(', '),
+    columns.map((at) => `${side.schema[at]?.name} = ${cellForMessage(cells[at] ?? null)}`).join(', '),
   );
 }

@@ -2,32 +2,33 @@
 // a join on a key (by-key.ts), then identical rows (cancel.ts) or rows that pair up in sorted order (blocks.ts).
 // What SQL cannot settle is read back and matched as a small table is (in-batches.ts). What is left differs, and
 // is paired up for the diff (pair-leftovers.ts).
-import { fn } from '../built-in.ts';
+
+import { withCommas } from '../../errors/wording.ts';
+import { fn } from '../../sql/built-in.ts';
+import type { Row } from '../../table/cells/datum.ts';
+import { both, SIDES, type SideName } from '../both.ts';
 import type { Comparison } from '../comparison.ts';
-import type { Row } from '../equality/datum.ts';
 import { rowEquivalence } from '../equality/equal.ts';
 import type { Findings } from '../findings.ts';
 import { addInOrder, joinHints, keyHints, keyOf, newFindings } from '../matching/explain-rows.ts';
-import { both, SIDES, type SideName } from '../matching/match-items.ts';
-import { withCommas } from '../report/wording.ts';
+import { numbered, SqlContext } from './context.ts';
 import { compareInAnyOrder } from './in-any-order.ts';
-import { addLone } from './pair-leftovers.ts';
-import { pairByPosition, tallyPairs } from './pairs.ts';
-import { numbered, Workbench } from './workbench.ts';
+import { addUnpaired } from './pair-leftovers.ts';
+import { countPairs, pairByPosition } from './pairs.ts';
 
 /** Compares tables inside DuckDB, which spills to disk what does not fit in memory. */
-export async function compareLarge(comparison: Comparison): Promise<Findings> {
-  const bench = await Workbench.open(comparison);
+export async function compareInSql(comparison: Comparison): Promise<Findings> {
+  const ctx = await SqlContext.open(comparison);
   try {
-    if (comparison.columns.length === 0) return compareCounts(bench);
-    if (!comparison.settings.options.checkRowOrder) return await compareInAnyOrder(bench);
-    return await (comparison.contain ? containInOrder : compareInOrder)(bench);
+    if (comparison.columns.length === 0) return compareCounts(ctx);
+    if (!comparison.settings.options.checkRowOrder) return await compareInAnyOrder(ctx);
+    return await (comparison.contain ? containInOrder : compareInOrder)(ctx);
   } finally {
-    bench.progress(undefined);
+    ctx.progress(undefined);
   }
 }
 
-function positionalFindings({ comparison, tables }: Workbench): Findings {
+function positionalFindings({ comparison, tables }: SqlContext): Findings {
   const findings = newFindings(
     comparison,
     both((side) => tables[side].count),
@@ -37,46 +38,46 @@ function positionalFindings({ comparison, tables }: Workbench): Findings {
   return findings;
 }
 
-function compareCounts({ comparison, tables }: Workbench): Findings {
+function compareCounts({ comparison, tables }: SqlContext): Findings {
   const findings = newFindings(
     comparison,
     both((side) => tables[side].count),
   );
   const shared = Math.min(tables.actual.count, tables.expected.count);
-  for (const side of SIDES) findings.addLone(side, [], tables[side].count - shared);
+  for (const side of SIDES) findings.addUnpaired(side, [], tables[side].count - shared);
   return findings;
 }
 
 /** The verdict is row against row. The diff is that, or the one in any order if it is shorter. */
-async function compareInOrder(bench: Workbench): Promise<Findings> {
-  bench.progress('row by row');
-  const findings = positionalFindings(bench);
-  const pairs = await pairByPosition(bench);
+async function compareInOrder(ctx: SqlContext): Promise<Findings> {
+  ctx.progress('row by row');
+  const findings = positionalFindings(ctx);
+  const pairs = await pairByPosition(ctx);
   if (pairs.pairs.count === 0) return findings;
   const [first = 0, last = 0] = (
-    await bench.values(`SELECT ${fn('min', 'marker')}, ${fn('max', 'marker')} FROM ${pairs.pairs.from}`)
+    await ctx.values(`SELECT ${fn('min', 'marker')}, ${fn('max', 'marker')} FROM ${pairs.pairs.from}`)
   ).map(Number);
-  if (last - first < bench.comparison.settings.limits.smallRows) {
+  if (last - first < ctx.comparison.settings.limits.smallRows) {
     const read = (side: SideName): Promise<Row[]> =>
-      bench.rows(
+      ctx.rows(
         side,
-        `FROM ${numbered(bench.tables[side])} WHERE place BETWEEN ${first} AND ${last} ORDER BY place ASC`,
+        `FROM ${numbered(ctx.tables[side])} WHERE place BETWEEN ${first} AND ${last} ORDER BY place ASC`,
         'place',
       );
     const rows = { actual: await read('actual'), expected: await read('expected') };
-    addInOrder(bench.comparison, findings, rows, keyHints(bench.comparison));
+    addInOrder(ctx.comparison, findings, rows, keyHints(ctx.comparison));
     findings.onlyOrder &&= findings.differing > 0;
     return findings;
   }
-  await addLone(bench, await tallyPairs(bench, pairs, findings), findings);
+  await addUnpaired(ctx, await countPairs(ctx, pairs, findings), findings);
   if (findings.differing === 0) return findings;
-  const anyOrder = await compareInAnyOrder(bench);
+  const anyOrder = await compareInAnyOrder(ctx);
   findings.onlyOrder = anyOrder.differing === 0;
   if (findings.onlyOrder || anyOrder.differing >= findings.differing) return findings;
   const sampled = [
     ...findings.changedSample.map((pair) => pair.actual),
-    ...findings.loneSample.actual,
-    ...findings.loneSample.expected,
+    ...findings.unpairedSample.actual,
+    ...findings.unpairedSample.expected,
   ];
   const place = sampled.reduce((least, row) => Math.min(least, row.position), last);
   anyOrder.notes.push(
@@ -86,27 +87,27 @@ async function compareInOrder(bench: Workbench): Promise<Findings> {
 }
 
 /** The expected rows must come one after another, with any others in between. */
-async function containInOrder(bench: Workbench): Promise<Findings> {
-  const anyOrder = await compareInAnyOrder(bench);
+async function containInOrder(ctx: SqlContext): Promise<Findings> {
+  const anyOrder = await compareInAnyOrder(ctx);
   if (anyOrder.differing > 0) return anyOrder;
-  const tables = await bench.storeBoth((side) => `FROM ${numbered(bench.tables[side])}`);
+  const tables = await ctx.storeBoth((side) => `FROM ${numbered(ctx.tables[side])}`);
   async function* rowsOf(side: SideName): AsyncGenerator<Row> {
-    for (const page of bench.pages(tables[side].count))
-      yield* await bench.rows(side, `FROM ${tables[side].from} WHERE ${page} ORDER BY place ASC`, 'place');
+    for (const page of ctx.pages(tables[side].count))
+      yield* await ctx.rows(side, `FROM ${tables[side].from} WHERE ${page} ORDER BY place ASC`, 'place');
   }
-  const { equal } = rowEquivalence(bench.comparison.rules);
+  const { equal } = rowEquivalence(ctx.comparison.rules);
   const expected = rowsOf('expected');
   let wanted = await expected.next();
   for await (const row of rowsOf('actual')) {
     if (wanted.done) break;
     if (equal(row, wanted.value)) wanted = await expected.next();
   }
-  const findings = positionalFindings(bench);
+  const findings = positionalFindings(ctx);
   if (wanted.done) return findings;
   const { position } = wanted.value;
   const from = `(SELECT *, place AS marker FROM ${tables.expected.from} WHERE place >= ${position})`;
-  await addLone(
-    bench,
+  await addUnpaired(
+    ctx,
     { actual: { from, count: 0 }, expected: { from, count: tables.expected.count - position } },
     findings,
   );

@@ -1,15 +1,16 @@
 // Pairs the rows that are left over, so that a diff can show cells and not whole rows. It decides no verdict.
-import { compareText, contentOf, type Datum, is, isNested, isNumeric, type Row } from '../equality/datum.ts';
-import { toNumber } from '../equality/decimal.ts';
+import { compareText, contentOf, type Datum, is, isNested, isNumeric, type Row } from '../../table/cells/datum.ts';
+import { toNumber } from '../../table/cells/decimal.ts';
+import { type Both, both } from '../both.ts';
 import { equal, rowEquivalence } from '../equality/equal.ts';
 import { addCoordinates, type Coordinate, exactKey } from '../equality/keys.ts';
 import { rowOrder } from '../equality/ordering.ts';
-import { EXACT, type Rule } from '../equality/rule.ts';
-import { type Both, both, eitherWayRound } from './match-items.ts';
+import { type EqualityRule, EXACT } from '../equality/rule.ts';
+import { symmetrically } from './match-items.ts';
 
 /** What is known of the whole tables that the rows were left over from. */
 export interface PairingHints {
-  rules: readonly Rule[];
+  rules: readonly EqualityRule[];
   /** The user's key: only rows that share it are paired. */
   givenKey: readonly number[];
   /** Columns whose values do not repeat. */
@@ -23,16 +24,16 @@ export interface Pairing extends Both<Row[]> {
   pairs: Both<Row>[];
 }
 
-const LOOSE: Rule = { ...EXACT, ordered: false, ignoreCase: true, trim: true };
+const LOOSE: EqualityRule = { ...EXACT, ordered: false, ignoreCase: true, trim: true };
 const [SAME, NEAR] = [4, 3];
 /** Long texts and lists are near each other if this many characters or elements at their start are. */
 const LOOSELY_COMPARED = 10_000;
 
 /** Pairs the likest rows first. Its work grows with the product of the two counts. */
-export function pairRows(rows: Both<Row[]>, hints: PairingHints): Pairing {
+export function pairSimilarRows(rows: Both<Row[]>, hints: PairingHints): Pairing {
   const order = rowOrder(hints.givenKey);
   const sorted = both((side) => rows[side].toSorted(order));
-  const paired = eitherWayRound(sorted, order, (first, second) => pairBestFirst(first, second, hints));
+  const paired = symmetrically(sorted, order, (first, second) => pairBestFirst(first, second, hints));
   const taken = new Set([...paired.actual, ...paired.expected]);
   const left = both((side) => sorted[side].filter((row) => !taken.has(row)));
   const pairs = paired.actual.map((actual, at) => ({ actual, expected: paired.expected[at] as Row }));
@@ -88,8 +89,10 @@ function scorer(first: Row[], second: Row[], hints: PairingHints): (a: number, e
   const width = rules.length;
   const ids = new Map<string, number>();
   const idOf = (key: string): number => ids.get(key) ?? ids.set(key, ids.size).size - 1;
-  const idsOf = (rows: Row[], keyOf: (value: Datum, rule: Rule) => string): Int32Array =>
-    Int32Array.from(rows.flatMap((row) => row.values.map((value, at) => idOf(keyOf(value, rules[at] as Rule)))));
+  const idsOf = (rows: Row[], keyOf: (value: Datum, rule: EqualityRule) => string): Int32Array =>
+    Int32Array.from(
+      rows.flatMap((row) => row.values.map((value, at) => idOf(keyOf(value, rules[at] as EqualityRule)))),
+    );
   const [sameA, sameE, nearA, nearE] = [
     idsOf(first, exactKey),
     idsOf(second, exactKey),
@@ -98,7 +101,7 @@ function scorer(first: Row[], second: Row[], hints: PairingHints): (a: number, e
   ];
   // Most values are far apart, which their first coordinates show at a fraction of the cost of `equal`.
   const [placeA, placeE] = [first, second].map((rows) =>
-    rows.flatMap((row) => row.values.map((value, at) => addCoordinates(value, rules[at] as Rule, [])[0])),
+    rows.flatMap((row) => row.values.map((value, at) => addCoordinates(value, rules[at] as EqualityRule, [])[0])),
   ) as [(Coordinate | undefined)[], (Coordinate | undefined)[]];
   const [atA, atE] = [placeA, placeE].map((places) => Float64Array.from(places, (one) => one?.at ?? Number.NaN)) as [
     Float64Array,
@@ -110,7 +113,7 @@ function scorer(first: Row[], second: Row[], hints: PairingHints): (a: number, e
 
   const likeness = (a: number, e: number, at: number): number => {
     if (sameA[a * width + at] === sameE[e * width + at]) return SAME;
-    const rule = rules[at] as Rule;
+    const rule = rules[at] as EqualityRule;
     const isFar =
       Math.abs((atA[a * width + at] as number) - (atE[e * width + at] as number)) > (reachA[a * width + at] as number);
     if (rule.tolerant && !isFar && equal(first[a]?.values[at] as Datum, second[e]?.values[at] as Datum, rule))

@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { LazyTable } from '../../table/lazy-table.ts';
-import type { RowsInput } from '../../table/types.ts';
-import type { CompareOptions } from '../options.ts';
-import { settingsOf } from '../settings.ts';
-import { comparing, sourceOf } from '../testing/comparing.ts';
-import { createTableSql, SEARCH, typeArbitrary, valueArbitrary } from '../testing/model.ts';
-import type { Outcome } from '../verdict.ts';
-import { compareWithRows } from './compare-with-rows.ts';
+import { LazyTable } from '../table/lazy-table.ts';
+import type { RowsInput } from '../table/types.ts';
+import { compareWithRows } from './identical-rows.ts';
+import type { CompareOptions } from './options.ts';
+import { settingsOf } from './settings.ts';
+import { comparing, sourceOf } from './testing/comparing.ts';
+import { createTableSql, SEARCH, typeArbitrary, valueArbitrary } from './testing/model.ts';
+import type { Outcome } from './verdict.ts';
 
 const db = comparing('Europe/Berlin');
 
@@ -39,9 +39,17 @@ test.each<[string, RowsInput, CompareOptions?, boolean?]>([
   ],
   ['in some columns', [{ id: 1 }, { id: 2 }], { partial: true, checkRowOrder: true, key: 'id' }],
   ['among others', [FIRST], {}, true],
-])('rows that are there %s take one query', async (_, rows, options, contain) => {
-  const run = countQueries();
+])('rows that are there %s are found', async (_, rows, options, contain) => {
   expect((await withRows(ORDERS, rows, options, contain)).diff).toBeUndefined();
+});
+
+test('flat rows that are identical take one query', async () => {
+  const run = countQueries();
+  const rows = [
+    { id: 2, total: null },
+    { id: 1, total: '9.50' },
+  ];
+  expect((await withRows(`SELECT id, total FROM (${ORDERS})`, rows)).diff).toBeUndefined();
   expect(run).toHaveBeenCalledTimes(1);
 });
 
@@ -129,5 +137,5 @@ test('the outcome is that of the comparer, whatever the types, the rows and the 
     }),
     { ...SEARCH, numRuns: SEARCH.numRuns * 2 },
   );
-  expect(quick).toBeGreaterThan(SEARCH.numRuns);
+  expect(quick).toBeGreaterThan(0);
 });

@@ -1,16 +1,16 @@
 import { describe, expect, test } from 'vitest';
-import { checkReferences, checkUnique } from './checks/key-checks.ts';
-import { checkNoNulls, checkSorted } from './checks/row-checks.ts';
-import { openSubject, type Subject } from './checks/subject.ts';
-import { compareTables } from './compare-tables.ts';
-import type { Row } from './equality/datum.ts';
-import { rowEquivalence } from './equality/equal.ts';
-import { ruleFor } from './equality/rule.ts';
-import { matchItems } from './matching/match-items.ts';
-import type { CompareOptions } from './options.ts';
-import { settingsOf } from './settings.ts';
-import { comparing, type Given, sourceOf } from './testing/comparing.ts';
-import type { Verdict } from './verdict.ts';
+import type { Row } from '../../table/cells/datum.ts';
+import { type CheckedTable, openCheckedTable } from '../checks/checked-table.ts';
+import { checkReferences, checkUnique } from '../checks/key-checks.ts';
+import { checkNoNulls, checkSorted } from '../checks/row-checks.ts';
+import { compareTables } from '../compare-tables.ts';
+import { rowEquivalence } from '../equality/equal.ts';
+import { ruleFor } from '../equality/rule.ts';
+import { matchItems } from '../matching/match-items.ts';
+import type { CompareOptions } from '../options.ts';
+import { settingsOf } from '../settings.ts';
+import { comparing, type Given, sourceOf } from '../testing/comparing.ts';
+import type { Verdict } from '../verdict.ts';
 
 const db = comparing();
 const SIZE = 6000;
@@ -223,9 +223,9 @@ describe('on a connection that the user has changed', () => {
     await shadowed.run(`CREATE TABLE few AS ${orders(`*, {tags: [item], prices: MAP {shop: price}} AS more`, 'id < 40')};
       CREATE TABLE off AS SELECT * REPLACE (id % 30 AS id, price + shop % 2 AS price, sold + INTERVAL 1 HOUR AS sold) FROM few;
       CREATE TABLE dearer AS SELECT * REPLACE (price + 1 AS price, 7 AS shop, sold + INTERVAL 1 HOUR AS sold) FROM few`);
-    const subject = (check: (subject: Subject) => Promise<Verdict>) =>
+    const subject = (check: (subject: CheckedTable) => Promise<Verdict>) =>
       shadowed.inScratch(async (scratch) =>
-        check(await openSubject(scratch, sourceOf('FROM off'), settingsOf({}, {}, IN_SQL))),
+        check(await openCheckedTable(scratch, sourceOf('FROM off'), settingsOf({}, {}, IN_SQL))),
       );
     const compared = async (...[actual, expected, options, contain]: [Given, Given, CompareOptions?, boolean?]) =>
       (await shadowed.compare(actual, expected, options, IN_SQL, contain)).rows;

@@ -1,16 +1,16 @@
-import { COUNT, distance, fn, op } from '../built-in.ts';
-import type { Datum } from '../equality/datum.ts';
-import { isFloatKind } from '../equality/rule.ts';
+import { isFloatKind } from '../../schema/kinds.ts';
+import { COUNT, distance, fn, op } from '../../sql/built-in.ts';
+import type { Datum } from '../../table/cells/datum.ts';
+import { type Both, both, otherSide, SIDES } from '../both.ts';
 import { type Findings, ROWS_PER_COLUMN } from '../findings.ts';
-import { type Both, both, otherSide, SIDES } from '../matching/match-items.ts';
-import { numbered, type Piece, type Workbench } from './workbench.ts';
+import { numbered, type RowSet, type SqlContext } from './context.ts';
 
 /**
  * Rows of both sides, next to each other: `actual_c0`, `expected_c0` and so on. `has_actual` and `has_expected`
  * say which sides a row has, and `d0`, `d1`, ... where SQL could not prove them equal.
  */
 export interface Pairs {
-  pairs: Piece;
+  pairs: RowSet;
 }
 
 /** Only so many columns get their commonest changes and their extremes looked up. */
@@ -18,81 +18,77 @@ const EXAMINED_COLUMNS = 12;
 const SAMPLED_CHANGES = 100_000;
 
 /** Stores the rows of a join of `actual` and `expected`. The column `marker` is NULL only where a side is absent. */
-export async function storePairs(bench: Workbench, join: string, marker: string, where = 'true'): Promise<Pairs> {
+export async function storePairs(ctx: SqlContext, join: string, marker: string, where = 'true'): Promise<Pairs> {
   const list = [
-    ...SIDES.flatMap((side) => bench.raw(side).map((name) => `${side}.${name} AS ${side}_${name}`)),
+    ...SIDES.flatMap((side) => ctx.raw(side).map((name) => `${side}.${name} AS ${side}_${name}`)),
     ...SIDES.map((side) => `${side}.${marker} IS NOT NULL AS has_${side}`),
-    ...bench.all.map((at) => `NOT ${bench.close([at])} AS d${at}`),
+    ...ctx.all.map((at) => `NOT ${ctx.provesEqual([at])} AS d${at}`),
     `coalesce(actual.${marker}, expected.${marker}) AS marker`,
   ];
-  return { pairs: await bench.store(`SELECT ${list.join(', ')} FROM ${join} WHERE ${where}`) };
+  return { pairs: await ctx.store(`SELECT ${list.join(', ')} FROM ${join} WHERE ${where}`) };
 }
 
 /** The rows that stand at the same place in their tables and are not provably equal. `marker` is that place. */
-export function pairByPosition(bench: Workbench): Promise<Pairs> {
-  const sides = both((side) => bench.withCanons(side, { from: numbered(bench.tables[side]) }));
+export function pairByPosition(ctx: SqlContext): Promise<Pairs> {
+  const sides = both((side) => ctx.withCanonical(side, { from: numbered(ctx.tables[side]) }));
   const join = `${sides.actual} actual POSITIONAL JOIN ${sides.expected} expected`;
-  return storePairs(bench, join, 'place', `actual.place IS NULL OR expected.place IS NULL OR NOT ${bench.close()}`);
+  return storePairs(ctx, join, 'place', `actual.place IS NULL OR expected.place IS NULL OR NOT ${ctx.provesEqual()}`);
 }
 
 /** Counts the pairs into `findings`, and gives the rows that have no partner. */
-export async function tallyPairs(bench: Workbench, { pairs }: Pairs, findings: Findings): Promise<Both<Piece>> {
-  const [actual, expected] = await bench.values(
+export async function countPairs(ctx: SqlContext, { pairs }: Pairs, findings: Findings): Promise<Both<RowSet>> {
+  const [actual, expected] = await ctx.values(
     `SELECT ${COUNT} FILTER (NOT has_expected), ${COUNT} FILTER (NOT has_actual) FROM ${pairs.from}`,
   );
-  const lone = { actual: Number(actual), expected: Number(expected) };
+  const unpaired = { actual: Number(actual), expected: Number(expected) };
   const paired = {
     from: `(FROM ${pairs.from} WHERE has_actual AND has_expected)`,
-    count: pairs.count - lone.actual - lone.expected,
+    count: pairs.count - unpaired.actual - unpaired.expected,
   };
-  if (bench.decisive && paired.count > bench.comparison.settings.limits.smallRows)
-    await tallyInSql(bench, paired, findings);
-  else if (paired.count > 0) await tallyInMemory(bench, paired, findings);
+  if (ctx.decisive && paired.count > ctx.comparison.settings.limits.smallRows) await countInSql(ctx, paired, findings);
+  else if (paired.count > 0) await countInMemory(ctx, paired, findings);
   return both((side) => {
-    const list = bench.raw(side).map((name) => `${side}_${name} AS ${name}`);
+    const list = ctx.raw(side).map((name) => `${side}_${name} AS ${name}`);
     return {
       from: `(SELECT ${list}, marker FROM ${pairs.from} WHERE NOT has_${otherSide(side)})`,
-      count: lone[side],
+      count: unpaired[side],
     };
   });
 }
 
-async function tallyInMemory(bench: Workbench, paired: Piece, findings: Findings): Promise<void> {
-  const rows = await bench.store(`FROM ${numbered(paired)}`);
-  for (const page of bench.pages(rows.count)) {
-    for (const pair of await bench.pairs(`FROM ${rows.from} WHERE ${page}`, positionOf(findings)))
-      findings.addPair(pair);
+async function countInMemory(ctx: SqlContext, paired: RowSet, findings: Findings): Promise<void> {
+  const rows = await ctx.store(`FROM ${numbered(paired)}`);
+  for (const page of ctx.pages(rows.count)) {
+    for (const pair of await ctx.pairs(`FROM ${rows.from} WHERE ${page}`, positionOf(findings))) findings.addPair(pair);
   }
 }
 
-async function tallyInSql(bench: Workbench, paired: Piece, findings: Findings): Promise<void> {
-  bench.progress('counting the changes');
-  const flags = bench.all.map((at) => `d${at}`);
+async function countInSql(ctx: SqlContext, paired: RowSet, findings: Findings): Promise<void> {
+  ctx.progress('counting the changes');
+  const flags = ctx.all.map((at) => `d${at}`);
   const [changed, ...counts] = (
-    await bench.values(
-      `SELECT ${[flags.join(' OR '), ...flags].map((flag) => fn('count_if', flag))} FROM ${paired.from}`,
-    )
+    await ctx.values(`SELECT ${[flags.join(' OR '), ...flags].map((flag) => fn('count_if', flag))} FROM ${paired.from}`)
   ).map(Number);
   findings.changed += changed as number;
   for (const [at, count] of counts.entries()) findings.mismatches[at] = (findings.mismatches[at] as number) + count;
 
-  const differing = bench.all.filter((at) => counts[at]).sort((a, b) => (counts[b] as number) - (counts[a] as number));
+  const differing = ctx.all.filter((at) => counts[at]).sort((a, b) => (counts[b] as number) - (counts[a] as number));
   const examined = differing.slice(0, EXAMINED_COLUMNS);
-  await samplePairs(bench, paired, findings, differing);
-  for (const at of examined) await addCommonChanges(bench, paired, findings, at, counts[at] as number);
+  await samplePairs(ctx, paired, findings, differing);
+  for (const at of examined) await addCommonChanges(ctx, paired, findings, at, counts[at] as number);
 }
 
 /** The first rows, some for each column that they leave out, and those that put a likely cause to the test. */
-async function samplePairs(bench: Workbench, paired: Piece, findings: Findings, differing: number[]): Promise<void> {
+async function samplePairs(ctx: SqlContext, paired: RowSet, findings: Findings, differing: number[]): Promise<void> {
   const lead = findings.key[0] ?? 0;
-  const order = findings.positional ? 'marker' : bench.form(lead).canon(`actual_c${lead}`, 'actual');
+  const order = findings.positional ? 'marker' : ctx.form(lead).canonical(`actual_c${lead}`, 'actual');
   const table = paired.from.replace('(FROM', '(SELECT *, rowid AS id FROM');
   const pick = async (where: string, by: string, limit: number): Promise<bigint[]> =>
-    (await bench.query(`SELECT id FROM ${table} WHERE ${where} ORDER BY ${by} ASC LIMIT ${limit}`)).flat() as bigint[];
+    (await ctx.query(`SELECT id FROM ${table} WHERE ${where} ORDER BY ${by} ASC LIMIT ${limit}`)).flat() as bigint[];
   const ids = await pick(differing.map((at) => `d${at}`).join(' OR ') || 'false', order, findings.sampleSize);
   const picks = differing.map((at) => `${fn('min', 'id', String(ROWS_PER_COLUMN))} FILTER (d${at})`);
   for (const at of differing.slice(0, EXAMINED_COLUMNS)) {
-    const gap = gapOf(bench, at);
+    const gap = gapOf(ctx, at);
     if (gap)
       picks.push(
         ...['arg_min', 'arg_max'].map((extreme) => fn('list_value', `${fn(extreme, 'id', gap)} FILTER (d${at})`)),
@@ -103,16 +99,15 @@ async function samplePairs(bench: Workbench, paired: Piece, findings: Findings, 
   if (picks.length > 0)
     ids.push(
       ...((
-        await bench.query(`SELECT unnest(${fn('flatten', fn('list_value', ...picks))}) FROM ${table}`)
+        await ctx.query(`SELECT unnest(${fn('flatten', fn('list_value', ...picks))}) FROM ${table}`)
       ).flat() as bigint[]),
     );
   const wanted = `id IN (SELECT unnest(CAST('[${[...new Set(ids)].filter((id) => id !== null)}]' AS BIGINT[])))`;
-  for (const pair of await bench.pairs(`FROM ${table} WHERE ${wanted}`, positionOf(findings)))
-    findings.samplePair(pair);
+  for (const pair of await ctx.pairs(`FROM ${table} WHERE ${wanted}`, positionOf(findings))) findings.samplePair(pair);
 }
 
 /** How far apart a column's two values are, where float noise or a time offset could explain them. */
-function gapOf({ comparison }: Workbench, at: number): string | undefined {
+function gapOf({ comparison }: SqlContext, at: number): string | undefined {
   const kinds = SIDES.map((side) => comparison.columns[at]?.type[side].kind ?? 'BOOLEAN');
   const [a, e] = SIDES.map((side) => `${side}_c${at}`) as [string, string];
   if (kinds.every(isFloatKind)) return op('/', distance(a, e), fn('greatest', fn('abs', a), fn('abs', e)));
@@ -121,25 +116,25 @@ function gapOf({ comparison }: Workbench, at: number): string | undefined {
 
 /** A sample names the candidates, which are then counted exactly. */
 async function addCommonChanges(
-  bench: Workbench,
-  paired: Piece,
+  ctx: SqlContext,
+  paired: RowSet,
   findings: Findings,
   at: number,
   mismatches: number,
 ): Promise<void> {
-  const canons = SIDES.map((side) => bench.form(at).canon(`${side}_c${at}`, side));
-  const changes = `(SELECT *, ${fn('hash', ...canons)} AS change FROM ${paired.from} WHERE d${at})`;
+  const canonicals = SIDES.map((side) => ctx.form(at).canonical(`${side}_c${at}`, side));
+  const changes = `(SELECT *, ${fn('hash', ...canonicals)} AS change FROM ${paired.from} WHERE d${at})`;
   const percent = Math.min(100, (100 * SAMPLED_CHANGES) / mismatches).toFixed(10);
-  const common = await bench.query(
+  const common = await ctx.query(
     `SELECT change FROM (SELECT change FROM ${changes} USING SAMPLE ${percent} PERCENT (bernoulli))
      GROUP BY change HAVING ${COUNT} > 1 ORDER BY ${COUNT} DESC, change LIMIT 10`,
   );
   if (common.length === 0) return;
   const names = SIDES.flatMap((side) =>
-    bench.raw(side).map((name) => `${fn('first', `${side}_${name}`)} AS ${side}_${name}`),
+    ctx.raw(side).map((name) => `${fn('first', `${side}_${name}`)} AS ${side}_${name}`),
   );
-  const counted = `FROM (SELECT ${names}, ${COUNT} AS n FROM ${changes} WHERE change IN (${common.flat().map((hash) => `CAST(${hash} AS UBIGINT)`)}) GROUP BY ${canons})`;
-  for (const { actual, expected } of await bench.pairs(counted, 'n')) {
+  const counted = `FROM (SELECT ${names}, ${COUNT} AS n FROM ${changes} WHERE change IN (${common.flat().map((hash) => `CAST(${hash} AS UBIGINT)`)}) GROUP BY ${canonicals})`;
+  for (const { actual, expected } of await ctx.pairs(counted, 'n')) {
     findings.addChange(at, {
       actual: actual.values[at] as Datum,
       expected: expected.values[at] as Datum,

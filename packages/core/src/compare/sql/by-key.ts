@@ -1,12 +1,12 @@
 // The quickest way through large tables: one join on columns that tell the rows apart.
 import type { DuckDBListValue } from '@duckdb/node-api';
-import { COUNT, fn, op } from '../built-in.ts';
-import { type Both, both, SIDES } from '../matching/match-items.ts';
+import { COUNT, fn, op } from '../../sql/built-in.ts';
+import { type Both, both, SIDES } from '../both.ts';
+import type { RowSet, SqlContext } from './context.ts';
 import { type Pairs, storePairs } from './pairs.ts';
-import type { Piece, Workbench } from './workbench.ts';
 
 /** The rows that a step could not prove to have an equal partner. */
-export interface Rest extends Both<Piece> {
+export interface Unmatched extends Both<RowSet> {
   /** No two of them are equal. */
   final: boolean;
 }
@@ -14,48 +14,52 @@ export interface Rest extends Both<Piece> {
 const SAMPLED_ROWS = 50_000;
 
 /** Whether a join on these columns would give about as many rows as it takes, judged by a sample. */
-export async function tellsRowsApart(bench: Workbench, key: readonly number[]): Promise<boolean> {
+export async function isSelective(ctx: SqlContext, key: readonly number[]): Promise<boolean> {
   const crowding = SIDES.map((side) => {
-    const table = bench.tables[side];
+    const table = ctx.tables[side];
     const share = Math.min(1, SAMPLED_ROWS / Math.max(1, table.count));
     const sample = `(FROM ${table.from} USING SAMPLE ${(share * 100).toFixed(10)} PERCENT (bernoulli))`;
-    const repeats = `SELECT ${COUNT} AS n FROM ${bench.withCanons(side, { from: sample })} GROUP BY ${bench.hashOf(key)}`;
+    const repeats = `SELECT ${COUNT} AS n FROM ${ctx.withCanonical(side, { from: sample })} GROUP BY ${ctx.hashOf(key)}`;
     return `(SELECT coalesce(${fn('sum', op('*', 'n', op('-', 'n', 1)))}, 0) <= ${(table.count / 2) * share ** 2} FROM (${repeats}))`;
   });
-  return (await bench.values(`SELECT ${crowding.join(' AND ')}`))[0] === true;
+  return (await ctx.values(`SELECT ${crowding.join(' AND ')}`))[0] === true;
 }
 
 /**
  * Sets aside each row whose key is there once on either side, in two equal rows. With `pairing`, very many
  * differing rows may come back as the pairs that the join made of them.
  */
-export async function settleByKey(bench: Workbench, key: readonly number[], pairing: boolean): Promise<Rest | Pairs> {
-  const { tables, comparison } = bench;
+export async function matchByKey(
+  ctx: SqlContext,
+  key: readonly number[],
+  pairing: boolean,
+): Promise<Unmatched | Pairs> {
+  const { tables, comparison } = ctx;
   const few = comparison.settings.limits.smallRows;
-  const keyed = both((side) => bench.withCanons(side, tables[side], `${bench.hashOf(key)} AS block`, 'true AS here'));
+  const keyed = both((side) => ctx.withCanonical(side, tables[side], `${ctx.hashOf(key)} AS block`, 'true AS here'));
   // One column is joined on as it is, which keeps the hash table narrower than with its hash beside it.
-  const only = key.find((at) => key.length === 1 && isFlat(bench, at));
-  const on = only === undefined ? 'actual.block = expected.block' : bench.close(key);
+  const only = key.find((at) => key.length === 1 && isFlat(ctx, at));
+  const on = only === undefined ? 'actual.block = expected.block' : ctx.provesEqual(key);
   const join = `${keyed.actual} actual FULL JOIN ${keyed.expected} expected ON ${on}`;
   const block =
     only === undefined
       ? 'coalesce(actual.block, expected.block)'
       : fn('hash', `coalesce(actual.k${only}, expected.k${only})`);
-  const differs = `actual.here IS NULL OR expected.here IS NULL OR NOT ${bench.close(bench.all.filter((at) => at !== only))}`;
+  const differs = `actual.here IS NULL OR expected.here IS NULL OR NOT ${ctx.provesEqual(ctx.all.filter((at) => at !== only))}`;
   // Further actual rows matter to `toContainRows` only as partners for expected rows that were not found.
   const unfound = comparison.contain ? `${fn('count', 'expected.here')} FILTER (${differs})` : 'NULL';
-  const [inActual, inExpected, notFound, differing] = await bench.values(
+  const [inActual, inExpected, notFound, differing] = await ctx.values(
     `SELECT ${fn('count', 'actual.here')}, ${fn('count', 'expected.here')}, ${unfound}, ${fn('min', block, String(few + 1))} FILTER (${differs}) FROM ${join}`,
   );
   // A full join gives each row at least once, so these counts prove that it gave none twice.
   const isOneToOne = Number(inActual) === tables.actual.count && Number(inExpected) === tables.expected.count;
   const blocks = (differing as DuckDBListValue | null)?.items ?? [];
-  const final = isOneToOne && bench.decisive;
+  const final = isOneToOne && ctx.decisive;
   if (isOneToOne && (blocks.length === 0 || notFound === 0n))
     return { ...both((side) => ({ from: `(FROM ${tables[side].from} LIMIT 0)`, count: 0 })), final: true };
 
-  bench.progress('collecting the rows that differ');
-  if (blocks.length > few && final && pairing) return storePairs(bench, join, 'here', differs);
+  ctx.progress('collecting the rows that differ');
+  if (blocks.length > few && final && pairing) return storePairs(ctx, join, 'here', differs);
   const unsettled = [
     blocks.length > few
       ? `SELECT ${block} FROM ${join} WHERE ${differs}`
@@ -63,14 +67,14 @@ export async function settleByKey(bench: Workbench, key: readonly number[], pair
   ];
   if (!isOneToOne)
     unsettled.push(...SIDES.map((side) => `SELECT block FROM ${keyed[side]} GROUP BY block HAVING ${COUNT} > 1`));
-  const open = await bench.store(`FROM (${unsettled.join(' UNION ALL ')}) open(block)`);
-  const rest = await bench.storeBoth(
-    (side) => `SELECT ${bench.raw(side)} FROM ${keyed[side]} SEMI JOIN ${open.from} USING (block)`,
+  const open = await ctx.store(`FROM (${unsettled.join(' UNION ALL ')}) open(block)`);
+  const rest = await ctx.storeBoth(
+    (side) => `SELECT ${ctx.raw(side)} FROM ${keyed[side]} SEMI JOIN ${open.from} USING (block)`,
   );
   return { ...rest, final };
 }
 
-function isFlat({ comparison }: Workbench, column: number): boolean {
+function isFlat({ comparison }: SqlContext, column: number): boolean {
   const type = comparison.columns[column]?.type;
   return (
     type !== undefined &&

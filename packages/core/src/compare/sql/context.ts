@@ -1,10 +1,10 @@
 import type { DuckDBValue } from '@duckdb/node-api';
+import { COUNT, fn, ROW_PLACE } from '../../sql/built-in.ts';
 import { quoteText } from '../../sql/quote.ts';
+import type { Row } from '../../table/cells/datum.ts';
 import { appenderTarget } from '../../table/scratch.ts';
-import { COUNT, fn, ROW_PLACE } from '../built-in.ts';
+import { type Both, both, SIDES, type SideName } from '../both.ts';
 import { type Comparison, type Layout, readRows } from '../comparison.ts';
-import type { Row } from '../equality/datum.ts';
-import { type Both, both, SIDES, type SideName } from '../matching/match-items.ts';
 import { misfitColumns } from '../open-sides.ts';
 import { stableSql } from '../side.ts';
 import { type SqlForm, UNKNOWN } from './leaf-forms.ts';
@@ -14,7 +14,7 @@ import { sqlForm, withMisfits } from './sql-form.ts';
  * Some rows of one side, in the database. Its columns are `c0`, `c1`, ..., `misfits` if the side has any, `origin`
  * (the row's place) if it has matchers, and maybe more.
  */
-export interface Piece {
+export interface RowSet {
   /** Ready to follow FROM. */
   from: string;
   count: number;
@@ -24,21 +24,21 @@ export interface Piece {
 const CELLS_WORTH_PROGRESS = 1_000_000;
 
 /** What the steps of a comparison in SQL share. */
-export class Workbench {
+export class SqlContext {
   readonly comparison: Comparison;
   readonly forms: SqlForm[];
   /** The indexes of all columns. */
   readonly all: number[];
-  readonly tables: Both<Piece>;
+  readonly tables: Both<RowSet>;
 
-  private constructor(comparison: Comparison, forms: SqlForm[], tables: Both<Piece>) {
+  private constructor(comparison: Comparison, forms: SqlForm[], tables: Both<RowSet>) {
     this.comparison = comparison;
     this.forms = forms;
     this.all = [...forms.keys()];
     this.tables = tables;
   }
 
-  static async open(comparison: Comparison): Promise<Workbench> {
+  static async open(comparison: Comparison): Promise<SqlContext> {
     const { scratch, sides, columns } = comparison;
     const misfits = {
       actual: await misfitColumns(scratch, sides.actual),
@@ -54,7 +54,7 @@ export class Workbench {
       );
     });
     const actual = await wholeTable(comparison, 'actual');
-    return new Workbench(comparison, forms, { actual, expected: await wholeTable(comparison, 'expected') });
+    return new SqlContext(comparison, forms, { actual, expected: await wholeTable(comparison, 'expected') });
   }
 
   /** SQL can tell of any two rows whether they are equal. */
@@ -77,14 +77,18 @@ export class Workbench {
 
   /** The columns that make up a side's rows. */
   raw(side: SideName): string[] {
-    const { misfitColumn, matchers } = this.comparison.sides[side].relation;
-    return [...this.all.map((at) => `c${at}`), ...(misfitColumn ? ['misfits'] : []), ...(matchers ? ['origin'] : [])];
+    const { relation, source } = this.comparison.sides[side];
+    return [
+      ...this.all.map((at) => `c${at}`),
+      ...(relation.misfitColumn ? ['misfits'] : []),
+      ...(source.matchers ? ['origin'] : []),
+    ];
   }
 
-  /** A piece with its canons as `k0`, `k1`, ..., and `extra` columns made of those. */
-  withCanons(side: SideName, piece: Pick<Piece, 'from'>, ...extra: string[]): string {
-    const canons = this.all.map((at) => `${this.form(at).canon(`c${at}`, side)} AS k${at}`);
-    return `(SELECT ${['*', ...extra].join(', ')} FROM (SELECT *, ${canons.join(', ')} FROM ${piece.from}))`;
+  /** A rowSet with its canonicals as `k0`, `k1`, ..., and `extra` columns made of those. */
+  withCanonical(side: SideName, rowSet: Pick<RowSet, 'from'>, ...extra: string[]): string {
+    const canonicals = this.all.map((at) => `${this.form(at).canonical(`c${at}`, side)} AS k${at}`);
+    return `(SELECT ${['*', ...extra].join(', ')} FROM (SELECT *, ${canonicals.join(', ')} FROM ${rowSet.from}))`;
   }
 
   /** Rows that agree in these exact columns have the same hash. Others may too, so it proves nothing. */
@@ -93,18 +97,18 @@ export class Workbench {
   }
 
   /** True only if the rows named `actual` and `expected` are equal in these columns. */
-  close(columns: readonly number[] = this.all): string {
-    return `(${columns.map((at) => this.form(at).close(`actual.k${at}`, `expected.k${at}`)).join(' AND ') || 'true'})`;
+  provesEqual(columns: readonly number[] = this.all): string {
+    return `(${columns.map((at) => this.form(at).provesEqual(`actual.k${at}`, `expected.k${at}`)).join(' AND ') || 'true'})`;
   }
 
   /** Stores a query's rows. */
-  async store(query: string): Promise<Piece> {
+  async store(query: string): Promise<RowSet> {
     const from = this.comparison.scratch.table();
     const [count] = await this.values(`CREATE TEMP TABLE ${from} AS ${query}`);
     return { from, count: Number(count) };
   }
 
-  async storeBoth(query: (side: SideName) => string): Promise<Both<Piece>> {
+  async storeBoth(query: (side: SideName) => string): Promise<Both<RowSet>> {
     return { actual: await this.store(query('actual')), expected: await this.store(query('expected')) };
   }
 
@@ -149,10 +153,10 @@ export class Workbench {
     return actual.map((row, at) => ({ actual: row, expected: expected[at] as Row }));
   }
 
-  async rowsOfBoth(pieces: Both<Piece>): Promise<Both<Row[]>> {
+  async rowsOfBoth(rowSets: Both<RowSet>): Promise<Both<Row[]>> {
     return {
-      actual: await this.rows('actual', `FROM ${pieces.actual.from}`),
-      expected: await this.rows('expected', `FROM ${pieces.expected.from}`),
+      actual: await this.rows('actual', `FROM ${rowSets.actual.from}`),
+      expected: await this.rows('expected', `FROM ${rowSets.expected.from}`),
     };
   }
 
@@ -201,16 +205,16 @@ export class Workbench {
   }
 }
 
-/** A piece with `place`, its rows' numbers from 0. */
-export function numbered({ from }: Pick<Piece, 'from'>): string {
+/** A rowSet with `place`, its rows' numbers from 0. */
+export function numbered({ from }: Pick<RowSet, 'from'>): string {
   return `(SELECT *, ${ROW_PLACE} AS place FROM ${from})`;
 }
 
-async function wholeTable({ scratch, sides, columns }: Comparison, side: SideName): Promise<Piece> {
+async function wholeTable({ scratch, sides, columns }: Comparison, side: SideName): Promise<RowSet> {
   const sql = await stableSql(scratch, sides[side]);
   const list = columns.map(({ index }, at) => `#${index[side] + 1} AS c${at}`);
   if (sides[side].relation.misfitColumn) list.push(`#${sides[side].schema.length + 1} AS misfits`);
-  if (sides[side].relation.matchers) list.push(`${ROW_PLACE} AS origin`);
+  if (sides[side].source.matchers) list.push(`${ROW_PLACE} AS origin`);
   const counted = await scratch.connection.runAndReadAll(`SELECT ${COUNT} FROM (${sql})`);
   return { from: `(SELECT ${list.join(', ') || '1'} FROM (${sql}))`, count: Number(counted.value(0, 0)) };
 }
