@@ -31,8 +31,8 @@ export type {
 export type { Params, Row, RowsInput, Table, Value, WriteOptions } from '@datatest/core/table/types';
 export type * from '@datatest/reporters/custom/api';
 export type * from '@datatest/reporters/options';
-export { expect } from './api/expect.ts';
-export type { Expect } from './api/expect-type.ts';
+export { expect } from './api/expect/expect.ts';
+export type { Expect } from './api/expect/expect-type.ts';
 export { mergeTests } from './api/test.ts';
 export type { AttachOptions, ProjectInfo, TestInfo, TestStepInfo, WorkerInfo } from './api/test-info.ts';
 export type { Fixtures, TestDetails, TestType } from './api/test-type.ts';

@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import type { Location } from '@datatest/reporters/events';
 import { OWN_DIR } from '../loader/resolve.ts';
 
-/** Where the user's code called us, with an absolute path. It is far cheaper than formatting a stack. */
+/** Gives the place where the user's code called datatest. Reading frames is far cheaper than formatting a stack. */
 export function callSite(): Location {
   const frame = framesAbove(callSite, 8).find((candidate) => {
     const name = candidate.getFileName();

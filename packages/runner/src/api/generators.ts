@@ -5,7 +5,7 @@ export function generatorMessage(what: string): string {
   return `${what} is a generator, so its body would never run. Write an ordinary or async function, without the *.`;
 }
 
-/** Unlike Node's own check, it knows a bound generator function too. */
+/** Recognises a bound generator function too, which Node's own check does not. */
 export function isGeneratorFunction(value: unknown): boolean {
   return typeof value === 'function' && /Generator/.test(Object.prototype.toString.call(value));
 }

@@ -2,25 +2,25 @@ import { clearTimeout, setTimeout } from 'node:timers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Misuse, messageOf } from '@datatest/core/errors/usage-error';
 import { AssertionFailure } from '../report-error.ts';
-import type { RetryOptions } from './expect-type.ts';
-import { isUndecided, markUndecided } from './undecided.ts';
+import type { RetryOptions } from './expect/expect-type.ts';
+import { isUndecided, markUndecided } from './expect/undecided.ts';
 
 const DEFAULT_INTERVALS = [100, 250, 500, 1000];
 
 /** Rejects with `late()` if `work` takes longer than `timeout` ms. */
-export async function withDeadline<T>(timeout: number, work: () => Promise<T>, late: () => Error): Promise<T> {
+export async function withDeadline<T>(timeout: number, work: () => Promise<T>, timeoutError: () => Error): Promise<T> {
   let timer: NodeJS.Timeout | undefined;
   try {
     return await Promise.race([
       work(),
-      new Promise<never>((_, reject) => (timer = setTimeout(() => reject(late()), timeout))),
+      new Promise<never>((_, reject) => (timer = setTimeout(() => reject(timeoutError()), timeout))),
     ]);
   } finally {
     clearTimeout(timer);
   }
 }
 
-export interface Retrying extends RetryOptions {
+export interface RetrySettings extends RetryOptions {
   timeout: number;
   /** Ends the tries, as the test has ended. */
   signal?: AbortSignal;
@@ -31,7 +31,7 @@ export interface Retrying extends RetryOptions {
 /** Calls `attempt` until it reports no failure. What it throws ends the tries at once. */
 export async function retryUntilPassing(
   attempt: () => Promise<{ failure: unknown } | undefined>,
-  options: Retrying,
+  options: RetrySettings,
 ): Promise<void> {
   const { timeout, intervals = DEFAULT_INTERVALS, signal } = options;
   const done = new AbortController();
@@ -46,7 +46,7 @@ export async function retryUntilPassing(
     }
     throw last?.failure;
   };
-  const late = (): Error => {
+  const timeoutError = (): Error => {
     const gaveUp = `Gave up after ${timeout}ms.`;
     if (!last) return markUndecided(new AssertionFailure(`${gaveUp} The first try had not finished.`));
     const { failure } = last;
@@ -56,7 +56,7 @@ export async function retryUntilPassing(
     return isUndecided(failure) ? markUndecided(error) : error;
   };
   try {
-    await (timeout > 0 ? withDeadline(timeout, tries, late) : tries());
+    await (timeout > 0 ? withDeadline(timeout, tries, timeoutError) : tries());
   } finally {
     done.abort();
   }

@@ -30,9 +30,9 @@ function runStep<Result>(
   const running = test.step({ title, category: 'test.step', location }, async () => {
     const info = stepInfo(test.info, title);
     const work = async (): Promise<Result> => body(info);
-    const late = (): Error => errorAt(location, `Step timeout of ${options.timeout}ms exceeded: ${title}`);
+    const timeoutError = (): Error => errorAt(location, `Step timeout of ${options.timeout}ms exceeded: ${title}`);
     try {
-      return await (options.timeout ? withDeadline(options.timeout, work, late) : work());
+      return await (options.timeout ? withDeadline(options.timeout, work, timeoutError) : work());
     } catch (thrown) {
       if (thrown instanceof StepSkipped && thrown.step === info) return undefined;
       throw thrown;
@@ -48,7 +48,7 @@ function stepInfo(test: TestInfo, title: string): TestStepInfo {
     attach: (name, options) => test.attach(name, options),
     skip(...args) {
       if (args.length > 0 && !args[0]) return;
-      // The test passes without it, so its reports must say what was left out.
+      // The test passes without the step, so its reports must say what was left out.
       test.annotations.push({ type: 'skipped step', description: args[1] ? `${title}: ${args[1]}` : title });
       throw new StepSkipped(info);
     },

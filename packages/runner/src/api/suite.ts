@@ -22,7 +22,7 @@ export interface FixtureLayer {
 export type HookKind = 'beforeAll' | 'afterAll' | 'beforeEach' | 'afterEach';
 export type ModifierKind = 'skip' | 'fixme' | 'fail' | 'slow';
 
-interface Declared {
+interface Declaration {
   title: string;
   location: Location;
   tags: string[];
@@ -30,15 +30,15 @@ interface Declared {
   only: boolean;
 }
 
-export interface TestCase extends Declared {
+export interface TestCase extends Declaration {
   parent: Suite;
   body: Runnable;
-  /** Those of the `test` that declared it. */
+  /** The fixtures of the `test` function that declared the test. */
   fixtures: readonly FixtureLayer[];
 }
 
 /** A file or a `describe`. */
-export interface Suite extends Declared, GroupOptions {
+export interface Suite extends Declaration, GroupOptions {
   parent?: Suite;
   entries: (Suite | TestCase)[];
   hooks: (Runnable & { kind: HookKind; title?: string })[];
@@ -47,7 +47,7 @@ export interface Suite extends Declared, GroupOptions {
   uses: FixtureLayer[];
 }
 
-export function newSuite(declared: Declared, parent?: Suite): Suite {
+export function newSuite(declared: Declaration, parent?: Suite): Suite {
   return { ...declared, parent, entries: [], hooks: [], modifiers: [], uses: [] };
 }
 
@@ -86,7 +86,7 @@ export async function declareFile(file: string, load: () => Promise<unknown>): P
 
 export function declareIn(suite: Suite, callback: () => unknown): void {
   const declared = Promise.resolve(openSuite.run(suite, callback));
-  // It is awaited once the file has loaded. Until then a rejection must not count as unhandled.
+  // The promise is awaited once the file has loaded. Until then a rejection must not count as unhandled.
   declared.catch(() => {});
   loading?.pending.push(declared);
 }

@@ -1,6 +1,6 @@
 import type { Annotation } from '@datatest/reporters/events';
 import type { PluginSettings } from '../config/plugin-settings.ts';
-import type { Expect } from './expect-type.ts';
+import type { Expect } from './expect/expect-type.ts';
 import type { TestInfo, TestStepInfo, WorkerInfo } from './test-info.ts';
 
 /** Tags and notes for a test or a `describe`. */

@@ -14,7 +14,7 @@ import type { Location } from '@datatest/reporters/events';
 import { runningTest } from '../worker/context.ts';
 import { callSite } from './call-site.ts';
 import { caseTitle } from './case-title.ts';
-import { expect } from './expect.ts';
+import { expect } from './expect/expect.ts';
 import { refuseGenerator } from './generators.ts';
 import { destructuredNames } from './parameters.ts';
 import { step } from './step.ts';
@@ -33,7 +33,7 @@ import {
 import type { GroupOptions, MergedTestType, TestDetails, TestType } from './test-type.ts';
 
 type UserFunction = (...args: unknown[]) => unknown;
-type Marks = { only?: boolean; modifier?: ModifierKind; mode?: GroupOptions['mode'] };
+type Variant = { only?: boolean; modifier?: ModifierKind; mode?: GroupOptions['mode'] };
 
 const layersOf = new WeakMap<object, readonly FixtureLayer[]>();
 
@@ -53,16 +53,16 @@ const checkDetails = object({
   ),
 });
 
-/** A `test` that knows these fixtures. */
+/** Makes a `test` function that has these fixtures. */
 export function createTest<T extends object, W extends object>(fixtures: readonly FixtureLayer[]): TestType<T, W> {
-  const declarer = (marks: Marks) =>
-    Object.assign((...args: unknown[]) => declareTest(fixtures, marks, args), {
+  const declarer = (variant: Variant) =>
+    Object.assign((...args: unknown[]) => declareTest(fixtures, variant, args), {
       each:
         (cases: unknown) =>
         (...args: unknown[]) =>
-          declareCases(fixtures, marks, cases, args),
+          declareCases(fixtures, variant, cases, args),
     });
-  // With a title and a body it declares a test, and otherwise it is a condition.
+  // Given a title and a body, a modifier declares a test. Otherwise its argument is a condition.
   const modifier = (kind: ModifierKind) =>
     Object.assign(
       (...args: unknown[]) => {
@@ -73,9 +73,9 @@ export function createTest<T extends object, W extends object>(fixtures: readonl
       { each: declarer({ modifier: kind }).each },
     );
   const group =
-    (marks: Marks) =>
+    (variant: Variant) =>
     (...args: unknown[]) =>
-      declareGroup(marks, args);
+      declareGroup(variant, args);
   const hook =
     (kind: HookKind) =>
     (...args: unknown[]) =>
@@ -99,8 +99,8 @@ export function createTest<T extends object, W extends object>(fixtures: readonl
     afterAll: hook('afterAll'),
     beforeEach: hook('beforeEach'),
     afterEach: hook('afterEach'),
-    use: (options: unknown) => void currentSuite('test.use()').uses.push(layer(options, 'test.use()')),
-    extend: (definitions: unknown) => createTest([...fixtures, layer(definitions, 'test.extend()')]),
+    use: (options: unknown) => void currentSuite('test.use()').uses.push(fixtureLayer(options, 'test.use()')),
+    extend: (definitions: unknown) => createTest([...fixtures, fixtureLayer(definitions, 'test.extend()')]),
     setTimeout(timeout: number) {
       milliseconds(timeout, 'The timeout');
       if (isLoading()) currentSuite('test.setTimeout()').timeout = timeout;
@@ -124,7 +124,7 @@ export function mergeTests<Tests extends object[]>(...tests: Tests): MergedTestT
   return createTest([...new Set(layers)]);
 }
 
-function layer(definitions: unknown, what: string): FixtureLayer {
+function fixtureLayer(definitions: unknown, what: string): FixtureLayer {
   if (layersOf.has(definitions as object))
     throw new UsageError(`${what} takes fixtures. To join two \`test\` functions, use mergeTests().`);
   validator('an object', isObject)(definitions, `The argument of ${what}`);
@@ -144,8 +144,8 @@ function runnable(fn: unknown, what: string, location: Location): Runnable {
   };
 }
 
-/** What `(title, details?, function)` and the marks say of a test or a group. */
-function declared(args: unknown[], marks: Marks, what: string) {
+/** Reads the declaration of a test or a group from `(title, details?, function)` and the variant that was called. */
+function readDeclaration(args: unknown[], variant: Variant, what: string) {
   const [title, details] = [args[0], args.length > 2 ? args[1] : {}] as [string, TestDetails];
   checkTitle(title, `The title of ${what}`);
   if (typeof details === 'function')
@@ -157,21 +157,26 @@ function declared(args: unknown[], marks: Marks, what: string) {
     title,
     location: callSite(),
     tags: [...(title.match(/(?<!\S)@\S+/g) ?? []), ...[details.tag ?? []].flat()],
-    annotations: [...[details.annotation ?? []].flat(), ...(marks.modifier ? [{ type: marks.modifier }] : [])],
-    only: marks.only ?? false,
+    annotations: [...[details.annotation ?? []].flat(), ...(variant.modifier ? [{ type: variant.modifier }] : [])],
+    only: variant.only ?? false,
   };
 }
 
-function declareTest(fixtures: readonly FixtureLayer[], marks: Marks, args: unknown[], call?: Runnable['call']): void {
+function declareTest(
+  fixtures: readonly FixtureLayer[],
+  variant: Variant,
+  args: unknown[],
+  call?: Runnable['call'],
+): void {
   const parent = currentSuite('test()');
-  const test = declared(args, marks, 'test()');
+  const test = readDeclaration(args, variant, 'test()');
   const body = runnable(args.at(-1), 'test()', test.location);
   parent.entries.push({ ...test, parent, fixtures, body: call ? { ...body, call } : body });
 }
 
 function declareCases(
   fixtures: readonly FixtureLayer[],
-  marks: Marks,
+  variant: Variant,
   cases: unknown,
   [title, ...rest]: unknown[],
 ): void {
@@ -185,19 +190,19 @@ function declareCases(
   const distinct = new Set(titles).size === titles.length;
   for (const [index, testCase] of (cases as unknown[]).entries()) {
     const call: Runnable['call'] = (given, info) => (rest.at(-1) as UserFunction)(given, testCase, info);
-    declareTest(fixtures, marks, [distinct ? titles[index] : `${titles[index]} (case ${index + 1})`, ...rest], call);
+    declareTest(fixtures, variant, [distinct ? titles[index] : `${titles[index]} (case ${index + 1})`, ...rest], call);
   }
 }
 
-function declareGroup(marks: Marks, args: unknown[]): void {
+function declareGroup(variant: Variant, args: unknown[]): void {
   const parent = currentSuite('test.describe()');
   const suite = newSuite(
-    declared(typeof args[0] === 'function' ? ['', ...args] : args, marks, 'test.describe()'),
+    readDeclaration(typeof args[0] === 'function' ? ['', ...args] : args, variant, 'test.describe()'),
     parent,
   );
   checkFunction(args.at(-1), 'The last argument of test.describe()');
   refuseGenerator(args.at(-1), 'The function of test.describe()');
-  configure(suite, { mode: marks.mode });
+  configure(suite, { mode: variant.mode });
   parent.entries.push(suite);
   declareIn(suite, args.at(-1) as UserFunction);
 }
@@ -230,7 +235,7 @@ function applyModifier(kind: ModifierKind, args: unknown[]): void {
   } else if (typeof condition === 'function') {
     currentSuite(what).modifiers.push({ ...runnable(condition, what, callSite()), kind, description });
   } else if (typeof condition === 'string' && args.length === 1) {
-    // Taken as a condition that holds, it would mark every test of the file.
+    // The title would count as a true condition, and so mark every test of the file.
     throw new UsageError(
       `${what} was given a title but no body. To mark all tests here, write test.${kind}(true, 'why').`,
     );

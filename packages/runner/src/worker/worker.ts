@@ -68,7 +68,7 @@ export class Worker implements WorkerCalls {
   async globalSetup(): ReturnType<WorkerCalls['globalSetup']> {
     const { globalSetup, globalTeardown } = this.config;
     // It may open a DuckDB instance of its own, which must be noticed.
-    await import('../fixtures/follow-sql.ts').catch(() => {});
+    await import('../fixtures/track-sql-inputs.ts').catch(() => {});
     this.globalHooks = new GlobalHooks(this.info().config, (error, file) => this.report(error, file));
     const env = await this.globalHooks.setUp(globalSetup, globalTeardown);
     const read = filesReadBy(globalSetup);

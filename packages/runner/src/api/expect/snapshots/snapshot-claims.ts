@@ -6,7 +6,7 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, w
 import { dirname, join } from 'node:path';
 import type { SnapshotContent } from '@datatest/core/compare/snapshot';
 import { schemaPathOf } from '@datatest/core/fixtures/sidecars';
-import { workerContext } from '../../worker/context.ts';
+import { workerContext } from '../../../worker/context.ts';
 import { foldCase } from './snapshot-path.ts';
 
 const COPY = 'snapshot.ndjson';

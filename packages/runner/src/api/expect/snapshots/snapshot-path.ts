@@ -4,13 +4,13 @@ import { join } from 'node:path';
 import { inspect } from 'node:util';
 import { Misuse } from '@datatest/core/errors/usage-error';
 import { finishWritesIn } from '@datatest/core/fixtures/write/replace';
-import { type LoadedFile, loadFile } from '../../worker/load-file.ts';
-import { titlePathOf } from '../suite.ts';
-import type { TestInfo } from '../test-info.ts';
+import { type LoadedFile, loadFile } from '../../../worker/load-file.ts';
+import { titlePathOf } from '../../suite.ts';
+import type { TestInfo } from '../../test-info.ts';
 import { currentTry, type RetryLoop, type Try } from '../tries.ts';
 
 const MAX_TITLE = 60;
-/** What no file's name may hold on some system, and a leading dot, which a fixture folder passes over. */
+/** Matches what some system forbids in a file's name, and a leading dot, which hides a file in a `tables` folder. */
 const UNSAFE = /[\p{Cc}/\\:*?"<>|]|^[.\s]|[.\s]$/u;
 /** How many unnamed snapshots a test, or one try of a loop, has reached. */
 const unnamedSoFar = new WeakMap<TestInfo | Try, number>();

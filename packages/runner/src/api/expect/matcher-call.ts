@@ -6,7 +6,7 @@ import { settingsOf } from '@datatest/core/compare/settings';
 import type { Verdict } from '@datatest/core/compare/verdict';
 import { Misuse, UsageError } from '@datatest/core/errors/usage-error';
 import type { LazyTable } from '@datatest/core/table/lazy-table';
-import type { RunningTest } from '../worker/context.ts';
+import type { RunningTest } from '../../worker/context.ts';
 
 const PAUSES = [20, 50, 100, 250, 500];
 

@@ -7,7 +7,7 @@ import type { Chain, CustomMatchers } from './chain.ts';
 import { customMatcherNames, customTesters, findCustomMatcher } from './custom-matchers.ts';
 import type { CustomMatcher } from './expect-type.ts';
 import { noteExpectedRejection } from './expected-errors.ts';
-import { lazyEquality, OF_IDENTITY, refuseLazy, refuseLazyOperands } from './lazy-values.ts';
+import { IDENTITY_MATCHERS, lazyEquality, refuseLazy, refuseLazyOperands } from './lazy-values.ts';
 import { TABLE_MATCHER_NAMES } from './table-assertion.ts';
 import { markUndecided } from './undecided.ts';
 
@@ -23,7 +23,7 @@ let builtInNames: string[] | undefined;
 /** The latest assertion, as Jest tells its equality testers nothing of it. */
 let running: { name: string; testers: Tester[] } = { name: 'toEqual', testers: [] };
 
-/** Loaded on first use, as a run that only compares tables has no need of it. */
+/** Loads Jest's `expect` on first use, as a run that only compares tables does not need it. */
 function jestExpect(): JestExpect {
   if (!loaded) {
     loaded = (createRequire(import.meta.url)('expect') as typeof import('expect')).expect;
@@ -111,7 +111,7 @@ function bound(name: string, matcher: CustomMatcher, args: unknown[]): BoundMatc
   return (context, received) => {
     const result = matcher.call(context, received as never, ...(args as never[]));
     // Reading rows takes a promise, so a matcher that answers at once has not seen any.
-    if (isTable(received) && !(result instanceof Promise) && !OF_IDENTITY.test(name)) refuseLazy(name, received);
+    if (isTable(received) && !(result instanceof Promise) && !IDENTITY_MATCHERS.test(name)) refuseLazy(name, received);
     return result;
   };
 }

@@ -1,13 +1,15 @@
+// `expect(value)` gives a proxy that collects `.not`, `.resolves` and `.rejects` in a chain. The matcher's name then
+// decides who runs it: a table check, `toPass`, a custom matcher or one of Jest's.
 import { Misuse, UsageError } from '@datatest/core/errors/usage-error';
 import { checkFunction, flag, listOf, milliseconds, object, text } from '@datatest/core/errors/validators';
 import { isTable } from '@datatest/core/table/brand';
 import type { Tester } from 'expect';
-import { AssertionFailure } from '../report-error.ts';
-import { maybeRunningTest, runningTest } from '../worker/context.ts';
+import { AssertionFailure } from '../../report-error.ts';
+import { maybeRunningTest, runningTest } from '../../worker/context.ts';
+import { refuseGenerator } from '../generators.ts';
 import type { Chain, CustomMatchers } from './chain.ts';
 import { addMatchers, addTesters, findCustomMatcher } from './custom-matchers.ts';
 import type { CustomMatcher, Expect, RetryOptions } from './expect-type.ts';
-import { refuseGenerator } from './generators.ts';
 import { callJestMatcher, jestMember } from './jest-matchers.ts';
 import { poll, RETRY_VALIDATORS, toPass } from './polling.ts';
 import { assertOnTable, TABLE_MATCHER_NAMES } from './table-assertion.ts';
@@ -86,7 +88,7 @@ function matchersOf(chain: Chain, settings: Settings): object {
   );
 }
 
-/** What every assertion has in common: its step, its message, `soft`, and that it must be awaited. */
+/** Runs a matcher with what all assertions share: a step, the user's message, `soft`, and the check for a missing `await`. */
 function runMatcher(chain: Chain, name: string, args: unknown[], settings: Settings): unknown {
   const test = settings.soft ? runningTest('expect.soft()') : maybeRunningTest();
   const caller = new Error();

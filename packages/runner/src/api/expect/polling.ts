@@ -2,12 +2,12 @@
 import { Misuse, messageOf } from '@datatest/core/errors/usage-error';
 import { checkFunction, listOf, milliseconds, object } from '@datatest/core/errors/validators';
 import { isTable } from '@datatest/core/table/brand';
-import { AssertionFailure } from '../report-error.ts';
-import { maybeRunningTest } from '../worker/context.ts';
+import { AssertionFailure } from '../../report-error.ts';
+import { maybeRunningTest } from '../../worker/context.ts';
+import { refuseGenerator } from '../generators.ts';
+import { retryUntilPassing } from '../retry.ts';
 import type { Chain } from './chain.ts';
 import type { RetryOptions } from './expect-type.ts';
-import { refuseGenerator } from './generators.ts';
-import { retryUntilPassing } from './retry.ts';
 import { currentTry, type RetryLoop, type Try } from './tries.ts';
 import { isUndecided } from './undecided.ts';
 

@@ -3,9 +3,9 @@ import { Misuse } from '@datatest/core/errors/usage-error';
 import { isTable } from '@datatest/core/table/brand';
 
 /** Matchers that say something true of a Table or a promise itself. `toBeNil` is jest-extended's. */
-export const OF_IDENTITY = /^toBe(InstanceOf|Defined|Undefined|Null|Nil)?$/;
+export const IDENTITY_MATCHERS = /^toBe(InstanceOf|Defined|Undefined|Null|Nil)?$/;
 /** Matchers that search a mock's calls, where a Table or a promise is one argument among others. */
-export const OF_CALLS = /Called|Returned/;
+export const MOCK_MATCHERS = /Called|Returned/;
 
 export function isLazy(value: unknown): boolean {
   return isTable(value) || value instanceof Promise;
@@ -22,9 +22,9 @@ export function refuseLazy(name: string, value: unknown): void {
 
 /** Throws if a matcher of Jest's would look into a lazy value on either side. */
 export function refuseLazyOperands(name: string, actual: unknown, args: unknown[]): void {
-  if (OF_IDENTITY.test(name)) return;
+  if (IDENTITY_MATCHERS.test(name)) return;
   refuseLazy(name, actual);
-  if (OF_CALLS.test(name) || name === 'toHaveProperty' || !args.some(isLazy)) return;
+  if (MOCK_MATCHERS.test(name) || name === 'toHaveProperty' || !args.some(isLazy)) return;
   // A list of Tables can be searched for one of them.
   const isSearched = (Array.isArray(actual) || actual instanceof Set) && [...actual].some(isLazy);
   if (!isSearched || !name.startsWith('toContain')) for (const arg of args) refuseLazy(name, arg);
@@ -36,7 +36,7 @@ export function lazyEquality(name: string, a: unknown, b: unknown): boolean | un
   if (a === b) return true;
   if (a instanceof Promise && b instanceof Promise) return false;
   const isAbsent = [a, b].some((value) => value === undefined || value === null);
-  if (isAbsent || (OF_CALLS.test(name) && !(isTable(a) && isTable(b)))) return false;
+  if (isAbsent || (MOCK_MATCHERS.test(name) && !(isTable(a) && isTable(b)))) return false;
   for (const value of [a, b]) refuseLazy(name, value);
   return false;
 }

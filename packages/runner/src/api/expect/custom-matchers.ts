@@ -1,34 +1,34 @@
-// What `expect.extend` and `expect.addEqualityTesters` add. A worker runs many files, so each addition is kept with
-// the module or the test that made it, and one file's additions never reach a file that does not import them.
+// What `expect.extend` and `expect.addEqualityTesters` add. A worker runs many files, so each extension is kept with
+// the module or the test that made it, and one file's extensions never reach a file that does not import them.
 import type { Tester } from 'expect';
-import { evaluatingModule, importsOf } from '../loader/load.ts';
-import { isProjectFile } from '../loader/resolve.ts';
-import { maybeRunningTest, type RunningTest } from '../worker/context.ts';
-import { owner } from '../worker/owner.ts';
-import { callSite } from './call-site.ts';
+import { evaluatingModule, importsOf } from '../../loader/load.ts';
+import { isProjectFile } from '../../loader/resolve.ts';
+import { maybeRunningTest, type RunningTest } from '../../worker/context.ts';
+import { owner } from '../../worker/owner.ts';
+import { callSite } from '../call-site.ts';
+import { isLoading } from '../suite.ts';
 import type { CustomMatchers } from './chain.ts';
 import type { CustomMatcher } from './expect-type.ts';
-import { isLoading } from './suite.ts';
 
-interface Additions {
+interface Extensions {
   matchers: Map<string, CustomMatcher>;
   testers: Tester[];
 }
 
-const noAdditions = (): Additions => ({ matchers: new Map(), testers: [] });
+const noExtensions = (): Extensions => ({ matchers: new Map(), testers: [] });
 
-/** Those of the config, and of installed packages. */
-const forAllFiles = noAdditions();
-const byModule = new Map<string, Additions>();
-const byTest = new WeakMap<RunningTest, Additions>();
+/** The extensions of the config and of installed packages. */
+const forAllFiles = noExtensions();
+const byModule = new Map<string, Extensions>();
+const byTest = new WeakMap<RunningTest, Extensions>();
 
 export function addMatchers(matchers: CustomMatchers): void {
-  const additions = additionsOfCaller();
-  for (const [name, matcher] of matchers) additions.matchers.set(name, matcher);
+  const extensions = extensionsOfCaller();
+  for (const [name, matcher] of matchers) extensions.matchers.set(name, matcher);
 }
 
 export function addTesters(testers: readonly Tester[]): void {
-  additionsOfCaller().testers.push(...testers);
+  extensionsOfCaller().testers.push(...testers);
 }
 
 /** `own` are the matchers of the `expect` that was called, which outrank all others. */
@@ -44,7 +44,7 @@ export function customTesters(): Tester[] {
   return inScope(({ testers }) => testers.length > 0).flatMap(({ testers }) => testers);
 }
 
-function additionsOfCaller(): Additions {
+function extensionsOfCaller(): Extensions {
   const test = maybeRunningTest();
   const loading = evaluatingModule();
   if (test && !loading && !owner.getStore()?.shared) return entryOf(byTest, test);
@@ -52,14 +52,17 @@ function additionsOfCaller(): Additions {
   return (test || isLoading()) && isProjectFile(module) ? entryOf(byModule, module) : forAllFiles;
 }
 
-function entryOf<Key>(map: { get(key: Key): Additions | undefined; set(key: Key, value: Additions): void }, key: Key) {
-  const additions = map.get(key) ?? noAdditions();
-  map.set(key, additions);
-  return additions;
+function entryOf<Key>(
+  map: { get(key: Key): Extensions | undefined; set(key: Key, value: Extensions): void },
+  key: Key,
+) {
+  const extensions = map.get(key) ?? noExtensions();
+  map.set(key, extensions);
+  return extensions;
 }
 
-/** The wanted additions that the running test can see, the nearest first. With no test running, the latest first. */
-function inScope(isWanted: (additions: Additions) => boolean): Additions[] {
+/** The wanted extensions that the running test can see, the nearest first. With no test running, the latest first. */
+function inScope(isWanted: (extensions: Extensions) => boolean): Extensions[] {
   const test = maybeRunningTest();
   const all = [...byModule.values()];
   // Walking the imports is the costly part, and most assertions use a built-in matcher.

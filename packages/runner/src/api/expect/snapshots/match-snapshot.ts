@@ -47,7 +47,7 @@ async function matchFile(call: MatcherCall, path: string): Promise<Verdict> {
   const mode = call.context.test.updateSnapshots;
   // A claim is made before its files, so it is looked for after them.
   const [exists, claim] = [existsSync(path), findClaim(path)];
-  const refusal = whyNeverWritten(call);
+  const refusal = reasonNotToWrite(call);
   if (refusal !== undefined) {
     if (!exists && !claim) throw new Misuse(`The snapshot ${shown(path)} does not exist. ${refusal}`);
     return compare(call, path, mode === 'none' ? [UPDATE_ADVICE] : [], claim?.copy);
@@ -59,7 +59,7 @@ async function matchFile(call: MatcherCall, path: string): Promise<Verdict> {
 }
 
 /** A table that the test takes to be wrong must not become the snapshot. */
-function whyNeverWritten({ context: { test, isNot } }: MatcherCall): string | undefined {
+function reasonNotToWrite({ context: { test, isNot } }: MatcherCall): string | undefined {
   if (isNot || currentTry.getStore()?.loop.isNegated) return '.not has nothing to differ from, and never writes one.';
   if (test.info.expectedStatus === 'failed' && !test.allHook)
     return 'Under test.fail none is written, as the table is known to be wrong. Give the right rows to toEqualTable.';
@@ -85,7 +85,7 @@ async function compareWithClaim(call: MatcherCall, path: string, { copy, claiman
   return verdict;
 }
 
-/** What `-u` does with a snapshot that exists. */
+/** Under `-u`, keeps an existing snapshot that passes, and rewrites any other. */
 async function update(call: MatcherCall, path: string): Promise<Verdict> {
   const thisTry = currentTry.getStore();
   const isWaiting = thisTry !== undefined && !thisTry.loop.mayUpdate;
