@@ -133,5 +133,7 @@ test('a fixture is parsed once in a run, whatever the number of workers', async 
         if (n === 0) process.exit();
       });`,
   });
-  expect((await project.runJson(['-j', '3'])).report.stats).toMatchObject({ passed: 7, failed: 1 });
+  const { report } = await project.runJson(['-j', '3']);
+  expect(report.stats).toMatchObject({ passed: 7, failed: 1 });
+  expect(JSON.stringify(report)).toContain('tables has changed since this run first read it');
 });

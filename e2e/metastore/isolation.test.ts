@@ -20,7 +20,7 @@ const DIRTY = `[
   (db) => db.run('BEGIN; DELETE FROM orders; FROM nope').catch(() => {}),
   async (db) => (await db.connect()).run('BEGIN; UPDATE orders SET total = 1'),
   async (db) => { const other = await db.connect(); kept.push(await other.stream('FROM orders, range(1e6::INT)')); other.closeSync(); },
-  async (db) => kept.push(await db.connection.stream('FROM orders, range(1e6::INT)'), await db.connection.prepare('DELETE FROM orders')),
+  async (db) => kept.push(await db.connection.prepare('DELETE FROM orders'), await db.connection.stream('FROM orders, range(1e6::INT)')),
   async (db) => { const appender = await db.connection.createAppender('orders'); appender.appendBigInt(5n); appender.appendDouble(1); appender.endRow(); kept.push(appender); },
   async (db) => { (await db.connect()).run('SELECT sum(hash(range)) FROM range(1e18::BIGINT)').catch(() => {}); },
   (db) => db.connection.registerScalarFunction(DuckDBScalarFunction.create({ name: 'mine', returnType: INTEGER, mainFunction() {} })),

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { UsageError } from '../errors/usage-error.ts';
+import { shown } from '../fixtures/files.ts';
 import { folderFingerprint } from '../fixtures/fingerprint.ts';
 import { buildOnce } from '../processes/build-once.ts';
 import type { Observer } from '../table/session.ts';
@@ -35,11 +36,15 @@ export interface Manifest {
   filesUsed: string[];
   warnings: string[];
   error?: string;
+  /** Of the folder, as it was parsed. */
+  fingerprint?: string;
 }
 
 export interface ParseSettings {
   timeZone: string;
   redact: readonly string[];
+  /** Keeps the run's first parse of a folder, so that a test which writes there cannot change the next one. */
+  pinned?: boolean;
 }
 
 /** Parses each fixture folder once among all the workers that share `dir`, and again whenever its files change. */
@@ -56,13 +61,13 @@ export class FixtureTableCache {
   async get(folders: readonly string[], settings: ParseSettings, observer: Observer): Promise<FixtureTableSet> {
     const layers: FixtureTableSet[] = [];
     if (folders.length > 1) for (const folder of folders) layers.push(await this.get([folder], settings, observer));
-    const contents = layers.length > 0 ? layers.map(({ key }) => key) : folders.map(folderFingerprint);
-    const identity = JSON.stringify([folders, contents, settings.timeZone, settings.redact]);
+    const fingerprint = layers.length > 0 ? layers.map(({ key }) => key).join() : folders.map(folderFingerprint).join();
+    const identity = JSON.stringify([folders, settings.pinned || fingerprint, settings.timeZone, settings.redact]);
     let parsed = this.parsed.get(identity);
     if (!parsed) {
       const key = createHash('sha256').update(identity).digest('hex').slice(0, 16);
       const dir = join(this.dir, key);
-      const manifest = await this.parse(dir, folders[0], layers, settings);
+      const manifest = await this.parse(dir, folders[0], layers, settings, fingerprint);
       const tableNames = new Set(manifest.tables.map(({ name }) => name.table.toLowerCase()));
       parsed = { set: { key, dir, folders, tables: manifest.tables, tableNames }, manifest };
       this.parsed.set(identity, parsed);
@@ -70,6 +75,12 @@ export class FixtureTableCache {
     const { filesUsed, warnings, error } = parsed.manifest;
     for (const file of filesUsed) observer.fileUsed(file);
     for (const warning of warnings) observer.warn(warning);
+    if (parsed.manifest.fingerprint !== fingerprint) {
+      observer.warn(
+        `${folders.map(shown).join()} has changed since this run first read it, and tests get its tables as they were. ` +
+          'For generated files, use db.load() or name their folder in the option tables.',
+      );
+    }
     if (error !== undefined) throw new UsageError(error);
     return parsed.set;
   }
@@ -79,6 +90,7 @@ export class FixtureTableCache {
     folder: string | undefined,
     layers: FixtureTableSet[],
     settings: ParseSettings,
+    fingerprint: string,
   ): Promise<Manifest> {
     await buildOnce(dir, async (draft) => {
       const { mergeLayers, parseFolder } = await import('./templates.ts');
@@ -87,7 +99,7 @@ export class FixtureTableCache {
           ? mergeLayers(instance, draft, layers, settings)
           : parseFolder(instance, draft, folder, settings),
       );
-      writeFileSync(join(draft, 'manifest.json'), JSON.stringify(built));
+      writeFileSync(join(draft, 'manifest.json'), JSON.stringify({ ...built, fingerprint }));
     });
     return JSON.parse(readFileSync(join(dir, 'manifest.json'), 'utf8')) as Manifest;
   }

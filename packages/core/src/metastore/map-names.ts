@@ -32,7 +32,7 @@ const TAKES_FROM = new Set(['extract', 'substring', 'trim', 'overlay']);
  * `USE CATALOG`. Strings, comments, and aliases or columns of those names stay as they are.
  */
 export function mapNames(sql: string): string {
-  if (!/(?<!temp\.)\bmain\b|\bdefault\b|\buse\b/i.test(sql)) return sql;
+  if (!/(?<!temp\.)\bmain\b|\bdefault\b|\b(use|reset)\b/i.test(sql)) return sql;
   let mapped = '';
   let copied = 0;
   for (const { token, text } of splitStatements(tokenize(sql)).flatMap(editsOf)) {
@@ -53,6 +53,9 @@ export function dottedNames(tokens: Token[]): { parts: string[]; at: number; isO
 }
 
 function editsOf(tokens: Token[]): Edit[] {
+  // From DuckDB 2.0, resetting the search path would leave the connection with no catalog.
+  if (tokens[0]?.key === 'reset' && /^(search_path|schema)$/.test(tokens.at(-1)?.key ?? ''))
+    return tokens.map((token, at) => ({ token, text: at === 0 ? `USE ${MAIN_CATALOG}` : '' }));
   // An alias named `main` takes precedence wherever a column could be meant.
   const aliased = tokens.some(
     (token, at) => is(token, 'main') && tokens[at - 1]?.key !== '.' && tokens[at + 1]?.key !== '.',
