@@ -5,7 +5,7 @@ const SECRET_PARAMETER = /[;?&][^;=?&]*(?:token|secret|password|auth|key|credent
 
 export const HIDDEN = '***';
 
-/** No error shows the address, which may hold a token. */
+/** Validates an address. No error shows it, as it may hold a token. */
 export function checkAddress(address: unknown, path: string): void {
   if (typeof address !== 'string' || !ADDRESS.test(address)) {
     throw new UsageError(
@@ -17,7 +17,7 @@ export function checkAddress(address: unknown, path: string): void {
   }
 }
 
-/** What must show in no output, the longest first. */
+/** Gives the secrets that no output may show, the longest first. */
 export function secretsOf(address: string): string[] {
   const written = [...address.matchAll(SECRET_PARAMETER)].map(([, value]) => value as string);
   const all = [...written, ...written.map(decoded), process.env.SPARK_CONNECT_AUTHENTICATE_TOKEN ?? ''];

@@ -2,26 +2,25 @@ import { type Both, both, type SideName } from '@datatest/core/compare/both';
 import { type EqualityRule, EXACT } from '@datatest/core/compare/equality/rule';
 import type { Offenders, RowTest } from '@datatest/core/compare/remote';
 import type { Field } from '@datatest/core/schema/data-type';
-import type { OpenedTable } from './cluster-table.ts';
 import { areEqual, keyOf, tuple } from './equality.ts';
-import type { Part } from './leaves.ts';
-import type { Workspace } from './workspace.ts';
+import type { ColumnPart } from './scalar-equality.ts';
+import type { TableView, TempViews } from './temp-views.ts';
 
 /** The checked table is `actual`. `expected` is its parent, or itself. */
-type Tables = Both<OpenedTable>;
+type Tables = Both<TableView>;
 
-/** The verdict's two counts come from one reading of the table. */
+/** Counts the rows and the offending rows in one query, so that both counts come from one reading of the table. */
 export async function findOffenders(
-  space: Workspace,
+  views: TempViews,
   tables: Tables,
   test: RowTest,
   sampleSize: number,
 ): Promise<Offenders> {
   const { from, offends, order = '' } = queryOf(tables, test);
-  const [count = 0, offending = 0] = await space.counts(`SELECT count(*), count_if(${offends}) FROM ${from}`);
+  const [count = 0, offending = 0] = await views.counts(`SELECT count(*), count_if(${offends}) FROM ${from}`);
   const columns = tables.actual.schema.map((_, at) => `c${at}`).join(', ');
   if (offending === 0) return { count, offending };
-  const sample = await space.fetch(`SELECT ${columns} FROM ${from} WHERE ${offends} ${order}`, sampleSize);
+  const sample = await views.fetch(`SELECT ${columns} FROM ${from} WHERE ${offends} ${order}`, sampleSize);
   return { count, offending, sample };
 }
 
@@ -71,7 +70,7 @@ function rowKey(tables: Tables, columns: Both<readonly number[]>, side: SideName
   return tuple(parts.map((part, at) => keyOf(`c${columns[side][at]}`, part, side)));
 }
 
-function partOf(tables: Tables, places: Both<number>, rule: EqualityRule): Part {
+function partOf(tables: Tables, places: Both<number>, rule: EqualityRule): ColumnPart {
   const fields = both((side) => tables[side].schema[places[side]] as Field);
   return { column: fields.actual.name, type: both((side) => fields[side].type), rule };
 }

@@ -8,7 +8,7 @@ import { stopHost } from '../host/registry.ts';
 import { prepareHost } from '../prepare.ts';
 import { checkAddress, withoutSecrets } from './address.ts';
 import { ClusterTable } from './cluster-table.ts';
-import type { Requester } from './workspace.ts';
+import type { Requester } from './temp-views.ts';
 
 const END_LIMIT_MS = 10_000;
 

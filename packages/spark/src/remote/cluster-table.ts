@@ -4,19 +4,13 @@ import type { Offenders, RemoteTable, RowTest } from '@datatest/core/compare/rem
 import { schemaOf } from '@datatest/core/delta/spark-parquet';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { withCommas } from '@datatest/core/errors/wording';
-import type { Schema } from '@datatest/core/schema/data-type';
 import type { Scratch } from '@datatest/core/table/scratch';
 import type { Relation } from '@datatest/core/table/source';
 import type { Plan } from '../host/protocol.ts';
-import { fetchRows, type Requester, Workspace } from './workspace.ts';
+import { fetchRows, type Requester, type TableView, TempViews } from './temp-views.ts';
 
 /** The most that `rows()`, `freeze()` or a comparison with a local table brings to this machine. */
 const MOST_FETCHED_ROWS = 1_000_000;
-
-export interface OpenedTable {
-  view: string;
-  schema: Schema;
-}
 
 export class ClusterTable implements RemoteTable {
   constructor(
@@ -45,30 +39,30 @@ export class ClusterTable implements RemoteTable {
 
   async compare(comparison: Comparison, expected: RemoteTable): Promise<Findings> {
     const { compareOnCluster } = await import('./compare.ts');
-    return Workspace.use(this.link, comparison.scratch, async (space) =>
-      compareOnCluster(space, comparison, {
-        actual: await this.openIn(space),
-        expected: await this.beside(expected, space),
+    return TempViews.use(this.link, comparison.scratch, async (views) =>
+      compareOnCluster(views, comparison, {
+        actual: await this.openIn(views),
+        expected: await this.beside(expected, views),
       }),
     );
   }
 
   async offenders(scratch: Scratch, test: RowTest, sampleSize: number): Promise<Offenders> {
     const { findOffenders } = await import('./checks.ts');
-    return Workspace.use(this.link, scratch, async (space) => {
-      const actual = await this.openIn(space);
-      const expected = test.kind === 'orphan' ? await this.beside(test.parent, space) : actual;
-      return findOffenders(space, { actual, expected }, test, sampleSize);
+    return TempViews.use(this.link, scratch, async (views) => {
+      const actual = await this.openIn(views);
+      const expected = test.kind === 'orphan' ? await this.beside(test.parent, views) : actual;
+      return findOffenders(views, { actual, expected }, test, sampleSize);
     });
   }
 
-  private beside(other: RemoteTable, space: Workspace): Promise<OpenedTable> {
-    if (other instanceof ClusterTable && other.link === this.link) return other.openIn(space);
+  private beside(other: RemoteTable, views: TempViews): Promise<TableView> {
+    if (other instanceof ClusterTable && other.link === this.link) return other.openIn(views);
     throw new UsageError('One of the tables belongs to the Spark session of another test.');
   }
 
-  private async openIn(space: Workspace): Promise<OpenedTable> {
+  private async openIn(views: TempViews): Promise<TableView> {
     const plan = await this.plan();
-    return { view: await space.view(plan), schema: schemaOf(await this.link.request('schema', { plan }), this.label) };
+    return { view: await views.view(plan), schema: schemaOf(await this.link.request('schema', { plan }), this.label) };
   }
 }

@@ -1,4 +1,8 @@
-// Spark sets aside the rows that have an equal partner. If few are left, the comparer pairs them as it would locally.
+// Compares two tables in Spark, and fetches only counts and a bounded number of rows.
+// 1. One query counts both tables and the rows that may differ. If there are none, the tables are equal.
+// 2. A second query sets aside the rows that have an equal partner, and Spark caches the rest.
+// 3. Rows that a tolerance could pair in several ways are fetched, and matched exactly by the comparer.
+// 4. If few rows are left, the comparer pairs them as it would locally. Otherwise Spark pairs them by key, and counts.
 
 import { type Both, both, SIDES, type SideName } from '@datatest/core/compare/both';
 import { type Comparison, matchRows, readRows } from '@datatest/core/compare/comparison';
@@ -9,57 +13,56 @@ import { UsageError } from '@datatest/core/errors/usage-error';
 import { counted, listed } from '@datatest/core/errors/wording';
 import type { Row } from '@datatest/core/table/cells/datum';
 import { runOver } from '@datatest/core/table/source';
-import type { OpenedTable } from './cluster-table.ts';
-import { PairQueries, ROW } from './pairs.ts';
-import type { Workspace } from './workspace.ts';
+import { PairQueries, ROW } from './pair-queries.ts';
+import type { TableView, TempViews } from './temp-views.ts';
 
-interface Work {
-  space: Workspace;
+interface ClusterComparison {
+  views: TempViews;
   comparison: Comparison;
   queries: PairQueries;
   findings: Findings;
 }
 
 export async function compareOnCluster(
-  space: Workspace,
+  views: TempViews,
   comparison: Comparison,
-  tables: Both<OpenedTable>,
+  tables: Both<TableView>,
 ): Promise<Findings> {
   if (comparison.settings.options.checkRowOrder) throw new UnsupportedOnCluster('checkRowOrder');
   const queries = new PairQueries(comparison, tables);
-  const [actual = 0, expected = 0, unproven] = await space.counts(queries.proof());
+  const [actual = 0, expected = 0, differences] = await views.counts(queries.countDifferences());
   const findings = newFindings(comparison, { actual, expected });
-  if (unproven === 0) return findings;
-  if (comparison.columns.length > 0) await addDifferences({ space, comparison, queries, findings });
+  if (differences === 0) return findings;
+  if (comparison.columns.length > 0) await addDifferences({ views, comparison, queries, findings });
   else for (const side of SIDES) findings.addUnpaired(side, [], findings.totals[side] - Math.min(actual, expected));
   return findings;
 }
 
-async function addDifferences(work: Work): Promise<void> {
-  const { space, comparison, queries, findings } = work;
-  const held = await space.hold(queries.unsettled());
-  const pairs = (doubtful: boolean): string => `(SELECT c0 AS a, c1 AS e FROM ${held} WHERE c2 = ${doubtful})`;
-  const counts = await space.counts(
-    `SELECT count(IF(c2, NULL, c0)), count(IF(c2, NULL, c1)), count(IF(c2, c0, NULL)), count(IF(c2, c1, NULL)) FROM ${held}`,
+async function addDifferences(work: ClusterComparison): Promise<void> {
+  const { views, comparison, queries, findings } = work;
+  const cached = await views.cachedView(queries.unmatched());
+  const pairs = (ambiguous: boolean): string => `(SELECT c0 AS a, c1 AS e FROM ${cached} WHERE c2 = ${ambiguous})`;
+  const counts = await views.counts(
+    `SELECT count(IF(c2, NULL, c0)), count(IF(c2, NULL, c1)), count(IF(c2, c0, NULL)), count(IF(c2, c1, NULL)) FROM ${cached}`,
   );
-  const [sure, doubtful] = [0, 2].map((at) => both((side) => counts[at + SIDES.indexOf(side)] as number)) as [
+  const [certain, ambiguous] = [0, 2].map((at) => both((side) => counts[at + SIDES.indexOf(side)] as number)) as [
     Both<number>,
     Both<number>,
   ];
-  if (sure.expected + doubtful.expected + (comparison.contain ? 0 : sure.actual) === 0) {
+  if (certain.expected + ambiguous.expected + (comparison.contain ? 0 : certain.actual) === 0) {
     throw new UsageError('The tables differed, and then did not: one of them changed while they were being compared.');
   }
-  const left = await settleDoubts(work, pairs(true), doubtful);
-  if (comparison.contain && sure.expected + left.expected.length === 0) return;
-  const areFew = SIDES.every((side) => sure[side] <= comparison.settings.limits.pairedRows);
+  const left = await matchAmbiguousRows(work, pairs(true), ambiguous);
+  if (comparison.contain && certain.expected + left.expected.length === 0) return;
+  const areFew = SIDES.every((side) => certain[side] <= comparison.settings.limits.pairedRows);
   for (const side of areFew ? SIDES : [])
-    left[side] = [...left[side], ...(await rowsOf(work, side, pairs(false), sure[side]))];
+    left[side] = [...left[side], ...(await rowsOf(work, side, pairs(false), certain[side]))];
   addUnmatched(comparison, findings, left);
-  if (!areFew) await addMany(work, pairs(false), findings.key);
+  if (!areFew) await pairInSpark(work, pairs(false), findings.key);
 }
 
-/** Finding the best pairing under a tolerance is no query. It gives the rows that are left without a partner. */
-async function settleDoubts(work: Work, pairs: string, count: Both<number>): Promise<Both<Row[]>> {
+/** SQL cannot find the best pairing under a tolerance, so these rows are matched here. Gives those left without a partner. */
+async function matchAmbiguousRows(work: ClusterComparison, pairs: string, count: Both<number>): Promise<Both<Row[]>> {
   const { comparison, queries } = work;
   if (count.actual + count.expected > comparison.settings.limits.batchRows) {
     const columns = listed(queries.tolerant.map((at) => JSON.stringify(comparison.columns[at]?.name)));
@@ -71,16 +74,18 @@ async function settleDoubts(work: Work, pairs: string, count: Both<number>): Pro
 }
 
 /** Too many rows differ to be fetched, so Spark pairs and counts them. */
-async function addMany(work: Work, unsettled: string, key: readonly number[]): Promise<void> {
-  const { space, queries, findings } = work;
-  const rows = both((side) => `SELECT ${ROW[side]} AS r FROM ${unsettled} WHERE ${ROW[side]} IS NOT NULL`);
+async function pairInSpark(work: ClusterComparison, unmatched: string, key: readonly number[]): Promise<void> {
+  const { views, queries, findings } = work;
+  const rows = both((side) => `SELECT ${ROW[side]} AS r FROM ${unmatched} WHERE ${ROW[side]} IS NOT NULL`);
   const pairs =
-    key.length > 0 ? `(SELECT c0 AS a, c1 AS e FROM ${await space.hold(queries.pairedOn(key, rows))})` : unsettled;
+    key.length > 0
+      ? `(SELECT c0 AS a, c1 AS e FROM ${await views.cachedView(queries.pairedOn(key, rows))})`
+      : unmatched;
   if (key.length === 0) findings.notes.push('Too many rows differ to pair them by likeness. To pair them, name a key.');
   const isPair = 'a IS NOT NULL AND e IS NOT NULL';
   const differsIn = (at: number): string => `${isPair} AND NOT ${queries.equalIn([at])}`;
   const tests = [isPair, 'e IS NULL', 'a IS NULL', ...queries.all.map(differsIn)];
-  const [changed = 0, actual = 0, expected = 0, ...mismatches] = await space.counts(
+  const [changed = 0, actual = 0, expected = 0, ...mismatches] = await views.counts(
     `SELECT ${tests.map((test) => `count_if(${test})`).join(', ')} FROM ${pairs}`,
   );
   findings.changed += changed;
@@ -99,17 +104,17 @@ async function addMany(work: Work, unsettled: string, key: readonly number[]): P
   }
 }
 
-async function samplePairs(work: Work, from: string, limit: number): Promise<void> {
+async function samplePairs(work: ClusterComparison, from: string, limit: number): Promise<void> {
   const { actual, expected } = await fetchSides(work, SIDES, from, limit);
   for (const [at, row] of actual.entries()) work.findings.samplePair({ actual: row, expected: expected[at] as Row });
 }
 
-async function rowsOf(work: Work, side: SideName, pairs: string, limit: number): Promise<Row[]> {
+async function rowsOf(work: ClusterComparison, side: SideName, pairs: string, limit: number): Promise<Row[]> {
   return (await fetchSides(work, [side], `${pairs} WHERE ${ROW[side]} IS NOT NULL`, limit))[side];
 }
 
 async function fetchSides(
-  { space, comparison, queries }: Work,
+  { views, comparison, queries }: ClusterComparison,
   sides: readonly SideName[],
   from: string,
   limit: number,
@@ -118,7 +123,7 @@ async function fetchSides(
   const columns = sides.flatMap((side) => queries.all.map((at) => `${ROW[side]}.v${at} AS ${side}${at}`));
   const result = await runOver(
     comparison.scratch,
-    await space.fetch(`SELECT ${columns.join(', ')} FROM ${from}`, limit),
+    await views.fetch(`SELECT ${columns.join(', ')} FROM ${from}`, limit),
   );
   return both((side) => {
     const places = queries.all.map((at) => sides.indexOf(side) * queries.all.length + at);

@@ -3,13 +3,13 @@
 import { type Both, both, SIDES, type SideName } from '@datatest/core/compare/both';
 import type { DataType, ListType, MapType, StructOrUnionType } from '@datatest/core/schema/data-type';
 import { isFloatKind, isIntegerKind, isTimeKind, leafKinds } from '@datatest/core/schema/kinds';
-import { familyOf, leafKey, leavesClose, MARK, type Part, refuse } from './leaves.ts';
+import { type ColumnPart, familyOf, MARK, refuse, scalarKey, scalarsClose } from './scalar-equality.ts';
 
 /** A value that Spark can group, and that is the same on both sides exactly if they are equal without a tolerance. */
-export function keyOf(value: string, part: Part, side: SideName, depth = 0): string {
+export function keyOf(value: string, part: ColumnPart, side: SideName, depth = 0): string {
   if (!canBeEqual(part)) return `IF(${value} IS NULL, 0, ${MARK[side]})`;
   const item = `item${depth}`;
-  const inner = (at: string, of: Part): string => keyOf(at, of, side, depth + 1);
+  const inner = (at: string, of: ColumnPart): string => keyOf(at, of, side, depth + 1);
   switch (part.type[side].kind) {
     case 'LIST': {
       const items = `transform(${value}, ${item} -> ${inner(item, elementOf(part))})`;
@@ -24,12 +24,12 @@ export function keyOf(value: string, part: Part, side: SideName, depth = 0): str
       return `IF(${value} IS NULL, NULL, ${tuple(fields)})`;
     }
     default:
-      return leafKey(value, part, side);
+      return scalarKey(value, part, side);
   }
 }
 
-/** Whether two values are equal under the rule. It is never NULL. */
-export function areEqual(values: Both<string>, part: Part, depth = 0): string {
+/** Gives SQL for whether two values are equal under the rule. Its result is never NULL. */
+export function areEqual(values: Both<string>, part: ColumnPart, depth = 0): string {
   if (!isTolerant(part) || !canBeEqual(part)) {
     return `(${SIDES.map((side) => keyOf(values[side], part, side, depth)).join(' <=> ')})`;
   }
@@ -37,21 +37,21 @@ export function areEqual(values: Both<string>, part: Part, depth = 0): string {
   return `IF(${a} OR ${e}, ${a} AND ${e}, ${areClose(values, part, depth)})`;
 }
 
-/** A struct of these values, as `v0`, `v1` and so on. Unlike a column, it is never NULL, and equals itself. */
+/** A struct of these values, as `v0`, `v1` and so on. Unlike a column, the struct is never NULL, so it equals itself. */
 export function tuple(values: readonly string[]): string {
   return `named_struct(${values.map((value, at) => `'v${at}', ${value}`).join(', ') || `'none', 0`})`;
 }
 
-export function isTolerant({ type, rule }: Part): boolean {
+export function isTolerant({ type, rule }: ColumnPart): boolean {
   return SIDES.flatMap((side) => leafKinds(type[side])).some((kind) => {
     if (isFloatKind(kind)) return rule.floats;
     return isTimeKind(kind) ? rule.millis : (isIntegerKind(kind) || kind === 'DECIMAL') && rule.exactNumbers;
   });
 }
 
-function areClose(values: Both<string>, part: Part, depth: number): string {
+function areClose(values: Both<string>, part: ColumnPart, depth: number): string {
   const items = both((side) => `${side}${depth}`);
-  const inner = (within: Both<string>, path: string, of: Part): string =>
+  const inner = (within: Both<string>, path: string, of: ColumnPart): string =>
     areEqual(
       both((side) => `${within[side]}${path}`),
       of,
@@ -74,12 +74,12 @@ function areClose(values: Both<string>, part: Part, depth: number): string {
         .map(([name, field]) => inner(values, `.${name}`, field))
         .join(' AND ');
     default:
-      return leavesClose(values, part);
+      return scalarsClose(values, part);
   }
 }
 
 /** Sorting pairs the entries of two maps only if no two keys of one map can be equal. */
-function entriesByKey(map: string, part: Part, side: SideName, depth: number): string {
+function entriesByKey(map: string, part: ColumnPart, side: SideName, depth: number): string {
   const key = entryOf(part, 'key');
   const { ignoreCase, trim, ordered } = part.rule;
   if (isTolerant(key) || ignoreCase || trim || (!ordered && /LIST|STRUCT/.test(key.type[side].kind))) {
@@ -90,24 +90,24 @@ function entriesByKey(map: string, part: Part, side: SideName, depth: number): s
   return `array_sort(map_entries(${map}), (${names.join(', ')}) -> IF(${one} < ${other}, -1, IF(${one} > ${other}, 1, 0)))`;
 }
 
-/** Else two values are equal only if both are NULL. */
-function canBeEqual(part: Part): boolean {
+/** Whether the two types have any value in common. If not, only two NULLs are equal. */
+function canBeEqual(part: ColumnPart): boolean {
   if (familyOf(part, 'actual') !== familyOf(part, 'expected')) return false;
   const names = (type: DataType): string =>
     JSON.stringify('fields' in type && type.fields.map(({ name }) => name).sort());
   return names(part.type.actual) === names(part.type.expected);
 }
 
-function elementOf(part: Part): Part {
+function elementOf(part: ColumnPart): ColumnPart {
   return { ...part, type: both((side) => (part.type[side] as ListType).element) };
 }
 
-function entryOf(part: Part, half: 'key' | 'value'): Part {
+function entryOf(part: ColumnPart, half: 'key' | 'value'): ColumnPart {
   return { ...part, type: both((side) => (part.type[side] as MapType)[half]) };
 }
 
-/** Each with its quoted name. */
-function fieldsOf(part: Part): [name: string, field: Part][] {
+/** Gives a struct's fields, each with its quoted name. */
+function fieldsOf(part: ColumnPart): [name: string, field: ColumnPart][] {
   const fields = both((side) => (part.type[side] as StructOrUnionType).fields);
   return fields.actual.map(({ name }) => {
     const type = both((side) => fields[side].find((field) => field.name === name)?.type as DataType);

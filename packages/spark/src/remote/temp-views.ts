@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { readParquet } from '@datatest/core/delta/spark-parquet';
+import type { Schema } from '@datatest/core/schema/data-type';
 import type { Scratch } from '@datatest/core/table/scratch';
 import type { Relation } from '@datatest/core/table/source';
 import type { Plan } from '../host/protocol.ts';
@@ -7,8 +8,14 @@ import type { SparkHostClient } from '../session/host-client.ts';
 
 export type Requester = Pick<SparkHostClient, 'request'>;
 
+/** A table as a view whose columns are `c0`, `c1` and so on. */
+export interface TableView {
+  view: string;
+  schema: Schema;
+}
+
 /** The temporary views of one check. They belong to our own session, and nothing is written on the cluster. */
-export class Workspace {
+export class TempViews {
   private readonly views: string[] = [];
 
   private constructor(
@@ -16,13 +23,13 @@ export class Workspace {
     private readonly scratch: Scratch,
   ) {}
 
-  static async use<T>(link: Requester, scratch: Scratch, work: (space: Workspace) => Promise<T>): Promise<T> {
-    const space = new Workspace(link, scratch);
+  static async use<T>(link: Requester, scratch: Scratch, work: (views: TempViews) => Promise<T>): Promise<T> {
+    const views = new TempViews(link, scratch);
     try {
-      return await work(space);
+      return await work(views);
     } finally {
-      // They end with the session in any case.
-      await link.request('unview', { names: space.views }).catch(() => {});
+      // A view that cannot be dropped still ends with the Spark session.
+      await link.request('unview', { names: views.views }).catch(() => {});
     }
   }
 
@@ -31,12 +38,12 @@ export class Workspace {
     return this.add(plan, false);
   }
 
-  /** The same for a query that is run once, and whose rows Spark then keeps. */
-  hold(query: string): Promise<string> {
+  /** Gives such a view of a query that runs once, and whose rows Spark then caches. */
+  cachedView(query: string): Promise<string> {
     return this.add({ kind: 'sql', query }, true);
   }
 
-  /** The one row of a query of counts. */
+  /** Gives the one row of a query that counts. */
   counts(query: string): Promise<number[]> {
     return this.link.request('counts', { query });
   }

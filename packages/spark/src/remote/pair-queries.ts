@@ -3,9 +3,9 @@
 import { type Both, both, SIDES, type SideName } from '@datatest/core/compare/both';
 import type { Comparison } from '@datatest/core/compare/comparison';
 import type { Field } from '@datatest/core/schema/data-type';
-import type { OpenedTable } from './cluster-table.ts';
 import { areEqual, isTolerant, keyOf, tuple } from './equality.ts';
-import type { Part } from './leaves.ts';
+import type { ColumnPart } from './scalar-equality.ts';
+import type { TableView } from './temp-views.ts';
 
 export const ROW: Both<string> = { actual: 'a', expected: 'e' };
 
@@ -13,11 +13,11 @@ export class PairQueries {
   readonly all: number[];
   readonly tolerant: number[];
   private readonly exact: number[];
-  private readonly parts: Part[];
+  private readonly parts: ColumnPart[];
   private readonly rows: Both<string>;
   private readonly contain: boolean;
 
-  constructor({ columns, contain }: Comparison, tables: Both<OpenedTable>) {
+  constructor({ columns, contain }: Comparison, tables: Both<TableView>) {
     this.contain = contain;
     this.parts = columns.map(({ name, index, rule }) => ({
       column: name,
@@ -25,7 +25,7 @@ export class PairQueries {
       rule,
     }));
     this.all = [...columns.keys()];
-    this.tolerant = this.all.filter((at) => isTolerant(this.parts[at] as Part));
+    this.tolerant = this.all.filter((at) => isTolerant(this.parts[at] as ColumnPart));
     this.exact = this.all.filter((at) => !this.tolerant.includes(at));
     this.rows = both(
       (side) => `SELECT ${tuple(columns.map(({ index }) => `c${index[side]}`))} AS r FROM ${tables[side].view}`,
@@ -33,7 +33,7 @@ export class PairQueries {
   }
 
   /** Counts each side's rows, and then a number that is 0 only if the tables agree. */
-  proof(): string {
+  countDifferences(): string {
     if (this.tolerant.length > 0) return `SELECT count(a), count(e), count_if(${this.fails()}) FROM (${this.blocks()})`;
     const keyed = SIDES.map((side) => {
       const keys = this.keys(side, this.all).map((key, at) => `, ${key} AS k${at}`);
@@ -45,18 +45,18 @@ export class PairQueries {
   }
 
   /**
-   * The pairs that are not known to be equal, as `a`, `e` and `doubtful`. Only rows that agree in every exact column
+   * The pairs that are not known to be equal, as `a`, `e` and `ambiguous`. Only rows that agree in every exact column
    * can be equal. If such a block has several rows, a tolerance may allow a better pairing than sorting gave: then
-   * all of its rows are doubtful. No other row of the result equals any row that is left for it.
+   * all of its rows are ambiguous. No other row of the result equals any row that is left for it.
    */
-  unsettled(): string {
-    const unsettled = `a IS NULL OR e IS NULL OR NOT (${this.equalIn(this.tolerant)})`;
-    if (this.tolerant.length === 0) return `SELECT a, e, false AS doubtful FROM (${this.blocks()}) WHERE ${unsettled}`;
+  unmatched(): string {
+    const unmatched = `a IS NULL OR e IS NULL OR NOT (${this.equalIn(this.tolerant)})`;
+    if (this.tolerant.length === 0) return `SELECT a, e, false AS ambiguous FROM (${this.blocks()}) WHERE ${unmatched}`;
     const [a, e, fails] = ['count(a)', 'count(e)', `bool_or(${this.fails()})`].map(
       (sum) => `${sum} OVER (PARTITION BY k)`,
     );
-    const judged = `SELECT a, e, ${fails} AND ${a} > 0 AND ${e} > 0 AND ${a} + ${e} > 2 AS doubtful FROM (${this.blocks()})`;
-    return `SELECT * FROM (${judged}) WHERE doubtful OR ${unsettled}`;
+    const judged = `SELECT a, e, ${fails} AND ${a} > 0 AND ${e} > 0 AND ${a} + ${e} > 2 AS ambiguous FROM (${this.blocks()})`;
+    return `SELECT * FROM (${judged}) WHERE ambiguous OR ${unmatched}`;
   }
 
   /** Pairs the first row of each side that has the same values in `key`, then the second, and so on. */
@@ -73,7 +73,7 @@ export class PairQueries {
     const equal = (at: number): string =>
       areEqual(
         both((side) => `${ROW[side]}.v${at}`),
-        this.parts[at] as Part,
+        this.parts[at] as ColumnPart,
       );
     return columns.map(equal).join(' AND ') || 'true';
   }
@@ -87,6 +87,6 @@ export class PairQueries {
   }
 
   private keys(side: SideName, columns: readonly number[]): string[] {
-    return columns.map((at) => keyOf(`r.v${at}`, this.parts[at] as Part, side));
+    return columns.map((at) => keyOf(`r.v${at}`, this.parts[at] as ColumnPart, side));
   }
 }

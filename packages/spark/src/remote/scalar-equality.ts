@@ -1,4 +1,4 @@
-// The comparer's rule for values without parts, in Spark SQL. What would not be the very same rule is refused.
+// The comparer's rule for values without parts, in Spark SQL. Whatever Spark cannot compare in exactly that way is refused.
 
 import type { Both, SideName } from '@datatest/core/compare/both';
 import type { EqualityRule, Tolerance } from '@datatest/core/compare/equality/rule';
@@ -10,7 +10,7 @@ import { typeText } from '@datatest/core/schema/to-spark';
 import { decimalText, parseDecimal, unitsAt } from '@datatest/core/table/cells/decimal';
 
 /** A column of both tables, or a part of one. */
-export interface Part {
+export interface ColumnPart {
   column: string;
   type: Both<DataType>;
   rule: EqualityRule;
@@ -22,16 +22,16 @@ const MOST_DIGITS = 38;
 const DOUBLE_DIGITS = 15;
 const MICROS_PER_DAY = '86400000000L';
 
-/** Differs between the sides, and from 0. */
+/** Marks a value that equals nothing: the mark differs between the sides, and from 0. */
 export const MARK: Both<number> = { actual: 1, expected: 2 };
 
-export function refuse({ column, type }: Part, what: string): never {
+export function refuse({ column, type }: ColumnPart, what: string): never {
   const types = [...new Set([type.actual, type.expected].map((one) => typeText(one, 'spark')))].join(' against ');
   throw new UnsupportedOnCluster(`${what} in the column ${JSON.stringify(column)} (${types})`);
 }
 
 /** Values of different families are never equal. */
-export function familyOf(part: Part, side: SideName): string {
+export function familyOf(part: ColumnPart, side: SideName): string {
   const type = part.type[side];
   if (isFloatKind(type.kind) || digitsOf(type)) return 'number';
   if (/^(DATE|TIMESTAMP|TIMESTAMPTZ)$/.test(type.kind)) return 'instant';
@@ -39,8 +39,8 @@ export function familyOf(part: Part, side: SideName): string {
   return isKnown ? type.kind : refuse(part, 'The type');
 }
 
-/** The same on both sides exactly if the values are equal without a tolerance. */
-export function leafKey(value: string, part: Part, side: SideName): string {
+/** Gives a key that is the same on both sides exactly if the values are equal without a tolerance. */
+export function scalarKey(value: string, part: ColumnPart, side: SideName): string {
   const { actual, expected } = part.type;
   switch (familyOf(part, side)) {
     case 'number':
@@ -59,7 +59,7 @@ export function leafKey(value: string, part: Part, side: SideName): string {
 }
 
 /** Whether two values that are not NULL lie within the rule's tolerance. */
-export function leavesClose({ actual, expected }: Both<string>, part: Part): string {
+export function scalarsClose({ actual, expected }: Both<string>, part: ColumnPart): string {
   const { type, rule } = part;
   if (familyOf(part, 'actual') === 'instant') {
     checkZones(part);
@@ -85,13 +85,13 @@ function digitsOf(type: DataType): { whole: number; scale: number } | undefined 
 }
 
 /** The narrowest decimal that holds both sides. */
-function sharedDecimal({ type }: Part): { precision: number; scale: number } {
+function sharedDecimal({ type }: ColumnPart): { precision: number; scale: number } {
   const digits = [type.actual, type.expected].flatMap((one) => digitsOf(one) ?? []);
   const scale = Math.max(...digits.map((one) => one.scale));
   return { precision: Math.max(...digits.map((one) => one.whole)) + scale, scale };
 }
 
-function numberKey(value: string, part: Part, side: SideName): string {
+function numberKey(value: string, part: ColumnPart, side: SideName): string {
   const types = [part.type.actual, part.type.expected];
   const { precision, scale } = sharedDecimal(part);
   if (!types.some(({ kind }) => isFloatKind(kind))) {
@@ -108,8 +108,8 @@ function numberKey(value: string, part: Part, side: SideName): string {
   return `named_struct('value', ${double}, 'mark', IF(${equalsNothing}, ${MARK[side]}, 0))`;
 }
 
-/** Spark rounds a result that would need more digits than it has. */
-function exactlyClose(values: Both<string>, part: Part, { atol, rtol }: Tolerance): string {
+/** Compares decimals within a tolerance. It refuses a result of over 38 digits, which Spark would round. */
+function exactlyClose(values: Both<string>, part: ColumnPart, { atol, rtol }: Tolerance): string {
   const { precision, scale } = sharedDecimal(part);
   const share = decimalText(parseDecimal(String(rtol)));
   if (precision + 1 + (rtol > 0 ? share.length : 0) > MOST_DIGITS) refuse(part, 'atol or rtol');
@@ -122,8 +122,8 @@ function exactlyClose(values: Both<string>, part: Part, { atol, rtol }: Toleranc
   return allowed.map((limit) => `abs(${a} - ${e}) <= ${limit}`).join(' OR ');
 }
 
-/** Which wall clock an instant has would depend on the zone rules of the cluster. */
-function checkZones(part: Part): void {
+/** Refuses an instant against a local time, as the result would depend on the cluster's time zone rules. */
+function checkZones(part: ColumnPart): void {
   const { actual, expected } = part.type;
   if ((actual.kind === 'TIMESTAMPTZ') !== (expected.kind === 'TIMESTAMPTZ')) refuse(part, 'The pair of types');
 }
@@ -136,23 +136,23 @@ function micros(value: string, { kind }: DataType): string {
   return `(${days} + (hour(${value}) * 60 + minute(${value})) * 60000000L + ${seconds})`;
 }
 
-/** As bytes, which no collation reaches. Spark's own `trim` and `lower` are not JavaScript's. */
+/** Compares text as bytes, so that no collation applies. Spark's own `trim` and `lower` are not JavaScript's. */
 function textKey(value: string, { trim, ignoreCase }: EqualityRule): string {
   const bytes = `CAST(${value} AS BINARY)`;
   if (!trim && !ignoreCase) return bytes;
-  letters ??= surveyLetters();
+  letters ??= buildCaseTables();
   const { spaces, upper, lower } = letters;
   const text = trim ? `btrim(CAST(${bytes} AS STRING), ${spaces})` : `CAST(${bytes} AS STRING)`;
   if (!ignoreCase) return `CAST(${text} AS BINARY)`;
   const folded = `translate(replace(${text}, ${literal('İ')}, ${literal('İ'.toLowerCase())}), ${upper}, ${lower})`;
-  // Its lower case depends on the letters around it.
+  // The lower case of a capital sigma depends on the letters around it.
   const refusal = literal('ignoreCase cannot be checked exactly on the cluster for text with a capital sigma.');
   return `CAST(IF(instr(${text}, ${literal('Σ')}) > 0, raise_error(${refusal}), ${folded}) AS BINARY)`;
 }
 
 let letters: Record<'spaces' | 'upper' | 'lower', string> | undefined;
 
-function surveyLetters(): NonNullable<typeof letters> {
+function buildCaseTables(): NonNullable<typeof letters> {
   const all = Array.from({ length: 0x20000 }, (_, code) => String.fromCodePoint(code));
   const upper = all.filter((letter) => letter !== letter.toLowerCase() && letter !== 'İ');
   return {
@@ -162,7 +162,7 @@ function surveyLetters(): NonNullable<typeof letters> {
   };
 }
 
-/** No setting of the session changes how this is read. */
+/** Writes text in hexadecimal, so that no Spark setting changes how it is parsed. */
 function literal(text: string): string {
   return `CAST(X'${Buffer.from(text).toString('hex')}' AS STRING)`;
 }
