@@ -6,9 +6,9 @@ import { loadFixture } from '@datatest/core/fixtures/load';
 import { schemaOfResult } from '@datatest/core/schema/from-duckdb';
 import { toStructType } from '@datatest/core/schema/to-spark';
 import { quoteText } from '@datatest/core/sql/quote';
-import { withOwnSession } from '@datatest/core/table/own-session';
 import { withScratch } from '@datatest/core/table/scratch';
 import type { Session } from '@datatest/core/table/session';
+import { withOwnSession } from '@datatest/core/table/standalone-session';
 import { datatest, median, printFigure, race, workDir, writeProject } from './support/measure.ts';
 
 const SIZES = (process.env.BENCH_ROWS ?? '100000,1000000').split(',').map(Number);

@@ -2,9 +2,9 @@
 import { compareTables } from '@datatest/core/compare/compare-tables';
 import { settingsOf } from '@datatest/core/compare/settings';
 import { fileSource } from '@datatest/core/fixtures/file-source';
-import { withOwnSession } from '@datatest/core/table/own-session';
 import { withScratch } from '@datatest/core/table/scratch';
 import type { Session } from '@datatest/core/table/session';
+import { withOwnSession } from '@datatest/core/table/standalone-session';
 import { renderDiff } from '@datatest/reporters/terminal/diff/render-diff';
 import { printTimes, roundsOr } from '../support/measure.ts';
 import { SPARK_PEERS, type Started, startSparkPeer, type Verdict } from './peers.ts';

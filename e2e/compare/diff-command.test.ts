@@ -1,4 +1,4 @@
-import { withOwnSession } from '@datatest/core/table/own-session';
+import { withOwnSession } from '@datatest/core/table/standalone-session';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { Project } from '../harness/project.ts';
 

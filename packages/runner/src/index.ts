@@ -12,7 +12,7 @@ export type {
   SortedOptions,
   TableDefaults,
 } from '@datatest/core/compare/options';
-export type { ReadOptions } from '@datatest/core/fixtures/file-source';
+export type { ReadOptions } from '@datatest/core/fixtures/read-options';
 export type { Db, ExecOptions, ExecResult } from '@datatest/core/metastore/db';
 export type { SqlSignature } from '@datatest/core/mocks/sql-function';
 export type { Json } from '@datatest/core/schema/data-type';
@@ -28,7 +28,9 @@ export type {
   Trackable,
   WritableOptions,
 } from '@datatest/core/streams/types';
-export type { Params, Row, RowsInput, Table, Value, WriteOptions } from '@datatest/core/table/types';
+export type { RowsInput, Table, WriteOptions } from '@datatest/core/table/types';
+export type { Params } from '@datatest/core/values/duckdb/params';
+export type { Row, Value } from '@datatest/core/values/value';
 export type * from '@datatest/reporters/custom/api';
 export type * from '@datatest/reporters/options';
 export { expect } from './api/expect/expect.ts';

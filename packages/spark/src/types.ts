@@ -1,5 +1,7 @@
 import type { SchemaInput } from '@datatest/core/schema/struct-type';
-import type { Params, RowsInput, Table, Value } from '@datatest/core/table/types';
+import type { RowsInput, Table } from '@datatest/core/table/types';
+import type { Params } from '@datatest/core/values/duckdb/params';
+import type { Value } from '@datatest/core/values/value';
 
 /** The option `spark`. The config, a project and `test.use` are merged key by key. */
 export interface SparkOptions {

@@ -3,7 +3,7 @@
 import type { DataType, Field, Schema } from '../schema/data-type.ts';
 import { typeSql } from '../schema/type-names.ts';
 import type { Relation } from '../table/source.ts';
-import { asObject, NullWord, unwrapped } from '../values/written.ts';
+import { asObject, NullWord, unwrapped } from '../values/raw-value.ts';
 import { type Both, both, SIDES, type SideName } from './both.ts';
 
 /** A table whose types were inferred. */

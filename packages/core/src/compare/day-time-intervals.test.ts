@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { resolveSchema } from '../schema/resolve.ts';
+import { resolveSchema } from '../table/resolve-schema.ts';
 import type { TableSource } from '../table/source.ts';
 import { compareTables } from './compare-tables.ts';
 import { settingsOf } from './settings.ts';

@@ -6,7 +6,7 @@ import type { Scratch } from '../table/scratch.ts';
 import type { TableSource } from '../table/source.ts';
 import type { RowsInput } from '../table/types.ts';
 import { holdsMatcher } from '../values/asymmetric.ts';
-import { plainChunk } from '../values/plain.ts';
+import { plainChunk } from '../values/duckdb/plain.ts';
 import { schemasToCompare } from './compared-columns.ts';
 import type { Settings } from './settings.ts';
 import { readSide, type Side } from './side.ts';

@@ -1,9 +1,9 @@
 // A snapshot is an ndjson fixture with its schema file, which also holds the format's version.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { shown } from '../errors/short-path.ts';
 import { UsageError } from '../errors/usage-error.ts';
 import { fileSource } from '../fixtures/file-source.ts';
-import { shown } from '../fixtures/files.ts';
 import { schemaPathOf } from '../fixtures/sidecars.ts';
 import { replaceWith } from '../fixtures/write/replace.ts';
 import { writeTable } from '../fixtures/write-table.ts';

@@ -1,9 +1,10 @@
 import { messageOf } from '../errors/usage-error.ts';
 import type { DataType, Field, Schema } from '../schema/data-type.ts';
 import { EXACT_TYPE_KEY, schemaFromStructType } from '../schema/from-spark.ts';
+import { LIMITS } from '../schema/limits.ts';
 import { sparkTypeName } from '../schema/to-spark.ts';
+import { everyField, mapFields, typesWithin } from '../schema/traverse.ts';
 import { parseTypeName } from '../schema/type-names.ts';
-import { LIMITS } from '../values/limits.ts';
 import type { MappingMode } from './features.ts';
 import { isObject } from './log/actions.ts';
 import { Refusal } from './refusal.ts';
@@ -114,38 +115,4 @@ function isWidening(from: unknown, to: unknown): boolean {
 
 export function isVoid(type: DataType): boolean {
   return 'sparkName' in type && /^(void|null)$/i.test(type.sparkName ?? '');
-}
-
-/** What one of Spark's two families of intervals counts. DuckDB's own INTERVAL is of neither. */
-export function intervalUnit(type: DataType): 'months' | 'microseconds' | undefined {
-  const name = type.kind === 'INTERVAL' ? type.sparkName?.toLowerCase() : undefined;
-  if (/^interval (year|month|year to month)$/.test(name ?? '')) return 'months';
-  return /^interval (day|hour|minute|second)( to (hour|minute|second))?$/.test(name ?? '') ? 'microseconds' : undefined;
-}
-
-/** A type, and those of its elements, keys and values. It does not enter structs. */
-export function typesWithin(type: DataType): DataType[] {
-  if (type.kind === 'LIST') return [type, ...typesWithin(type.element)];
-  return type.kind === 'MAP' ? [type, ...typesWithin(type.key), ...typesWithin(type.value)] : [type];
-}
-
-/** The fields at every depth, with their dotted paths. */
-export function everyField(schema: Schema, parent = ''): { field: Field; path: string }[] {
-  return schema.flatMap((field) => {
-    const path = parent + field.name;
-    const inner = typesWithin(field.type).flatMap((type) =>
-      'fields' in type ? everyField(type.fields, `${path}.`) : [],
-    );
-    return [{ field, path }, ...inner];
-  });
-}
-
-/** Changes the fields at every depth, each before those inside it. */
-export function mapFields(schema: Schema, change: (field: Field) => Field): Field[] {
-  const within = (type: DataType): DataType => {
-    if (type.kind === 'LIST') return { ...type, element: within(type.element) };
-    if (type.kind === 'MAP') return { ...type, key: within(type.key), value: within(type.value) };
-    return 'fields' in type ? { ...type, fields: mapFields(type.fields, change) } : type;
-  };
-  return schema.map(change).map((field) => ({ ...field, type: within(field.type) }));
 }

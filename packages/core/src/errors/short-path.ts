@@ -5,3 +5,8 @@ export function shortPath(folder: string, path: string): string {
   const inside = relative(folder, path);
   return inside === '' || inside.split(sep)[0] === '..' || isAbsolute(inside) ? path : inside;
 }
+
+/** A path as messages show it. */
+export function shown(path: string): string {
+  return shortPath(process.cwd(), path);
+}

@@ -1,14 +1,16 @@
 import { resolve } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { UsageError } from '../errors/usage-error.ts';
-import { fileSource, type ReadOptions } from '../fixtures/file-source.ts';
+import { fileSource } from '../fixtures/file-source.ts';
+import type { ReadOptions } from '../fixtures/read-options.ts';
 import type { SchemaInput } from '../schema/struct-type.ts';
 import { quoteName } from '../sql/quote.ts';
 import { LazyTable } from '../table/lazy-table.ts';
 import { rowsSource } from '../table/rows-source.ts';
 import { withScratch } from '../table/scratch.ts';
-import type { Params, RowsInput, Table } from '../table/types.ts';
-import { bindParams } from '../values/params.ts';
+import type { RowsInput, Table } from '../table/types.ts';
+import type { Params } from '../values/duckdb/params.ts';
+import { bindParams } from '../values/duckdb/params.ts';
 import { copyFixtureTable } from './copy-fixture-table.ts';
 import type { Db } from './db.ts';
 import { liveTable } from './live-table.ts';
@@ -29,7 +31,7 @@ export function createDb(metastore: TestMetastore): Omit<Db, 'exec'> {
     data: RowsInput | Table,
     schema?: SchemaInput,
   ): Promise<void> => {
-    const { appendTo, createFrom } = await import('../table/store.ts');
+    const { appendTo, createFrom } = await import('../table/load/fill-table.ts');
     await (data instanceof LazyTable ? metastore.settle() : metastore.ready());
     const target = await locateTable(metastore.connection, name);
     if (how === 'append' && target.viewSql !== undefined) {

@@ -1,7 +1,8 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import type { ReadOptions } from '../fixtures/file-source.ts';
+import type { ReadOptions } from '../fixtures/read-options.ts';
 import type { SchemaInput } from '../schema/struct-type.ts';
-import type { Params, RowsInput, Table } from '../table/types.ts';
+import type { RowsInput, Table } from '../table/types.ts';
+import type { Params } from '../values/duckdb/params.ts';
 
 /** The options of `db.exec`. */
 export interface ExecOptions {

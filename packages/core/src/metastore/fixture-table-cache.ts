@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { shown } from '../errors/short-path.ts';
 import { UsageError } from '../errors/usage-error.ts';
-import { shown } from '../fixtures/files.ts';
 import { folderFingerprint } from '../fixtures/fingerprint.ts';
 import { buildOnce } from '../processes/build-once.ts';
 import type { Observer } from '../table/session.ts';

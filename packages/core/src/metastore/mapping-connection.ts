@@ -6,12 +6,13 @@ import {
   type DuckDBResult,
 } from '@duckdb/node-api';
 import { quoteName } from '../sql/quote.ts';
+import { isTextMisused } from '../table/null-columns.ts';
 import { AWAIT_HINT, withoutOwnSql } from './explain.ts';
 import type { MetastoreListener } from './listener.ts';
 import type { ManagedConnection } from './managed-connection.ts';
 import { mapNames } from './map-names.ts';
 import { duckdbSchema, MAIN_CATALOG } from './names.ts';
-import { explainNullColumns, isTextMisused } from './null-columns.ts';
+import { explainNullColumns } from './null-columns.ts';
 import { mayAlterInstance } from './side-effects.ts';
 
 type Bindings = Parameters<DuckDBConnection['run']> extends [string, ...infer Rest] ? Rest : never;

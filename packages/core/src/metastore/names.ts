@@ -1,6 +1,5 @@
 import { UsageError } from '../errors/usage-error.ts';
 import { quoteName } from '../sql/quote.ts';
-import { identifierOf, tokenize } from '../sql/tokens.ts';
 
 /** Unity Catalog's default catalog, `main`, as DuckDB knows it: it keeps that word for its default schema. */
 export const MAIN_CATALOG = 'main_catalog';
@@ -64,11 +63,6 @@ export function splitName(name: string): string[] {
     );
   }
   return matches.map(([, quoted, backticked, bare]) => quoted?.replaceAll('""', '"') ?? backticked ?? (bare as string));
-}
-
-/** The identifiers in some SQL, in lower case. */
-export function identifiersIn(sql: string): Set<string> {
-  return new Set(tokenize(sql).flatMap((token) => identifierOf(token)?.toLowerCase() ?? []));
 }
 
 /** A catalog's file in a metastore directory. Other programs take the catalog's name from the file's. */

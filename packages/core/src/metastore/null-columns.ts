@@ -1,14 +1,8 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { quoteName } from '../sql/quote.ts';
-import type { BoundParams } from '../table/source.ts';
+import { nullColumnsHint, nullTextColumns } from '../table/null-columns.ts';
 import { CatalogListing } from './locate.ts';
-import { identifiersIn, quoteTable } from './names.ts';
+import { quoteTable } from './names.ts';
 import { tablesReadBy } from './read-tables.ts';
-
-/** Whether DuckDB refused a query for using text as something else, as in `sum(VARCHAR)`. */
-export function isTextMisused(message: string): boolean {
-  return /^(Failed to \w+ \w+: )?Binder Error: [^\n]*\bVARCHAR\b/.test(message);
-}
 
 /** Explains the columns that `sql` names and that are text only because they hold no value. It never rejects. */
 export async function explainNullColumns(connection: DuckDBConnection, sql: string): Promise<string> {
@@ -20,31 +14,4 @@ export async function explainNullColumns(connection: DuckDBConnection, sql: stri
     return columns;
   };
   return nullColumnsHint(await explain().catch(() => []));
-}
-
-/** The text columns of `rows` that `sql` names, and in which every value is NULL. */
-export async function nullTextColumns(
-  connection: DuckDBConnection,
-  sql: string,
-  { sql: rows, params }: { sql: string; params?: BoundParams },
-): Promise<string[]> {
-  const named = identifiersIn(sql);
-  const head = await connection.run(`FROM (${rows}) LIMIT 0`, params?.values, params?.types);
-  const columns = head
-    .columnNames()
-    .filter((name, at) => named.has(name.toLowerCase()) && `${head.columnType(at)}` === 'VARCHAR');
-  if (columns.length === 0) return [];
-  const counts = columns.map((name) => `system.main.count(${quoteName(name)})`).join(', ');
-  const result = await connection.runAndReadAll(`SELECT ${counts} FROM (${rows})`, params?.values, params?.types);
-  return columns.filter((_, at) => result.value(at, 0) === 0n);
-}
-
-/** A paragraph to end an error with, or nothing if there are no such columns. */
-export function nullColumnsHint(columns: readonly string[]): string {
-  if (columns.length === 0) return '';
-  const names = [...new Set(columns)].map((name) => JSON.stringify(name)).join(', ');
-  return (
-    `\n\nThere is no value but NULL in ${names}. Where no schema states its type, such a column is VARCHAR. ` +
-    'Give the table a schema: a schema file beside a fixture, or the last argument of db.create or db.rows.'
-  );
 }

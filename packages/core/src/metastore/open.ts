@@ -1,7 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { type OwnSessionOptions, withOwnSession } from '../table/own-session.ts';
 import type { Session } from '../table/session.ts';
+import { type OwnSessionOptions, withOwnSession } from '../table/standalone-session.ts';
 import { catalogsIn } from './directory.ts';
 import { explainDuckDBError } from './explain.ts';
 import { FixtureTableCache, type FixtureTableSet } from './fixture-table-cache.ts';

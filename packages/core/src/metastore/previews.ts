@@ -1,8 +1,8 @@
+import { identifiersIn } from '../sql/tokens.ts';
 import type { TablePreview } from '../table/cells/cell.ts';
 import { previewOf } from '../table/preview.ts';
 import { withScratch } from '../table/scratch.ts';
 import type { Session } from '../table/session.ts';
-import { identifiersIn } from './names.ts';
 import type { TestMetastore } from './test-metastore.ts';
 
 const MOST_TABLES = 12;

@@ -4,8 +4,8 @@ import { messageOf } from '../errors/usage-error.ts';
 import { readTextFile, type TextFile } from '../fixtures/text/text-file.ts';
 import { splitStatements, type Token, tokenize } from '../sql/tokens.ts';
 import type { Observer } from '../table/session.ts';
-import type { Params } from '../table/types.ts';
-import { bindParams } from '../values/params.ts';
+import type { Params } from '../values/duckdb/params.ts';
+import { bindParams } from '../values/duckdb/params.ts';
 
 interface Statement {
   /** As written, and where in the file. */

@@ -3,8 +3,8 @@ import { storedSchema } from '../schema/stored.ts';
 import { quoteName } from '../sql/quote.ts';
 import { identifierOf, splitStatements, type Token, tokenize } from '../sql/tokens.ts';
 import type { TableSource } from '../table/source.ts';
-import type { Params } from '../table/types.ts';
-import { bindParams } from '../values/params.ts';
+import type { Params } from '../values/duckdb/params.ts';
+import { bindParams } from '../values/duckdb/params.ts';
 import { mapNames } from './map-names.ts';
 import { MAIN_CATALOG, splitName } from './names.ts';
 

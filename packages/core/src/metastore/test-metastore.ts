@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { UsageError } from '../errors/usage-error.ts';
+import { writeTo } from '../fixtures/write-to.ts';
 import { quoteName } from '../sql/quote.ts';
 import type { Observer, Session } from '../table/session.ts';
 import { Additions } from './additions.ts';
@@ -40,6 +41,7 @@ export class TestMetastore implements Session, ConnectionOwner {
   /** The metastore directory. A test gets it through {@link exposeDir}. */
   readonly dir: string;
   readonly scratchDir: string;
+  readonly writeTo = writeTo;
   /** The test's own fixtures, then those that it loaded. */
   readonly fixtureTableSets: FixtureTableSet[];
   /** The first statements that ran, which tell what fixtures the test used. */

@@ -1,8 +1,8 @@
 import { inspect } from 'node:util';
 import { UsageError } from '../errors/usage-error.ts';
 import { quoteText } from '../sql/quote.ts';
-import { readerOf } from '../values/read.ts';
-import { Misfit } from '../values/written.ts';
+import { readerOf } from '../values/parse/read.ts';
+import { Misfit } from '../values/raw-value.ts';
 
 /** A moment as `rows()` gives one. Text without an offset is in `timeZone`. */
 export function readInstant(time: unknown, timeZone: string): string {

@@ -6,11 +6,11 @@ import type { DataType } from '../schema/data-type.ts';
 import { fromDuckDBType } from '../schema/from-duckdb.ts';
 import { typeName } from '../schema/type-names.ts';
 import { quoteName } from '../sql/quote.ts';
-import type { Value } from '../table/types.ts';
-import { castableText, castSql } from '../values/castable.ts';
-import { plainChunk } from '../values/plain.ts';
-import { readerOf } from '../values/read.ts';
-import { Misfit, showWritten } from '../values/written.ts';
+import { castableText, castSql } from '../values/duckdb/castable.ts';
+import { plainChunk } from '../values/duckdb/plain.ts';
+import { readerOf } from '../values/parse/read.ts';
+import { Misfit, showWritten } from '../values/raw-value.ts';
+import type { Value } from '../values/value.ts';
 
 /** A SQL function's types, each as SQL text such as `'VARCHAR'` or `'DECIMAL(10, 2)'`, or as the driver's type. */
 export interface SqlSignature {

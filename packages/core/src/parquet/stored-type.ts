@@ -1,4 +1,5 @@
 import type { DataType, Schema } from '../schema/data-type.ts';
+import type { DurationUnit } from '../values/duckdb/nested-sql.ts';
 
 /** One entry of a Parquet file's schema, which is a tree written out depth first. */
 export interface ParquetElement {
@@ -9,9 +10,6 @@ export interface ParquetElement {
   id: number | null;
   annotation: (string | null)[];
 }
-
-/** What an integer counts, if it is a duration. */
-export type DurationUnit = 'months' | 'seconds' | 'milliseconds' | 'microseconds' | 'nanoseconds';
 
 /** A type as DuckDB reads it from a file, with what only the file's own schema tells. */
 export type StoredType =

@@ -84,3 +84,10 @@ export interface Field {
 
 /** A table's columns, in order. */
 export type Schema = readonly Field[];
+
+/** What one of Spark's two families of intervals counts. DuckDB's own INTERVAL is of neither. */
+export function intervalUnit(type: DataType): 'months' | 'microseconds' | undefined {
+  const name = type.kind === 'INTERVAL' ? type.sparkName?.toLowerCase() : undefined;
+  if (/^interval (year|month|year to month)$/.test(name ?? '')) return 'months';
+  return /^interval (day|hour|minute|second)( to (hour|minute|second))?$/.test(name ?? '') ? 'microseconds' : undefined;
+}

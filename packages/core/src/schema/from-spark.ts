@@ -1,7 +1,7 @@
 import { unknownName } from '../errors/spelling.ts';
 import { messageOf, UsageError } from '../errors/usage-error.ts';
-import { DEEPEST_SCHEMA_JSON, isDeeperThan, LIMITS } from '../values/limits.ts';
 import type { DataType, Field, Json, ScalarName, Schema } from './data-type.ts';
+import { DEEPEST_SCHEMA_JSON, isDeeperThan, LIMITS } from './limits.ts';
 import { parseTypeName } from './type-names.ts';
 
 /** The metadata key under which a schema file keeps a type that Spark lacks. */

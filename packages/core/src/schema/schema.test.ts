@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { withOwnSession } from '../table/own-session.ts';
+import { resolveSchema } from '../table/resolve-schema.ts';
 import { withScratch } from '../table/scratch.ts';
+import { withOwnSession } from '../table/standalone-session.ts';
 import { schemaFromStructType } from './from-spark.ts';
-import { resolveSchema } from './resolve.ts';
 import { createTable, storedSchema } from './stored.ts';
 import { sparkTypeName, toStructType } from './to-spark.ts';
 import { typeName } from './type-names.ts';

@@ -83,3 +83,8 @@ export function splitStatements(tokens: readonly Token[]): Token[][] {
   }
   return statements.filter((statement) => statement.length > 0);
 }
+
+/** The identifiers in some SQL, in lower case. */
+export function identifiersIn(sql: string): Set<string> {
+  return new Set(tokenize(sql).flatMap((token) => identifierOf(token)?.toLowerCase() ?? []));
+}

@@ -1,6 +1,5 @@
 import type { LazyTable } from './lazy-table.ts';
-
-export const TABLE_BRAND = Symbol('datatest.Table');
+import { TABLE_BRAND } from './types.ts';
 
 /** As `instanceof LazyTable`, for code that must not load DuckDB. */
 export function isTable(value: unknown): value is LazyTable {

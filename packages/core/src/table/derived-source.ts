@@ -1,5 +1,5 @@
 import { UsageError } from '../errors/usage-error.ts';
-import { isTextMisused, nullColumnsHint, nullTextColumns } from '../metastore/null-columns.ts';
+import { isTextMisused, nullColumnsHint, nullTextColumns } from './null-columns.ts';
 import type { TableChange, TableSource } from './source.ts';
 
 /** The source behind `select` and `where`. */

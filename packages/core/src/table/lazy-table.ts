@@ -3,14 +3,15 @@ import { UsageError } from '../errors/usage-error.ts';
 import { schemaOfResult } from '../schema/from-duckdb.ts';
 import type { StructType } from '../schema/struct-type.ts';
 import { toStructType } from '../schema/to-spark.ts';
-import { plainRows } from '../values/plain.ts';
-import { TABLE_BRAND } from './brand.ts';
+import { plainRows } from '../values/duckdb/plain.ts';
+import type { Row } from '../values/value.ts';
 import { derivedSource } from './derived-source.ts';
 import { frozenSource } from './frozen-source.ts';
 import { type Scratch, withScratch } from './scratch.ts';
 import type { Session } from './session.ts';
 import { headOf, type Relation, runOver, schemaOfRelation, type TableSource } from './source.ts';
-import type { Row, Table, WriteOptions } from './types.ts';
+import type { Table, WriteOptions } from './types.ts';
+import { TABLE_BRAND } from './types.ts';
 
 /** The one implementation of `Table`: a source, and the session to read it in. */
 export class LazyTable implements Table {
@@ -96,8 +97,8 @@ export class LazyTable implements Table {
   }
 
   async writeTo(path: string, options: WriteOptions = {}): Promise<void> {
-    const { writeTable } = await import('../fixtures/write-table.ts');
-    await this.read((relation, scratch) => writeTable(scratch, relation, resolve(this.session.baseDir, path), options));
+    if (!this.session.writeTo) throw new Error('This session cannot write tables.');
+    await this.session.writeTo(this, resolve(this.session.baseDir, path), options);
   }
 
   [Symbol.for('nodejs.util.inspect.custom')](): string {

@@ -1,11 +1,11 @@
 import { Misuse, UsageError } from '../errors/usage-error.ts';
 import type { Schema } from '../schema/data-type.ts';
-import { resolveSchema } from '../schema/resolve.ts';
 import type { SchemaInput } from '../schema/struct-type.ts';
 import { holdsMatcher } from '../values/asymmetric.ts';
-import { fittedRelation, typedRelation } from '../values/relations.ts';
-import { asObject } from '../values/written.ts';
-import { refuseRow, type WrittenRow, type WrittenTable } from '../values/written-table.ts';
+import { refuseRow, type WrittenRow, type WrittenTable } from '../values/raw-table.ts';
+import { asObject } from '../values/raw-value.ts';
+import { fittedRelation, typedRelation } from './load/relations.ts';
+import { resolveSchema } from './resolve-schema.ts';
 import type { Scratch } from './scratch.ts';
 import type { TableSource } from './source.ts';
 import type { RowsInput } from './types.ts';

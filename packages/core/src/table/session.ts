@@ -1,6 +1,7 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import type { WarningName } from '../errors/warnings.ts';
 import type { TablePreview } from './cells/cell.ts';
+import type { Table, WriteOptions } from './types.ts';
 
 /** What core tells whoever runs it. A test passes these on as events, and a command prints them. */
 export interface Observer {
@@ -30,4 +31,6 @@ export interface Session {
   readonly observer: Observer;
   /** Waits until every stream has ended or caught up. */
   settle(): Promise<void>;
+  /** `Table.writeTo`, which needs the file formats. A session has it if it hands tables to the user. */
+  writeTo?(table: Table, path: string, options: WriteOptions): Promise<void>;
 }

@@ -1,15 +1,10 @@
-import type { DuckDBMaterializedResult, DuckDBType, DuckDBValue } from '@duckdb/node-api';
+import type { DuckDBMaterializedResult } from '@duckdb/node-api';
 import type { DataType, Schema } from '../schema/data-type.ts';
 import { schemaOfResult } from '../schema/from-duckdb.ts';
 import type { SchemaInput } from '../schema/struct-type.ts';
-import type { WrittenTable } from '../values/written-table.ts';
+import type { BoundParams } from '../values/duckdb/params.ts';
+import type { WrittenTable } from '../values/raw-table.ts';
 import type { Scratch } from './scratch.ts';
-
-/** Parameters as DuckDB binds them. */
-export interface BoundParams {
-  values: DuckDBValue[] | Record<string, DuckDBValue>;
-  types?: DuckDBType[] | Record<string, DuckDBType | undefined>;
-}
 
 /** A table's rows as a DuckDB query. It is good until its scratch is released. */
 export interface Relation {

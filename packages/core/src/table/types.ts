@@ -1,20 +1,8 @@
 import type { StructType } from '../schema/struct-type.ts';
-
-/**
- * A cell as `rows()` gives it. Integers are numbers while safe and bigints beyond. Decimals, dates and
- * times are text. Lists are arrays, structs objects, maps `Map`, and blobs `Uint8Array`.
- */
-export type Value =
-  null | boolean | number | bigint | string | Uint8Array | Value[] | Map<Value, Value> | { [field: string]: Value };
-
-/** A row as `rows()` gives it. */
-export type Row = { [column: string]: Value };
+import type { Row } from '../values/value.ts';
 
 /** Rows as you write them: objects, or arrays where a schema names the columns. A missing key is NULL. */
 export type RowsInput = readonly object[];
-
-/** Parameters of a statement: an array for `$1`, or an object for `$name`. */
-export type Params = readonly unknown[] | { readonly [name: string]: unknown };
 
 /** The options of `Table.writeTo`. */
 export interface WriteOptions {
@@ -45,3 +33,6 @@ export interface Table {
   /** Writes the rows to a file or a Delta table. A relative path starts at the test file's folder. */
   writeTo(path: string, options?: WriteOptions): Promise<void>;
 }
+
+/** Marks a `LazyTable`, for `isTable`. */
+export const TABLE_BRAND = Symbol('datatest.Table');

@@ -1,5 +1,5 @@
-import { LIMITS } from './limits.ts';
-import { asObject } from './written.ts';
+import { LIMITS } from '../schema/limits.ts';
+import { asObject } from './raw-value.ts';
 
 /** What Jest's `expect.any(Number)` and its kin give. */
 export interface AsymmetricMatcher {

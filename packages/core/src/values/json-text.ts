@@ -1,5 +1,5 @@
 import type { DataType } from '../schema/data-type.ts';
-import { asObject, jsonOfWritten, unwrapped } from './written.ts';
+import { asObject, jsonOfWritten, unwrapped } from './raw-value.ts';
 
 export function hex(bytes: Uint8Array): string {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex');

@@ -1,5 +1,5 @@
 import { SECONDS_PER_DAY } from './calendar.ts';
-import { misfit } from './written.ts';
+import { misfit } from './raw-value.ts';
 
 const formats = new Map<string, Intl.DateTimeFormat>();
 

@@ -1,4 +1,4 @@
-import { withOwnSession } from '@datatest/core/table/own-session';
+import { withOwnSession } from '@datatest/core/table/standalone-session';
 import { expect, test } from 'vitest';
 import { limitMemory } from './memory-limit.ts';
 

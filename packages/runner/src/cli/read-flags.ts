@@ -2,16 +2,16 @@
 import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { engineReason } from '@datatest/core/errors/engine-reason';
+import { shown } from '@datatest/core/errors/short-path';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { sourceOfFiles } from '@datatest/core/fixtures/file-source';
-import { shown } from '@datatest/core/fixtures/files';
 import type { FileSettings } from '@datatest/core/fixtures/read-options';
 import { checkedOptions } from '@datatest/core/fixtures/settings';
 import { readSchemaFile, sidecarsOf } from '@datatest/core/fixtures/sidecars';
 import { toStructType } from '@datatest/core/schema/to-spark';
-import type { OwnSessionOptions } from '@datatest/core/table/own-session';
 import { silentObserver } from '@datatest/core/table/session';
 import type { TableSource } from '@datatest/core/table/source';
+import type { OwnSessionOptions } from '@datatest/core/table/standalone-session';
 import { escapeLines } from '@datatest/reporters/terminal/escape';
 import { type Command, InvalidArgumentError } from 'commander';
 

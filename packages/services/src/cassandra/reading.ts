@@ -1,8 +1,8 @@
 import type { DataType, ScalarName } from '@datatest/core/schema/data-type';
 import { parseTypeName, typeName } from '@datatest/core/schema/type-names';
-import type { Value } from '@datatest/core/table/types';
 import { dateText } from '@datatest/core/values/calendar';
-import { objectOf } from '@datatest/core/values/plain-value';
+import { objectOf } from '@datatest/core/values/duckdb/plain-value';
+import type { Value } from '@datatest/core/values/value';
 import type { Column, StoreTable } from '../store.ts';
 import { decimalTypeFor, withoutExponent } from '../values/numbers.ts';
 

@@ -2,9 +2,9 @@ import { UsageError } from '@datatest/core/errors/usage-error';
 import type { DataType } from '@datatest/core/schema/data-type';
 import { parseTypeName } from '@datatest/core/schema/type-names';
 import { quoteName } from '@datatest/core/sql/quote';
-import type { Row, Value } from '@datatest/core/table/types';
 import { parseInterval } from '@datatest/core/values/intervals';
 import { hex, jsonObject, jsonText } from '@datatest/core/values/json-text';
+import type { Row, Value } from '@datatest/core/values/value';
 import type { Column, StoreTable } from '../store.ts';
 
 // biome-ignore format: a table

@@ -1,10 +1,10 @@
 import { UsageError } from '@datatest/core/errors/usage-error';
 import type { DataType } from '@datatest/core/schema/data-type';
 import { parseTypeName, typeName } from '@datatest/core/schema/type-names';
-import { parseJsonValue } from '@datatest/core/values/json-parser';
+import { typedJson } from '@datatest/core/values/infer/typed-json';
 import { jsonObject, jsonText } from '@datatest/core/values/json-text';
-import { typedJson } from '@datatest/core/values/typed-json';
-import { asObject, WrittenNumber, type WrittenObject } from '@datatest/core/values/written';
+import { parseJsonValue } from '@datatest/core/values/parse/json-parser';
+import { asObject, WrittenNumber, type WrittenObject } from '@datatest/core/values/raw-value';
 import type { StoreTable } from '../store.ts';
 import { batches } from '../values/batches.ts';
 import { type Cause, describeCause, type Http } from './http.ts';

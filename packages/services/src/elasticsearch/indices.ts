@@ -1,8 +1,8 @@
 import { UsageError } from '@datatest/core/errors/usage-error';
 import type { DataType } from '@datatest/core/schema/data-type';
 import { parseTypeName, typeName } from '@datatest/core/schema/type-names';
-import { parseJsonValue } from '@datatest/core/values/json-parser';
-import { inferredType } from '@datatest/core/values/typed-json';
+import { inferredType } from '@datatest/core/values/infer/typed-json';
+import { parseJsonValue } from '@datatest/core/values/parse/json-parser';
 import { noSuchTable } from '../namespace/missing-table.ts';
 import type { ElasticsearchMembers } from '../service.ts';
 import type { Column, Namespace, StoreTable } from '../store.ts';

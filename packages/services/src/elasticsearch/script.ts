@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
-import { JsonParser, JsonSyntaxError } from '@datatest/core/values/json-parser';
-import { asObject } from '@datatest/core/values/written';
+import { JsonParser, JsonSyntaxError } from '@datatest/core/values/parse/json-parser';
+import { asObject } from '@datatest/core/values/raw-value';
 import type { Script, Statement } from '../store.ts';
 import { TEMPLATE_APIS } from './templates.ts';
 

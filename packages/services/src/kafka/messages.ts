@@ -1,11 +1,11 @@
 import { isUtf8 } from 'node:buffer';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { parseTypeName, typeName } from '@datatest/core/schema/type-names';
-import type { Value } from '@datatest/core/table/types';
-import { isJson, parseJsonValue } from '@datatest/core/values/json-parser';
+import { readAllAs, typedJson } from '@datatest/core/values/infer/typed-json';
 import { jsonText } from '@datatest/core/values/json-text';
-import { readAllAs, typedJson } from '@datatest/core/values/typed-json';
-import { asObject } from '@datatest/core/values/written';
+import { isJson, parseJsonValue } from '@datatest/core/values/parse/json-parser';
+import { asObject } from '@datatest/core/values/raw-value';
+import type { Value } from '@datatest/core/values/value';
 import type { MessageToProduce } from '@platformatic/kafka';
 import type { Column, StoreTable } from '../store.ts';
 import { batches } from '../values/batches.ts';

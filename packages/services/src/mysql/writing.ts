@@ -1,8 +1,8 @@
 import { UsageError } from '@datatest/core/errors/usage-error';
 import type { DataType } from '@datatest/core/schema/data-type';
 import { parseTypeName } from '@datatest/core/schema/type-names';
-import type { Value } from '@datatest/core/table/types';
 import { hex, jsonText } from '@datatest/core/values/json-text';
+import type { Value } from '@datatest/core/values/value';
 import type { Column } from '../store.ts';
 
 const TYPES: Partial<Record<DataType['kind'], string>> = {

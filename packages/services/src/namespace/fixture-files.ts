@@ -1,5 +1,5 @@
+import { shown } from '@datatest/core/errors/short-path';
 import { UsageError } from '@datatest/core/errors/usage-error';
-import { shown } from '@datatest/core/fixtures/files';
 import { fixtureSource, listFixtures } from '@datatest/core/fixtures/folder';
 import type { Observer } from '@datatest/core/table/session';
 import type { TableSource } from '@datatest/core/table/source';

@@ -2,12 +2,12 @@
 import { UsageError } from '@datatest/core/errors/usage-error';
 import type { DataType, Field } from '@datatest/core/schema/data-type';
 import { parseTypeName, typeName } from '@datatest/core/schema/type-names';
+import { typedRelation } from '@datatest/core/table/load/relations';
 import { rowsSource, writtenRows } from '@datatest/core/table/rows-source';
 import type { Scratch } from '@datatest/core/table/scratch';
 import type { Relation, TableSource } from '@datatest/core/table/source';
-import { parseJsonValue } from '@datatest/core/values/json-parser';
-import { typedRelation } from '@datatest/core/values/relations';
-import { readAllAs, readJsonAs } from '@datatest/core/values/typed-json';
+import { readAllAs, readJsonAs } from '@datatest/core/values/infer/typed-json';
+import { parseJsonValue } from '@datatest/core/values/parse/json-parser';
 import type { Column, StoreRows, StoreTable } from '../store.ts';
 
 /** `label` tells this source from every other of the test. */

@@ -1,6 +1,6 @@
 import { UsageError } from '@datatest/core/errors/usage-error';
-import { convertRows } from '@datatest/core/table/convert-rows';
 import { LazyTable } from '@datatest/core/table/lazy-table';
+import { convertRows } from '@datatest/core/table/load/convert-rows';
 import { rowsSource } from '@datatest/core/table/rows-source';
 import type { Session } from '@datatest/core/table/session';
 import type { TableSource } from '@datatest/core/table/source';

@@ -1,10 +1,10 @@
 import { UsageError } from '@datatest/core/errors/usage-error';
 import type { DataType } from '@datatest/core/schema/data-type';
 import { parseTypeName, typeName } from '@datatest/core/schema/type-names';
-import type { Value } from '@datatest/core/table/types';
-import { parseJsonValue } from '@datatest/core/values/json-parser';
+import { readAllAs } from '@datatest/core/values/infer/typed-json';
 import { hex, jsonText, partType } from '@datatest/core/values/json-text';
-import { readAllAs } from '@datatest/core/values/typed-json';
+import { parseJsonValue } from '@datatest/core/values/parse/json-parser';
+import type { Value } from '@datatest/core/values/value';
 import type { Column } from '../store.ts';
 
 const TYPES: Partial<Record<DataType['kind'], string>> = {

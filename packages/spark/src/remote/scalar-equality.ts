@@ -3,8 +3,8 @@
 import type { Both, SideName } from '@datatest/core/compare/both';
 import type { EqualityRule, Tolerance } from '@datatest/core/compare/equality/rule';
 import { UnsupportedOnCluster } from '@datatest/core/compare/remote';
-import { intervalUnit } from '@datatest/core/delta/table-schema';
 import type { DataType } from '@datatest/core/schema/data-type';
+import { intervalUnit } from '@datatest/core/schema/data-type';
 import { isFloatKind } from '@datatest/core/schema/kinds';
 import { typeText } from '@datatest/core/schema/to-spark';
 import { decimalText, parseDecimal, unitsAt } from '@datatest/core/table/cells/decimal';

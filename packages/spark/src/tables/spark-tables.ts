@@ -1,20 +1,21 @@
 import { deltaSource } from '@datatest/core/delta/source';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import type { Json, Schema } from '@datatest/core/schema/data-type';
-import { isDdl, resolveSchema } from '@datatest/core/schema/resolve';
+import { isDdl, resolveSchema } from '@datatest/core/table/resolve-schema';
 import type { SchemaInput } from '@datatest/core/schema/struct-type';
 import { LazyTable } from '@datatest/core/table/lazy-table';
 import { checkRows, rowsSource } from '@datatest/core/table/rows-source';
 import { type Scratch, withScratch } from '@datatest/core/table/scratch';
 import type { Session } from '@datatest/core/table/session';
 import type { Relation, TableChange, TableSource } from '@datatest/core/table/source';
-import type { Params, RowsInput, Table } from '@datatest/core/table/types';
+import type { RowsInput, Table } from '@datatest/core/table/types';
+import type { Params } from '@datatest/core/values/duckdb/params';
 import { isObject, validator, text } from '@datatest/core/errors/validators';
 import type { Plan } from '../host/protocol.ts';
 import { ClusterTable } from '../remote/cluster-table.ts';
 import type { SparkHostClient } from '../session/host-client.ts';
 import { encode } from '../session/values.ts';
-import { conformRows } from '@datatest/core/table/conform-rows';
+import { conformRows } from '@datatest/core/table/load/conform-rows';
 import { readParquet, schemaOf, writeParquet } from '@datatest/core/delta/spark-parquet';
 import { changedSince, type WriteClock } from './write-clock.ts';
 

@@ -1,6 +1,6 @@
 import { constants, copyFileSync, cpSync, existsSync, mkdirSync, readdirSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
-import { everyField } from '@datatest/core/delta/table-schema';
+import { everyField } from '@datatest/core/schema/traverse';
 import { writeDelta } from '@datatest/core/delta/write';
 import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
 import type { FixtureTableSet } from '@datatest/core/metastore/fixture-table-cache';

@@ -8,7 +8,7 @@ import { removeTree } from '@datatest/core/processes/remove-tree';
 import { quoteName } from '@datatest/core/sql/quote';
 import { LazyTable } from '@datatest/core/table/lazy-table';
 import { withScratch } from '@datatest/core/table/scratch';
-import { createFrom } from '@datatest/core/table/store';
+import { createFrom } from '@datatest/core/table/load/fill-table';
 import { text } from '@datatest/core/errors/validators';
 import type { CatalogEntry } from '../host/protocol.ts';
 import type { SparkHostClient } from '../session/host-client.ts';

@@ -4,13 +4,13 @@
 
 import { Misuse } from '../../errors/usage-error.ts';
 import type { DataType } from '../../schema/data-type.ts';
+import { LIMITS } from '../../schema/limits.ts';
 import { typeName } from '../../schema/type-names.ts';
 import { contentOf, type Datum, is } from '../../table/cells/datum.ts';
 import { rowsSource } from '../../table/rows-source.ts';
 import type { RowsInput } from '../../table/types.ts';
 import { holdsMatcher, isMatcher } from '../../values/asymmetric.ts';
-import { LIMITS } from '../../values/limits.ts';
-import { asObject } from '../../values/written.ts';
+import { asObject } from '../../values/raw-value.ts';
 import type { ComparedColumn } from '../compared-columns.ts';
 import type { SideSource } from '../side.ts';
 import { type MatcherPlace, patternOf, sampleOf } from './patterns.ts';

@@ -6,8 +6,8 @@ import { contentOf, type Datum, is, isNumeric, type Pattern } from '../../table/
 import { decimalText, toNumber } from '../../table/cells/decimal.ts';
 import { cellForMessage, cellOf } from '../../table/cells/to-cell.ts';
 import { type AsymmetricMatcher, isMatcher } from '../../values/asymmetric.ts';
-import { plainValue } from '../../values/plain-value.ts';
-import { asObject } from '../../values/written.ts';
+import { plainValue } from '../../values/duckdb/plain-value.ts';
+import { asObject } from '../../values/raw-value.ts';
 import { equal } from '../equality/equal.ts';
 import type { EqualityRule } from '../equality/rule.ts';
 

@@ -1,8 +1,8 @@
 import { Misuse, UsageError } from '../../errors/usage-error.ts';
 import { counted } from '../../errors/wording.ts';
 import type { Schema } from '../../schema/data-type.ts';
-import { resolveSchema } from '../../schema/resolve.ts';
 import type { SchemaInput } from '../../schema/struct-type.ts';
+import { resolveSchema } from '../../table/resolve-schema.ts';
 import type { Scratch } from '../../table/scratch.ts';
 import { headOf, schemaOfRelation, type TableSource } from '../../table/source.ts';
 import { schemasToCompare } from '../compared-columns.ts';

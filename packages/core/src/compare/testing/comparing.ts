@@ -1,9 +1,9 @@
 import { afterAll, beforeAll } from 'vitest';
-import { withOwnSession } from '../../table/own-session.ts';
 import { rowsSource } from '../../table/rows-source.ts';
 import { type Scratch, withScratch } from '../../table/scratch.ts';
 import type { Session } from '../../table/session.ts';
 import type { TableSource } from '../../table/source.ts';
+import { withOwnSession } from '../../table/standalone-session.ts';
 import type { RowsInput } from '../../table/types.ts';
 import { compareTables } from '../compare-tables.ts';
 import type { CompareOptions } from '../options.ts';

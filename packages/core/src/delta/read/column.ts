@@ -1,5 +1,10 @@
 import { fromJulianDate, fromJulianMicros } from '../../parquet/old-calendar.ts';
 import type { StoredField, StoredType } from '../../parquet/stored-type.ts';
+import type { DataType, Field, StructOrUnionType } from '../../schema/data-type.ts';
+import { intervalUnit } from '../../schema/data-type.ts';
+import { sparkTypeName, toSparkType } from '../../schema/to-spark.ts';
+import { typeName, typeSql } from '../../schema/type-names.ts';
+import { quoteName, quoteText } from '../../sql/quote.ts';
 import {
   castExactly,
   changeElements,
@@ -7,14 +12,10 @@ import {
   fieldAt,
   intervalOfCount,
   structUnlessNull,
-} from '../../parquet/value-sql.ts';
-import type { DataType, Field, StructOrUnionType } from '../../schema/data-type.ts';
-import { sparkTypeName, toSparkType } from '../../schema/to-spark.ts';
-import { typeName, typeSql } from '../../schema/type-names.ts';
-import { quoteName, quoteText } from '../../sql/quote.ts';
+} from '../../values/duckdb/nested-sql.ts';
 import type { MappingMode } from '../features.ts';
 import { Refusal } from '../refusal.ts';
-import { columnId, findField, intervalUnit, isVoid, physicalName } from '../table-schema.ts';
+import { columnId, findField, isVoid, physicalName } from '../table-schema.ts';
 import { canWiden, isInteger, isPlainTimestamp } from '../widening.ts';
 import type { Layout } from './footers.ts';
 

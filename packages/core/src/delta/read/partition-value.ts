@@ -1,7 +1,8 @@
 import type { DataType } from '../../schema/data-type.ts';
+import { intervalUnit } from '../../schema/data-type.ts';
 import { toSparkType } from '../../schema/to-spark.ts';
 import { quoteText } from '../../sql/quote.ts';
-import { intervalUnit, isVoid } from '../table-schema.ts';
+import { isVoid } from '../table-schema.ts';
 import { isInteger, isPlainTimestamp } from '../widening.ts';
 import { fromCount } from './column.ts';
 

@@ -1,9 +1,9 @@
 import { unknownName } from '../../errors/spelling.ts';
-import { changeElements, changeEntries, fieldAt, structUnlessNull, unless } from '../../parquet/value-sql.ts';
 import type { DataType, Field, Schema, StructOrUnionType } from '../../schema/data-type.ts';
 import { typeName, typeSql } from '../../schema/type-names.ts';
 import { quoteText } from '../../sql/quote.ts';
 import type { Session } from '../../table/session.ts';
+import { changeElements, changeEntries, fieldAt, structUnlessNull, unless } from '../../values/duckdb/nested-sql.ts';
 import type { MappingMode } from '../features.ts';
 import { Refusal, showsValuesOf } from '../refusal.ts';
 import { findField, isVoid, physicalName } from '../table-schema.ts';

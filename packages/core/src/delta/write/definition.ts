@@ -1,23 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { unknownName } from '../../errors/spelling.ts';
 import type { DataType, Field, Schema } from '../../schema/data-type.ts';
+import { intervalUnit } from '../../schema/data-type.ts';
 import { sparkTypeName, toStructType } from '../../schema/to-spark.ts';
+import { everyField, mapFields, typesWithin } from '../../schema/traverse.ts';
 import { typeName, typeSql } from '../../schema/type-names.ts';
 import type { Metadata } from '../log/actions.ts';
 import { defineTable, type TableDefinition } from '../log/snapshot.ts';
 import { quotedList, Refusal } from '../refusal.ts';
-import {
-  COLUMN_ID,
-  everyField,
-  findField,
-  intervalUnit,
-  isVoid,
-  mapFields,
-  PHYSICAL_NAME,
-  parseTableSchema,
-  typesWithin,
-  userSchema,
-} from '../table-schema.ts';
+import { COLUMN_ID, findField, isVoid, PHYSICAL_NAME, parseTableSchema, userSchema } from '../table-schema.ts';
 import { protocolFor } from './protocol.ts';
 
 export interface DeltaWriteOptions {

@@ -1,10 +1,10 @@
 import type { Schema } from '../../schema/data-type.ts';
 import { toSparkType } from '../../schema/to-spark.ts';
+import { everyField, typesWithin } from '../../schema/traverse.ts';
 import { isEnabled, READER_FEATURES, readerFeaturesOf, unsupportedFeatures, writerFeaturesOf } from '../features.ts';
 import type { Metadata, Protocol } from '../log/actions.ts';
 import type { TableDefinition } from '../log/snapshot.ts';
 import { Refusal } from '../refusal.ts';
-import { everyField, typesWithin } from '../table-schema.ts';
 
 /**
  * Writer features that we honour. Whole files are only added or removed, which needs no change data files.

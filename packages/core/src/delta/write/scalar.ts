@@ -1,10 +1,10 @@
-import { castExactly, unless } from '../../parquet/value-sql.ts';
 import type { DataType } from '../../schema/data-type.ts';
+import { intervalUnit } from '../../schema/data-type.ts';
 import { sparkTypeName, toSparkType } from '../../schema/to-spark.ts';
 import { typeName, typeSql } from '../../schema/type-names.ts';
 import { quoteText } from '../../sql/quote.ts';
+import { castExactly, unless } from '../../values/duckdb/nested-sql.ts';
 import { ESCAPED_BYTES } from '../read/partition-value.ts';
-import { intervalUnit } from '../table-schema.ts';
 import { canWiden, isInteger, isPlainTimestamp } from '../widening.ts';
 
 /** SQL that raises an error about the column at hand. With a `value`, the reason follows "holds <value>, ". */

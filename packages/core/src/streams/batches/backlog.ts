@@ -34,11 +34,20 @@ export class Backlog {
   private nextId = 0;
 
   constructor(
-    { baseDir, scratchDir, timeZone, redact, observer }: TestMetastore,
+    { baseDir, scratchDir, timeZone, redact, observer, writeTo }: TestMetastore,
     link: ManagedConnection,
     private readonly source: StreamSource,
   ) {
-    this.session = { baseDir, scratchDir, timeZone, redact, observer, connection: link.bare, async settle() {} };
+    this.session = {
+      baseDir,
+      scratchDir,
+      timeZone,
+      redact,
+      observer,
+      writeTo,
+      connection: link.bare,
+      async settle() {},
+    };
   }
 
   get rowCount(): number {

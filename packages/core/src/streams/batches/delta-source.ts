@@ -1,8 +1,8 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { type DeltaPosition, deltaRowsSince, latestDeltaVersion } from '../../delta/changes.ts';
+import { shown } from '../../errors/short-path.ts';
 import { UsageError } from '../../errors/usage-error.ts';
-import { shown } from '../../fixtures/files.ts';
 import { fileFingerprint } from '../../fixtures/fingerprint.ts';
 import { withScratch } from '../../table/scratch.ts';
 import type { Session } from '../../table/session.ts';

@@ -5,8 +5,8 @@ import { quoteName } from '../../sql/quote.ts';
 import type { LazyTable } from '../../table/lazy-table.ts';
 import { Scratch, withScratch } from '../../table/scratch.ts';
 import { runOver } from '../../table/source.ts';
-import type { Row } from '../../table/types.ts';
-import { plainRows } from '../../values/plain.ts';
+import { plainRows } from '../../values/duckdb/plain.ts';
+import type { Row } from '../../values/value.ts';
 
 const PAGE_ROWS = 2048;
 

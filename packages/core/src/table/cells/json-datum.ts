@@ -1,6 +1,6 @@
 import { UsageError } from '../../errors/usage-error.ts';
-import { nestsTooDeep } from '../../values/json-parser.ts';
-import { LIMITS } from '../../values/limits.ts';
+import { LIMITS } from '../../schema/limits.ts';
+import { nestsTooDeep } from '../../values/parse/json-parser.ts';
 import type { Datum } from './datum.ts';
 import { parseDecimal } from './decimal.ts';
 

@@ -9,9 +9,9 @@ import { findKeptMetastore, withFolderSession } from '@datatest/core/metastore/o
 import { querySource } from '@datatest/core/metastore/sources';
 import { schemaOfResult } from '@datatest/core/schema/from-duckdb';
 import { quoteName, quoteText } from '@datatest/core/sql/quote';
-import { withOwnSession } from '@datatest/core/table/own-session';
 import { type Scratch, withScratch } from '@datatest/core/table/scratch';
-import { plainBatches, plainRows } from '@datatest/core/values/plain';
+import { withOwnSession } from '@datatest/core/table/standalone-session';
+import { plainBatches, plainRows } from '@datatest/core/values/duckdb/plain';
 import { formatPreview } from '@datatest/reporters/on-demand';
 import { escapeLines } from '@datatest/reporters/terminal/escape';
 import { usesColor } from '@datatest/reporters/terminal/screen';

@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import { toStructType } from '@datatest/core/schema/to-spark';
-import { withOwnSession } from '@datatest/core/table/own-session';
 import { withScratch } from '@datatest/core/table/scratch';
 import { schemaOfRelation } from '@datatest/core/table/source';
+import { withOwnSession } from '@datatest/core/table/standalone-session';
 import type { Command } from 'commander';
 import { type ReadFlags, rethrowPlainly, sessionOptions, sourceFromFlags, withReadFlags } from '../read-flags.ts';
 

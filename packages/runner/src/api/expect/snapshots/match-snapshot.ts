@@ -9,9 +9,9 @@ import {
   storeSnapshot,
 } from '@datatest/core/compare/snapshot';
 import type { Verdict } from '@datatest/core/compare/verdict';
+import { shown } from '@datatest/core/errors/short-path';
 import { Misuse, UsageError } from '@datatest/core/errors/usage-error';
 import { isObject } from '@datatest/core/errors/validators';
-import { shown } from '@datatest/core/fixtures/files';
 import { schemaPathOf } from '@datatest/core/fixtures/sidecars';
 import { MatcherCall, type MatcherContext } from '../matcher-call.ts';
 import { currentTry, whenTryPasses } from '../tries.ts';

@@ -1,0 +1,34 @@
+import type { Schema } from '../../schema/data-type.ts';
+import { fieldFinder } from '../../values/parse/read.ts';
+import { LazyTable } from '../lazy-table.ts';
+import { type WrittenSource, writtenRows } from '../rows-source.ts';
+import type { Scratch } from '../scratch.ts';
+import type { Relation } from '../source.ts';
+import type { RowsInput } from '../types.ts';
+import { conform, describeRelation } from './conform.ts';
+import { typedRelation } from './relations.ts';
+
+/**
+ * Converts rows to the types of `fields`, by name. With `onlyNamed`, the columns that no row has are left out, for
+ * Delta to fill with their defaults or generated values.
+ */
+export async function conformRows(
+  scratch: Scratch,
+  data: RowsInput | LazyTable,
+  fields: Schema,
+  onlyNamed = false,
+): Promise<Relation> {
+  const wanted = (names: readonly string[]): Schema => {
+    const found = new Set(names.map(fieldFinder(fields)));
+    return onlyNamed && found.size > 0 && !found.has(undefined)
+      ? fields.filter((_, index) => found.has(index))
+      : fields;
+  };
+  const source: Partial<WrittenSource> | undefined = data instanceof LazyTable ? data.source : undefined;
+  const written = source ? await source.written?.(scratch, fields) : writtenRows(data as RowsInput, fields);
+  if (written)
+    return typedRelation(scratch, written, wanted([...new Set([...written.rows()].flatMap(({ keys }) => keys))]));
+  const table = data as LazyTable;
+  const relation = await describeRelation(scratch, await table.source.open(scratch), table.source.label);
+  return conform(scratch, relation, wanted(relation.columns.map(({ name }) => name)));
+}

@@ -1,0 +1,37 @@
+import { engineReason } from '../errors/engine-reason.ts';
+import { messageOf, UsageError } from '../errors/usage-error.ts';
+import type { Schema } from '../schema/data-type.ts';
+import { schemaFromStructType } from '../schema/from-spark.ts';
+import { storedSchema } from '../schema/stored.ts';
+import type { SchemaInput } from '../schema/struct-type.ts';
+import type { Scratch } from './scratch.ts';
+
+/** Whether a schema is DDL, as opposed to StructType JSON. */
+export function isDdl(input: SchemaInput): input is string {
+  return typeof input === 'string' && !input.trimStart().startsWith('{');
+}
+
+/** A user's schema in our terms. DDL is read by DuckDB itself, so every alias of a type works. */
+export async function resolveSchema(scratch: Scratch, input: SchemaInput): Promise<Schema> {
+  if (!isDdl(input)) return schemaFromStructType(typeof input === 'string' ? parseJson(input) : input, 'schema');
+  const table = scratch.table();
+  try {
+    // Prepared, so that the text can be one column list and nothing more.
+    const create = await scratch.connection.prepare(`CREATE TEMP TABLE ${table} (${input}\n)`);
+    await create.run();
+    create.destroySync();
+  } catch (error) {
+    throw new UsageError(
+      `The schema ${JSON.stringify(input)} is not a valid DuckDB column list.\n${engineReason(error)}`,
+    );
+  }
+  return storedSchema(scratch.connection, table);
+}
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new UsageError(`The schema is not valid JSON: ${messageOf(error)}`);
+  }
+}

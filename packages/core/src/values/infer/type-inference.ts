@@ -1,0 +1,152 @@
+import type { DataType } from '../../schema/data-type.ts';
+import { LIMITS } from '../../schema/limits.ts';
+import { fitsDouble, isWithin, nonFinite } from '../numbers.ts';
+import { type Moment, parseIsoMoment, parseMoment } from '../parse/date-time.ts';
+import { looksLikeCode, respelled } from '../parse/number-spelling.ts';
+import { asObject, Misfit, misfit, type Notation, NullWord, unwrapped, WrittenNumber } from '../raw-value.ts';
+
+// biome-ignore format: one line per family
+type Kind =
+  | 'BIGINT' | 'HUGEINT' | 'BIGNUM' | 'DOUBLE' | 'not finite' | 'past a double'
+  | 'DATE' | 'TIMESTAMP' | 'TIMESTAMPTZ' | 'endless'
+  | 'BOOLEAN' | 'BLOB' | 'LIST' | 'MAP' | 'STRUCT' | 'VARCHAR' | 'unsettled';
+
+/** The narrowest type that holds all the kinds that a column has: it needs the first, and allows the rest. */
+const WIDENINGS: [needed: Kind, ...allowed: Kind[]][] = [
+  ['BIGINT', 'past a double'],
+  ['HUGEINT', 'BIGINT', 'past a double'],
+  ['BIGNUM', 'HUGEINT', 'BIGINT', 'past a double'],
+  ['DOUBLE', 'BIGINT', 'HUGEINT', 'not finite'],
+  ['DATE', 'endless'],
+  ['TIMESTAMP', 'DATE', 'endless'],
+  ['TIMESTAMPTZ', 'endless'],
+  ['BOOLEAN'],
+  ['BLOB'],
+  ['LIST'],
+  ['MAP'],
+  ['STRUCT'],
+];
+
+/** Finds the type of a column, or of a part of one, from all of its values. */
+export class TypeSurvey {
+  private readonly notation: Notation;
+  private readonly depth: number;
+  private readonly kinds = new Set<Kind>();
+  private readonly parts = new Map<string, { name: string; survey: TypeSurvey }>();
+  /** Why values that look like dates or numbers could not be read as such. */
+  doubt?: Misfit;
+
+  constructor(notation: Notation, depth = 0) {
+    this.notation = notation;
+    this.depth = depth;
+  }
+
+  /** Whether no further value could change the type. */
+  get isText(): boolean {
+    return this.kinds.has('VARCHAR');
+  }
+
+  add(cell: unknown): void {
+    if (this.isText) return;
+    const written = typeof cell === 'string' ? cell : unwrapped(cell);
+    if (written === null || written instanceof NullWord) return;
+    if (typeof written === 'string') this.addText(written);
+    else if (typeof written === 'boolean') this.kinds.add('BOOLEAN');
+    else if (written instanceof WrittenNumber) this.addNumber(written.text);
+    else if (typeof written === 'bigint') this.addNumber(String(written));
+    else if (typeof written === 'number') this.kinds.add(Number.isSafeInteger(written) ? 'BIGINT' : 'DOUBLE');
+    else if (written instanceof Date) this.kinds.add('TIMESTAMPTZ');
+    else if (written instanceof Uint8Array) this.kinds.add('BLOB');
+    else this.addNested(written);
+  }
+
+  type(): DataType {
+    const kinds = new Set(this.kinds);
+    // Spark writes NaN and the infinities as text, which is what they are unless numbers stand beside them.
+    if (kinds.has('BIGINT') && kinds.has('not finite')) kinds.add('DOUBLE');
+    if (kinds.has('DOUBLE') && kinds.delete('endless')) kinds.add('not finite');
+    const [kind] = WIDENINGS.find((row) => kinds.has(row[0]) && [...kinds].every((one) => row.includes(one))) ?? [];
+    if (kind === 'LIST') return { kind, element: this.part('element').type() };
+    if (kind === 'MAP') return { kind, key: this.part('key').type(), value: this.part('value').type() };
+    if (kind !== 'STRUCT') return { kind: (kind ?? 'VARCHAR') as 'VARCHAR' };
+    const fields = [...this.parts.values()].map(({ name, survey }) => ({ name, type: survey.type() }));
+    // No engine has a struct without fields.
+    return fields.length > 0 ? { kind, fields } : { kind: 'MAP', key: { kind: 'VARCHAR' }, value: { kind: 'VARCHAR' } };
+  }
+
+  /** A survey that goes on from the values before the one that made this one text. It knows nothing of their parts. */
+  withoutText(): TypeSurvey {
+    const survey = new TypeSurvey(this.notation, this.depth);
+    for (const kind of this.kinds) if (kind !== 'VARCHAR') survey.kinds.add(kind);
+    return survey;
+  }
+
+  /** The survey of a struct's field, a list's `element`, or a map's `key` or `value`. */
+  part(name: string): TypeSurvey {
+    const part = this.parts.get(name.toLowerCase()) ?? { name, survey: new TypeSurvey(this.notation, this.depth + 1) };
+    this.parts.set(name.toLowerCase(), part);
+    return part.survey;
+  }
+
+  private addNested(written: unknown): void {
+    if (this.depth >= LIMITS.depth) misfit(`is nested more than ${LIMITS.depth} deep`);
+    if (Array.isArray(written) || ArrayBuffer.isView(written)) {
+      this.kinds.add('LIST');
+      const element = this.part('element');
+      for (const item of Array.from(written as ArrayLike<unknown>)) element.add(item);
+    } else if (written instanceof Map) {
+      this.kinds.add('MAP');
+      for (const key of written.keys()) this.part('key').add(key);
+      for (const value of written.values()) this.part('value').add(value);
+    } else {
+      const { keys, values } = asObject(written) ?? misfit('is no value that a table can hold');
+      const names = new Set(keys.map((key) => key.toLowerCase()));
+      const nameable = !names.has('') && names.size === new Set(keys).size && !keys.some((key) => key.includes('\0'));
+      this.kinds.add(nameable ? 'STRUCT' : 'VARCHAR');
+      for (const [index, key] of keys.entries()) this.part(key).add(values[index]);
+      if (this.parts.size > LIMITS.columns) misfit(`has more than ${LIMITS.columns} fields. Declare it as a map`);
+    }
+  }
+
+  private addNumber(text: string): void {
+    if (!/^-?\d+$/.test(text)) this.kinds.add(nonFinite(text) !== undefined || fitsDouble(text) ? 'DOUBLE' : 'VARCHAR');
+    else if (text.length <= 15) this.kinds.add('BIGINT');
+    else {
+      const value = text.length <= 40 ? BigInt(text) : undefined;
+      const kind = (['BIGINT', 'HUGEINT'] as const).find((name) => value !== undefined && isWithin(value, name));
+      this.kinds.add(kind ?? (this.notation.syntax === 'js' ? 'BIGNUM' : 'VARCHAR'));
+      if (!fitsDouble(text)) this.kinds.add('past a double');
+    }
+  }
+
+  private addText(written: string): void {
+    const { syntax } = this.notation;
+    const text = syntax === 'csv' ? written.trim() : written;
+    try {
+      const moment = syntax === 'js' ? parseIsoMoment(text) : /\d/.test(text) && parseMoment(text, this.notation);
+      const number = !moment && syntax === 'csv' && !looksLikeCode(text) && respelled(text, this.notation);
+      if (moment) this.kinds.add(momentKind(moment));
+      else if (number) this.addNumber(number);
+      else this.kinds.add(wordKind(text, syntax));
+    } catch (error) {
+      if (!(error instanceof Misfit)) throw error;
+      this.kinds.add('unsettled');
+      error.blame(written);
+      this.doubt ??= error;
+    }
+  }
+}
+
+function momentKind({ days, clock }: Moment): Kind {
+  // Beyond the years 0 to 9999 it is more likely a code.
+  if (days < -719_528 || days > 2_932_896 || typeof clock?.zone === 'string') return 'VARCHAR';
+  if (!clock) return 'DATE';
+  if (clock.fraction.length > 6) return 'VARCHAR';
+  return clock.zone === undefined ? 'TIMESTAMP' : 'TIMESTAMPTZ';
+}
+
+function wordKind(text: string, syntax: Notation['syntax']): Kind {
+  if (syntax === 'csv' && /^(true|false)$/i.test(text)) return 'BOOLEAN';
+  if (/^-?infinity$/.test(text)) return 'endless';
+  return syntax !== 'js' && /^(NaN|nan|[+-]?(Infinity|Inf|inf|INF))$/.test(text) ? 'not finite' : 'VARCHAR';
+}

@@ -1,0 +1,90 @@
+import type { DecimalType } from '../../schema/data-type.ts';
+import {
+  decimalText,
+  type Exact,
+  fitsDouble,
+  fitsPrecision,
+  INTEGER_RANGES,
+  type IntegerName,
+  isWithin,
+  keepsDigits,
+  nonFinite,
+  parseExact,
+  plainInteger,
+  scaled,
+  shortestFloat,
+} from '../numbers.ts';
+import { misfit, type Notation, WrittenNumber } from '../raw-value.ts';
+import type { Value } from '../value.ts';
+import { respelled } from './number-spelling.ts';
+
+export function readInteger(written: unknown, kind: IntegerName | 'BIGNUM', notation: Notation): Value {
+  const text = exactText(written, notation);
+  const exact = /^-?\d{1,40}$/.test(text) ? undefined : exactOf(text);
+  if (exact && exact.exponent < 0) misfit('has a fraction');
+  const value = exact ? (scaled(exact) ?? misfit('has too many digits')) : BigInt(text);
+  if (kind === 'BIGNUM' || isWithin(value, kind)) return plainInteger(value);
+  return misfit(`is outside the range from ${INTEGER_RANGES[kind].join(' to ')}`);
+}
+
+export function readDecimal(written: unknown, type: DecimalType, notation: Notation): Value {
+  const exact = exactOf(exactText(written, notation));
+  if (!fitsPrecision(exact, type)) misfit(`has more than ${digits(type.precision - type.scale)} before the point`);
+  const unscaled = scaled(exact, type.scale) ?? misfit(`has more than ${digits(type.scale)} after the point`);
+  return decimalText(unscaled, type.scale);
+}
+
+export function readDouble(written: unknown, notation: Notation): number {
+  if (typeof written === 'number') return written;
+  const text = numberText(written, notation);
+  const value = nonFinite(text) ?? Number(text);
+  if (fitsDouble(text, value) && parseExact(text)) return value;
+  if (nonFinite(text) !== undefined) return value;
+  exactOf(text);
+  if (notation.types === 'declared' && isPrintedDouble(text)) return value;
+  return misfit(Number.isFinite(value) && value !== 0 ? 'has more digits than a DOUBLE keeps' : 'is out of range');
+}
+
+/** Some programs print a double by 17 digits that identify it without being the nearest. */
+function isPrintedDouble(text: string): boolean {
+  return /^-?\d{1,9}\.\d{1,25}(?:[eE]-\d\d?)?$/.test(text) && exactOf(text).digits.length <= 17;
+}
+
+export function readFloat(written: unknown, notation: Notation): number {
+  const text = numberText(written, notation);
+  const special = nonFinite(text);
+  if (special !== undefined) return special;
+  const exact = exactOf(text);
+  const double = Number(text);
+  const float = Math.fround(double);
+  if (!Number.isFinite(float) || (float === 0 && exact.digits !== '')) misfit('is out of range');
+  const shortest = shortestFloat(float);
+  const kept = ((shortest === double || float === double) && fitsDouble(text)) || keepsDigits(float, exact);
+  return kept ? shortest : misfit('has more digits than a FLOAT keeps');
+}
+
+/** For the exact types. A JavaScript number this large has been rounded before we see it. */
+function exactText(written: unknown, notation: Notation): string {
+  if (typeof written === 'number' && Math.abs(written) > Number.MAX_SAFE_INTEGER && Number.isFinite(written)) {
+    misfit('is too large for a JavaScript number to hold exactly. Write it as a bigint or as text');
+  }
+  return numberText(written, notation);
+}
+
+function numberText(written: unknown, notation: Notation): string {
+  if (written instanceof WrittenNumber) return written.text;
+  if (typeof written === 'number' || typeof written === 'bigint') return Object.is(written, -0) ? '-0' : `${written}`;
+  if (typeof written !== 'string') return misfit('is not a number');
+  const text = written.trim();
+  if (notation.types === 'fitted' && /^(-?0\d|\+\d)/.test(text)) misfit('would lose its leading zeros or plus');
+  if (notation.syntax === 'csv') return respelled(text, notation) ?? text;
+  return notation.types === 'fitted' && text !== written ? misfit('would lose its spaces') : text;
+}
+
+function exactOf(text: string): Exact {
+  return parseExact(text) ?? misfit(nonFinite(text) === undefined ? 'is not a number' : 'is not a finite number');
+}
+
+function digits(count: number): string {
+  return count === 1 ? '1 digit' : `${count} digits`;
+}
