@@ -1,5 +1,5 @@
-import { engineReason } from '../errors/engine-reason.ts';
 import { UsageError } from '../errors/usage-error.ts';
+import { duckdbReason } from '../sql/duckdb-reason.ts';
 import type { Scratch } from '../table/scratch.ts';
 import { scanOf } from './scan.ts';
 
@@ -30,12 +30,12 @@ export function watchForDamage(
   message: (path: string, reason: string) => string,
 ): void {
   scratch.explainers.push(async (error) => {
-    const said = engineReason(error);
+    const said = duckdbReason(error);
     if (NOT_OF_A_FILE.test(said) || (error instanceof UsageError && !/Error: /.test(said))) return;
     for (const path of paths) {
       const reason = await scratch.connection
         .run(`SELECT max(hash(COLUMNS(*))) FROM ${scanOf([path])}`)
-        .then(() => undefined, engineReason);
+        .then(() => undefined, duckdbReason);
       // Another reason, such as a failed transaction, is not what the work met.
       if (reason !== undefined && said.includes(reason.slice(0, 30))) throw new UsageError(message(path, reason));
     }

@@ -1,9 +1,9 @@
-import { engineReason } from '../errors/engine-reason.ts';
 import { messageOf, UsageError } from '../errors/usage-error.ts';
 import type { Schema } from '../schema/data-type.ts';
 import { schemaFromStructType } from '../schema/from-spark.ts';
 import { storedSchema } from '../schema/stored.ts';
 import type { SchemaInput } from '../schema/struct-type.ts';
+import { duckdbReason } from '../sql/duckdb-reason.ts';
 import type { Scratch } from './scratch.ts';
 
 /** Whether a schema is DDL, as opposed to StructType JSON. */
@@ -22,7 +22,7 @@ export async function resolveSchema(scratch: Scratch, input: SchemaInput): Promi
     create.destroySync();
   } catch (error) {
     throw new UsageError(
-      `The schema ${JSON.stringify(input)} is not a valid DuckDB column list.\n${engineReason(error)}`,
+      `The schema ${JSON.stringify(input)} is not a valid DuckDB column list.\n${duckdbReason(error)}`,
     );
   }
   return storedSchema(scratch.connection, table);

@@ -1,7 +1,6 @@
 // The flags of the commands that read one data file.
 import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { engineReason } from '@datatest/core/errors/engine-reason';
 import { shown } from '@datatest/core/errors/short-path';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { sourceOfFiles } from '@datatest/core/fixtures/file-source';
@@ -9,6 +8,7 @@ import type { FileSettings } from '@datatest/core/fixtures/read-options';
 import { checkedOptions } from '@datatest/core/fixtures/settings';
 import { readSchemaFile, sidecarsOf } from '@datatest/core/fixtures/sidecars';
 import { toStructType } from '@datatest/core/schema/to-spark';
+import { duckdbReason } from '@datatest/core/sql/duckdb-reason';
 import { silentObserver } from '@datatest/core/table/session';
 import type { TableSource } from '@datatest/core/table/source';
 import type { OwnSessionOptions } from '@datatest/core/table/standalone-session';
@@ -73,7 +73,7 @@ export function sessionOptions({ timeZone }: ReadFlags): OwnSessionOptions {
 export function rethrowPlainly(error: unknown): never {
   const isEngines = error instanceof Error && /^[\w ]+ Error: /.test(error.message);
   if (!isEngines && !(error instanceof UsageError)) throw error;
-  throw new UsageError(printable(engineReason(error)));
+  throw new UsageError(printable(duckdbReason(error)));
 }
 
 function printable(message: string): string {

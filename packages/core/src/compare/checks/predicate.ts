@@ -1,8 +1,8 @@
 import { inspect } from 'node:util';
-import { engineReason } from '../../errors/engine-reason.ts';
 import { Misuse, messageOf } from '../../errors/usage-error.ts';
 import { schemaOfResult } from '../../schema/from-duckdb.ts';
 import { typeName } from '../../schema/type-names.ts';
+import { duckdbReason } from '../../sql/duckdb-reason.ts';
 import { identifierOf, tokenize } from '../../sql/tokens.ts';
 import type { Scratch } from '../../table/scratch.ts';
 import type { TableSource } from '../../table/source.ts';
@@ -32,7 +32,7 @@ export async function checkPredicate(
   const { subject, answered } = await answer(scratch, source, `(${predicate}\n)`, settings);
   const { schema } = subject.side;
   const described = await scratch.connection.run(`FROM (${answered}) LIMIT 0`).catch((error: unknown) => {
-    throw new Misuse(`toSatisfy: DuckDB cannot run ${JSON.stringify(predicate)}.\n${engineReason(error)}`);
+    throw new Misuse(`toSatisfy: DuckDB cannot run ${JSON.stringify(predicate)}.\n${duckdbReason(error)}`);
   });
   const answers = schemaOfResult(described).slice(schema.length);
   const odd = answers.find(({ type }) => type.kind !== 'BOOLEAN');

@@ -1,9 +1,9 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { engineReason } from '../../errors/engine-reason.ts';
 import { shortPath } from '../../errors/short-path.ts';
 import { unsupportedParquet } from '../../parquet/damage.ts';
+import { duckdbReason } from '../../sql/duckdb-reason.ts';
 import { Refusal } from '../refusal.ts';
 
 const REMOTE = /^(?!file:)[a-z][a-z0-9+.-]+:\//i;
@@ -31,6 +31,6 @@ export function unreadableParquet(root: string, path: string, what: string, erro
     stats.isFile() && stats.size < 1024 && readFileSync(path, 'utf8').startsWith('version https://git-lfs');
   const reason = isPointer
     ? 'is a Git LFS pointer. Run git lfs pull.'
-    : (unsupportedParquet(engineReason(error)) ?? `is damaged, cut off or not Parquet. ${engineReason(error)}`);
+    : (unsupportedParquet(duckdbReason(error)) ?? `is damaged, cut off or not Parquet. ${duckdbReason(error)}`);
   return new Refusal(`the ${what} ${shortPath(root, path)} ${reason}`);
 }

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { basename, dirname } from 'node:path';
-import { engineReason } from '../../errors/engine-reason.ts';
 import type { DataType, Schema } from '../../schema/data-type.ts';
+import { duckdbReason } from '../../sql/duckdb-reason.ts';
 import { quoteName, quoteText } from '../../sql/quote.ts';
 import type { Scratch } from '../../table/scratch.ts';
 import { type Relation, runOver } from '../../table/source.ts';
@@ -56,7 +56,7 @@ export async function stageFiles(
     const names = table.partitionFields.map((field) => physicalName(field, table.mapping));
     return await copyPartitions(scratch, { ...relation, sql: query }, format, names);
   } catch (error) {
-    const reason = engineReason(error).split(`Invalid Input Error: ${FAILURE_MARK}`)[1];
+    const reason = duckdbReason(error).split(`Invalid Input Error: ${FAILURE_MARK}`)[1];
     throw reason ? new Refusal(reason) : error;
   }
 }

@@ -1,6 +1,6 @@
-import { messageOf } from './usage-error.ts';
+import { messageOf } from '../errors/usage-error.ts';
 
 /** What DuckDB said, without the statement of ours that it quotes. */
-export function engineReason(error: unknown): string {
+export function duckdbReason(error: unknown): string {
   return messageOf(error).replace(/\n+LINE \d+:[^]*/, '');
 }
