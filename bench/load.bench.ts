@@ -1,14 +1,14 @@
 // Loading a large fixture into a table, against DuckDB's own reader, which checks nothing.
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { listFixtures } from '@datatest/core/fixtures/folder';
-import { loadFixture } from '@datatest/core/fixtures/load';
+import { listFixtureFiles } from '@datatest/core/fixtures/folder';
+import { loadFixtureTable } from '@datatest/core/fixtures/load';
 import { schemaOfResult } from '@datatest/core/schema/from-duckdb';
 import { toStructType } from '@datatest/core/schema/to-spark';
 import { quoteText } from '@datatest/core/sql/quote';
 import { withScratch } from '@datatest/core/table/scratch';
 import type { Session } from '@datatest/core/table/session';
-import { withOwnSession } from '@datatest/core/table/standalone-session';
+import { withStandaloneSession } from '@datatest/core/table/standalone-session';
 import { datatest, median, printFigure, race, workDir, writeProject } from './support/measure.ts';
 
 const SIZES = (process.env.BENCH_ROWS ?? '100000,1000000').split(',').map(Number);
@@ -55,21 +55,23 @@ async function measure(
   folder: string,
   reader: (path: string) => string,
 ): Promise<string> {
-  const [fixture] = listFixtures(folder);
+  const [fixture] = listFixtureFiles(folder);
   if (!fixture) throw new Error('The fixture was not written.');
   const unchecked = `CREATE TABLE orders AS FROM ${reader(fixture.path)}`;
   const [ours, theirs]: [number[], number[]] = [[], []];
   for (let round = 0; round < ROUNDS; round++) {
     theirs.push(await secondsOf(session, rows, () => session.connection.run(unchecked)));
     ours.push(
-      await secondsOf(session, rows, () => withScratch(session, (scratch) => loadFixture(scratch, fixture, 'orders'))),
+      await secondsOf(session, rows, () =>
+        withScratch(session, (scratch) => loadFixtureTable(scratch, fixture, 'orders')),
+      ),
     );
   }
   return `${median(ours).toFixed(2)} s, DuckDB ${median(theirs).toFixed(2)} s  ×${(median(ours) / median(theirs)).toFixed(2)}`;
 }
 
 console.log(`\nLoading a fixture of 6 columns, in one process, median of ${ROUNDS}`);
-await withOwnSession({}, async (session) => {
+await withStandaloneSession({}, async (session) => {
   for (const format of ['csv', 'ndjson'] as const) {
     for (const withSchema of [true, false]) {
       for (const rows of SIZES) {

@@ -4,7 +4,7 @@ import { settingsOf } from '@datatest/core/compare/settings';
 import { fileSource } from '@datatest/core/fixtures/file-source';
 import { withScratch } from '@datatest/core/table/scratch';
 import type { Session } from '@datatest/core/table/session';
-import { withOwnSession } from '@datatest/core/table/standalone-session';
+import { withStandaloneSession } from '@datatest/core/table/standalone-session';
 import { renderDiff } from '@datatest/reporters/terminal/diff/render-diff';
 import { printTimes, roundsOr } from '../support/measure.ts';
 import { SPARK_PEERS, type Started, startSparkPeer, type Verdict } from './peers.ts';
@@ -19,7 +19,7 @@ export interface Case {
 /** Each comparer first compares the files of the first case untimed, which starts it and warms it up. */
 export async function raceStarted(cases: readonly [Case, ...Case[]], rounds: number): Promise<void> {
   const peers = await Promise.all(SPARK_PEERS.map(async (name) => [name, await startSparkPeer(name)] as const));
-  await withOwnSession({}, async (session) => {
+  await withStandaloneSession({}, async (session) => {
     const comparers = [['datatest', ours(session)] as const, ...peers];
     for (const [, comparer] of comparers) await comparer.compare(cases[0].files);
     for (const one of cases) {

@@ -1,7 +1,7 @@
 // The Parquet files that are compared. Each is made once, and kept.
 import { existsSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
-import { withOwnSession } from '@datatest/core/table/standalone-session';
+import { withStandaloneSession } from '@datatest/core/table/standalone-session';
 import { workDir } from '../support/measure.ts';
 
 export const SCALE = Number(process.env.BENCH_SCALE ?? 1);
@@ -32,7 +32,9 @@ export async function file(name: string, rows: string, select = '*'): Promise<st
   const path = join(dir, `${name}.parquet`);
   if (!existsSync(path)) {
     const query = `SELECT ${select} FROM (${rows}) ORDER BY hash(id, '${name}')`;
-    await withOwnSession({}, ({ connection }) => connection.run(`COPY (${query}) TO '${path}.draft' (FORMAT parquet)`));
+    await withStandaloneSession({}, ({ connection }) =>
+      connection.run(`COPY (${query}) TO '${path}.draft' (FORMAT parquet)`),
+    );
     renameSync(`${path}.draft`, path);
   }
   return path;

@@ -1,4 +1,4 @@
-import { withOwnSession } from '@datatest/core/table/standalone-session';
+import { withStandaloneSession } from '@datatest/core/table/standalone-session';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { Project } from '../harness/project.ts';
 
@@ -13,7 +13,9 @@ beforeAll(async () => {
     'broken.ndjson': '{"id": 1}\n{"id": \n',
   });
   const rows = `FROM (VALUES (2, 'Li', 2.00), (1, 'Ana', 1.00)) t(id, name, price)`;
-  await withOwnSession({}, ({ connection }) => connection.run(`COPY (${rows}) TO '${project.path('a.parquet')}'`));
+  await withStandaloneSession({}, ({ connection }) =>
+    connection.run(`COPY (${rows}) TO '${project.path('a.parquet')}'`),
+  );
 });
 afterAll(() => project.remove());
 

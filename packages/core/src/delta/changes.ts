@@ -1,11 +1,11 @@
 import type { Scratch } from '../table/scratch.ts';
 import type { Session } from '../table/session.ts';
+import { DeltaError, explained, withTableName } from './delta-error.ts';
 import type { Action } from './log/actions.ts';
 import { commitsBetween, type LogListing, listLog, requireLog } from './log/listing.ts';
 import { canonicalPath } from './log/paths.ts';
 import { type DataFile, followLog, readCommit, type Snapshot, snapshotAt } from './log/snapshot.ts';
 import { type Scan, scanFiles } from './read/scan.ts';
-import { explained, Refusal, withTableName } from './refusal.ts';
 
 /** How far a stream has read a table. */
 export interface DeltaPosition {
@@ -52,7 +52,7 @@ export function deltaRowsSince(
 
 function appendedFiles(session: Session, log: LogListing, since: DeltaPosition, end: Snapshot): DataFile[] {
   if (since.tableId !== end.metadata.id || since.version > end.version) {
-    throw new Refusal(`it was replaced after a stream had read it up to version ${since.version}. ${RESTART}`);
+    throw new DeltaError(`it was replaced after a stream had read it up to version ${since.version}. ${RESTART}`);
   }
   const appended: DataFile[] = [];
   for (const version of commitsBetween(log, since.version, end.version)) {
@@ -65,8 +65,10 @@ function appendedFiles(session: Session, log: LogListing, since: DeltaPosition, 
   return appended;
 }
 
-function notAnAppend(version: number, actions: readonly Action[]): Refusal {
+function notAnAppend(version: number, actions: readonly Action[]): DeltaError {
   const operation = actions.find(({ commitInfo }) => commitInfo)?.commitInfo?.operation;
   const commit = `version ${version}${typeof operation === 'string' ? ` (${operation})` : ''}`;
-  return new Refusal(`${commit} updated, deleted or overwrote rows, and a stream can only follow appends. ${RESTART}`);
+  return new DeltaError(
+    `${commit} updated, deleted or overwrote rows, and a stream can only follow appends. ${RESTART}`,
+  );
 }

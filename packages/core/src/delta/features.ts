@@ -1,5 +1,5 @@
+import { DeltaError, quotedList } from './delta-error.ts';
 import type { Metadata, Protocol } from './log/actions.ts';
-import { quotedList, Refusal } from './refusal.ts';
 
 export type MappingMode = 'none' | 'name' | 'id';
 
@@ -41,18 +41,18 @@ export function writerFeaturesOf({ minWriterVersion, writerFeatures }: Protocol)
 export function checkReadable(protocol: Protocol): void {
   const version = protocol.minReaderVersion;
   if (version < 1 || version > 3) {
-    throw new Refusal(`its protocol needs reader version ${version}, and datatest supports versions 1 to 3.`);
+    throw new DeltaError(`its protocol needs reader version ${version}, and datatest supports versions 1 to 3.`);
   }
   if (version === 3 && !protocol.readerFeatures) {
-    throw new Refusal('its protocol has reader version 3, but no "readerFeatures".');
+    throw new DeltaError('its protocol has reader version 3, but no "readerFeatures".');
   }
   const unknown = readerFeaturesOf(protocol).filter((feature) => !READER_FEATURES.has(feature));
   if (unknown.length > 0) throw unsupportedFeatures('reader', unknown);
 }
 
-export function unsupportedFeatures(side: 'reader' | 'writer', features: readonly string[]): Refusal {
+export function unsupportedFeatures(side: 'reader' | 'writer', features: readonly string[]): DeltaError {
   const noun = features.length > 1 ? 'features' : 'feature';
-  return new Refusal(`it needs the ${side} ${noun} ${quotedList(features)}, which datatest does not support.`);
+  return new DeltaError(`it needs the ${side} ${noun} ${quotedList(features)}, which datatest does not support.`);
 }
 
 /** The property counts only where the protocol has the feature. */
@@ -60,7 +60,7 @@ export function columnMappingOf(protocol: Protocol, metadata: Metadata): Mapping
   if (!readerFeaturesOf(protocol).includes('columnMapping')) return 'none';
   const mode = metadata.configuration?.['delta.columnMapping.mode']?.toLowerCase() ?? 'none';
   if (mode === 'none' || mode === 'name' || mode === 'id') return mode;
-  throw new Refusal(`its column mapping mode ${JSON.stringify(mode)} is not "none", "name" or "id".`);
+  throw new DeltaError(`its column mapping mode ${JSON.stringify(mode)} is not "none", "name" or "id".`);
 }
 
 export function isEnabled(metadata: Metadata, property: string): boolean {

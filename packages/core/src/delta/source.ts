@@ -5,12 +5,12 @@ import { watchForDamage } from '../parquet/damage.ts';
 import { quoteText } from '../sql/quote.ts';
 import type { Session } from '../table/session.ts';
 import type { TableSource } from '../table/source.ts';
+import { explained, withTableName } from './delta-error.ts';
 import { versionAt } from './log/commit-times.ts';
 import { requireLog } from './log/listing.ts';
 import { unreadableParquet } from './log/paths.ts';
 import { followLog, snapshotAt } from './log/snapshot.ts';
 import { scanFiles } from './read/scan.ts';
-import { explained, withTableName } from './refusal.ts';
 
 /** Which state of a Delta table to read. By default it is the latest. */
 export interface TimeTravel {

@@ -9,9 +9,9 @@ import { toStructType } from '../schema/to-spark.ts';
 import { quoteName } from '../sql/quote.ts';
 import type { Scratch } from '../table/scratch.ts';
 import { type Relation, schemaOfRelation } from '../table/source.ts';
+import { DeltaError } from './delta-error.ts';
 import type { Snapshot } from './log/snapshot.ts';
 import { scanFiles } from './read/scan.ts';
-import { Refusal } from './refusal.ts';
 import { parseTableSchema } from './table-schema.ts';
 import { stageFiles } from './write/data-files.ts';
 
@@ -77,6 +77,6 @@ async function refusing<T>(heading: string, work: () => Promise<T>): Promise<T> 
   try {
     return await work();
   } catch (error) {
-    throw error instanceof Refusal ? new UsageError(`${heading}: ${error.message}`) : error;
+    throw error instanceof DeltaError ? new UsageError(`${heading}: ${error.message}`) : error;
   }
 }

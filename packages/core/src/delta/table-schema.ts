@@ -5,9 +5,9 @@ import { LIMITS } from '../schema/limits.ts';
 import { sparkTypeName } from '../schema/to-spark.ts';
 import { everyField, mapFields, typesWithin } from '../schema/traverse.ts';
 import { parseTypeName } from '../schema/type-names.ts';
+import { DeltaError } from './delta-error.ts';
 import type { MappingMode } from './features.ts';
 import { isObject } from './log/actions.ts';
-import { Refusal } from './refusal.ts';
 import { canWiden } from './widening.ts';
 
 export const PHYSICAL_NAME = 'delta.columnMapping.physicalName';
@@ -22,19 +22,19 @@ const SCHEMA_KEYS = new Set([
 
 /** Reads a table's `schemaString`. */
 export function parseTableSchema(schemaString: string | null | undefined): Schema {
-  if (!schemaString) throw new Refusal('its metadata has no schema.');
+  if (!schemaString) throw new DeltaError('its metadata has no schema.');
   let schema: Schema;
   try {
     schema = schemaFromStructType(understood(JSON.parse(schemaString), 0), 'its schema');
   } catch (error) {
-    throw new Refusal(error instanceof SyntaxError ? 'its schema is not valid JSON.' : messageOf(error));
+    throw new DeltaError(error instanceof SyntaxError ? 'its schema is not valid JSON.' : messageOf(error));
   }
-  if (schema.length === 0) throw new Refusal('its schema has no columns.');
+  if (schema.length === 0) throw new DeltaError('its schema has no columns.');
   for (const { field, path } of everyField(schema)) {
     if (field.name === '' || field.name.includes('\0'))
-      throw new Refusal(`${JSON.stringify(path)} cannot be a name in DuckDB.`);
+      throw new DeltaError(`${JSON.stringify(path)} cannot be a name in DuckDB.`);
     if (typesWithin(field.type).some((type) => type.kind === 'STRUCT' && type.fields.length === 0)) {
-      throw new Refusal(`column "${path}" holds a struct with no fields, which DuckDB does not have.`);
+      throw new DeltaError(`column "${path}" holds a struct with no fields, which DuckDB does not have.`);
     }
   }
   return schema;
@@ -43,12 +43,12 @@ export function parseTableSchema(schemaString: string | null | undefined): Schem
 /** Schema JSON without unknown keys, which readers must ignore, and without exact types that no longer hold. */
 function understood(json: unknown, depth: number): unknown {
   if (Array.isArray(json)) {
-    if (json.length > LIMITS.columns) throw new Refusal(`its schema has more than ${LIMITS.columns} columns.`);
+    if (json.length > LIMITS.columns) throw new DeltaError(`its schema has more than ${LIMITS.columns} columns.`);
     return json.map((item) => understood(item, depth));
   }
   if (!isObject(json)) return json;
   if (depth > LIMITS.depth && !('name' in json))
-    throw new Refusal(`its schema is nested more than ${LIMITS.depth} deep.`);
+    throw new DeltaError(`its schema is nested more than ${LIMITS.depth} deep.`);
   // A field is no level of its own.
   const inner = 'name' in json ? depth : depth + 1;
   const entries = Object.entries(json).filter(([key]) => SCHEMA_KEYS.has(key));
@@ -74,13 +74,14 @@ export function userSchema(schema: Schema): Schema {
 /** The name of a field in data files and partition values. */
 export function physicalName(field: Field, mapping: MappingMode): string {
   const name = mapping === 'none' ? field.name : field.metadata?.[PHYSICAL_NAME];
-  if (typeof name !== 'string') throw new Refusal(`it maps its columns, but "${field.name}" has no ${PHYSICAL_NAME}.`);
+  if (typeof name !== 'string')
+    throw new DeltaError(`it maps its columns, but "${field.name}" has no ${PHYSICAL_NAME}.`);
   return name;
 }
 
 export function columnId(field: Field): number {
   const id = field.metadata?.[COLUMN_ID];
-  if (!Number.isSafeInteger(id)) throw new Refusal(`it maps its columns, but "${field.name}" has no ${COLUMN_ID}.`);
+  if (!Number.isSafeInteger(id)) throw new DeltaError(`it maps its columns, but "${field.name}" has no ${COLUMN_ID}.`);
   return id as number;
 }
 
@@ -98,7 +99,7 @@ export function checkTypeChanges(schema: Schema): void {
       const [from, to] = isObject(change) ? [change.fromType, change.toType] : [];
       if (isWidening(from, to)) continue;
       const what = `from ${JSON.stringify(from)} to ${JSON.stringify(to)}`;
-      throw new Refusal(`the type of column "${path}" was changed ${what}, which is not a supported type widening.`);
+      throw new DeltaError(`the type of column "${path}" was changed ${what}, which is not a supported type widening.`);
     }
   }
 }

@@ -6,7 +6,7 @@ import { quoteText } from '../sql/quote.ts';
 import { withScratch } from '../table/scratch.ts';
 import type { Session } from '../table/session.ts';
 import type { Relation } from '../table/source.ts';
-import { withOwnSession } from '../table/standalone-session.ts';
+import { withStandaloneSession } from '../table/standalone-session.ts';
 import { commitPath } from './log/listing.ts';
 import { deltaSource, type TimeTravel } from './source.ts';
 import type { DeltaWriteOptions } from './write/definition.ts';
@@ -65,7 +65,7 @@ export class TestFolder {
 }
 
 export function withFolder(work: (table: TestFolder) => Promise<void>, timeZone = 'UTC'): Promise<void> {
-  return withOwnSession({ timeZone }, (session) => work(new TestFolder(session)));
+  return withStandaloneSession({ timeZone }, (session) => work(new TestFolder(session)));
 }
 
 export function field(name: string, type: SparkType, metadata: StructField['metadata'] = {}): StructField {

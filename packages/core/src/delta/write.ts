@@ -2,12 +2,12 @@ import { readdirSync, statSync } from 'node:fs';
 import type { Scratch } from '../table/scratch.ts';
 import type { Session } from '../table/session.ts';
 import { type Relation, schemaOfRelation } from '../table/source.ts';
+import { DeltaError, explained } from './delta-error.ts';
 import { hasInCommitTimestamps } from './features.ts';
 import type { Action, FileAction } from './log/actions.ts';
 import { commitFileTime, inCommitTime } from './log/commit-times.ts';
 import { LOG_FOLDER, listLog } from './log/listing.ts';
 import { type Snapshot, snapshotAt, type TableDefinition } from './log/snapshot.ts';
-import { explained, Refusal } from './refusal.ts';
 import { PlacedFiles, tryCommit } from './write/commit.ts';
 import { stageFiles } from './write/data-files.ts';
 import { type DeltaWriteOptions, definitionAfter } from './write/definition.ts';
@@ -56,12 +56,15 @@ async function existingTable(
   const log = listLog(root);
   if (!log) {
     const stats = statSync(root, { throwIfNoEntry: false });
-    if (stats && !stats.isDirectory()) throw new Refusal('a file of that name exists, and a Delta table is a folder.');
+    if (stats && !stats.isDirectory())
+      throw new DeltaError('a file of that name exists, and a Delta table is a folder.');
     const names = stats ? readdirSync(root).filter((name) => !name.startsWith('.')) : [];
     if (names.length === 0 || names.includes(LOG_FOLDER)) return undefined;
-    throw new Refusal(`the folder exists and holds other files, but no ${LOG_FOLDER}. Choose a new or empty folder.`);
+    throw new DeltaError(
+      `the folder exists and holds other files, but no ${LOG_FOLDER}. Choose a new or empty folder.`,
+    );
   }
-  if (!mode) throw new Refusal(`it already exists. Pass mode: 'overwrite' or mode: 'append'.`);
+  if (!mode) throw new DeltaError(`it already exists. Pass mode: 'overwrite' or mode: 'append'.`);
   const snapshot = await snapshotAt(session, log, log.latest);
   checkWritable(snapshot, mode === 'overwrite');
   return snapshot;

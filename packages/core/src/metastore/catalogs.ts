@@ -49,7 +49,7 @@ export class Catalogs {
   }
 
   /** A parsed fixture as its file has it, whatever the test has done to the table of that name. */
-  fixtureSource(set: FixtureTableSet, table: FixtureTable): TableSource {
+  fixtureFileSource(set: FixtureTableSet, table: FixtureTable): TableSource {
     return {
       label: table.nameParts.join('.'),
       open: async ({ connection }) => {

@@ -1,7 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Session } from '../table/session.ts';
-import { type OwnSessionOptions, withOwnSession } from '../table/standalone-session.ts';
+import { type StandaloneSessionOptions, withStandaloneSession } from '../table/standalone-session.ts';
 import { catalogsIn } from './directory.ts';
 import { explainDuckDBError } from './explain.ts';
 import { FixtureTableCache, type FixtureTableSet } from './fixture-table-cache.ts';
@@ -18,10 +18,10 @@ export function findKeptMetastore(path: string): string | undefined {
 /** Runs `work` on a kept metastore or on a fixture folder, read-only, with Unity Catalog names. `folder` is absolute. */
 export function withFolderSession<T>(
   folder: string,
-  options: OwnSessionOptions,
+  options: StandaloneSessionOptions,
   work: (session: Session) => Promise<T>,
 ): Promise<T> {
-  return withOwnSession(options, async (own) => {
+  return withStandaloneSession(options, async (own) => {
     const instance = await Instance.start({ workDir: own.scratchDir });
     try {
       await instance.setTimeZone(own.timeZone);

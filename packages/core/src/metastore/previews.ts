@@ -29,7 +29,7 @@ export async function previewFixtureTables(metastore: TestMetastore): Promise<Ta
   return withScratch(session, async (scratch) => {
     const previews: TablePreview[] = [];
     for (const { set, table } of shown.slice(0, MOST_TABLES)) {
-      const source = metastore.catalogs.fixtureSource(set, table);
+      const source = metastore.catalogs.fixtureFileSource(set, table);
       previews.push(await previewOf(scratch, await source.open(scratch), source.label, ROWS));
     }
     return previews;

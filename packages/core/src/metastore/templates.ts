@@ -1,8 +1,8 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf, UsageError } from '../errors/usage-error.ts';
-import { listFixtures } from '../fixtures/folder.ts';
-import { loadFixture } from '../fixtures/load.ts';
+import { listFixtureFiles } from '../fixtures/folder.ts';
+import { loadFixtureTable } from '../fixtures/load.ts';
 import { isInside } from '../processes/owned-folder.ts';
 import { quoteName } from '../sql/quote.ts';
 import { withScratch } from '../table/scratch.ts';
@@ -26,7 +26,7 @@ export async function parseFolder(
     warn: (message: string) => void manifest.warnings.push(message),
   };
   try {
-    const fixtures = folder ? listFixtures(folder, observer) : [];
+    const fixtures = folder ? listFixtureFiles(folder, observer) : [];
     manifest.tables = fixtures.map(({ nameParts, path }) => ({
       nameParts: [...nameParts],
       name: fullName(nameParts),
@@ -35,7 +35,9 @@ export async function parseFolder(
     refuseDuplicateTables(manifest.tables);
     await withCatalogs(instance, draft, manifest.tables, { ...settings, observer }, async (session) => {
       for (const fixture of fixtures) {
-        await withScratch(session, (scratch) => loadFixture(scratch, fixture, quoteTable(fullName(fixture.nameParts))));
+        await withScratch(session, (scratch) =>
+          loadFixtureTable(scratch, fixture, quoteTable(fullName(fixture.nameParts))),
+        );
       }
     });
   } catch (error) {

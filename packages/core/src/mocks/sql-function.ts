@@ -9,7 +9,7 @@ import { quoteName } from '../sql/quote.ts';
 import { castableText, castSql } from '../values/duckdb/castable.ts';
 import { plainChunk } from '../values/duckdb/plain.ts';
 import { readerOf } from '../values/parse/read.ts';
-import { Misfit, showWritten } from '../values/raw-value.ts';
+import { Misfit, showRaw } from '../values/raw-value.ts';
 import type { Value } from '../values/value.ts';
 
 /** A SQL function's types, each as SQL text such as `'VARCHAR'` or `'DECIMAL(10, 2)'`, or as the driver's type. */
@@ -90,7 +90,7 @@ function answering(name: string, type: DataType, call: Implementation, { timeZon
       return castableText(read(result ?? null), type);
     } catch (error) {
       if (!(error instanceof Misfit)) throw error;
-      const shown = redact.length > 0 ? 'a value' : showWritten(result);
+      const shown = redact.length > 0 ? 'a value' : showRaw(result);
       throw new UsageError(
         `The mock of ${name}() returned ${shown}, which is no ${typeName(type)}: it ${error.reason}.`,
       );

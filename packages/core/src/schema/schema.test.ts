@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { resolveSchema } from '../table/resolve-schema.ts';
 import { withScratch } from '../table/scratch.ts';
-import { withOwnSession } from '../table/standalone-session.ts';
+import { withStandaloneSession } from '../table/standalone-session.ts';
 import { schemaFromStructType } from './from-spark.ts';
 import { createTable, storedSchema } from './stored.ts';
 import { sparkTypeName, toStructType } from './to-spark.ts';
@@ -25,7 +25,9 @@ test('every DuckDB type comes back from StructType JSON', async () => {
     'TIMESTAMPTZ',
   ];
   const ddl = types.map((type, index) => `c${index} ${type}`).join(', ');
-  const schema = await withOwnSession({}, (session) => withScratch(session, (scratch) => resolveSchema(scratch, ddl)));
+  const schema = await withStandaloneSession({}, (session) =>
+    withScratch(session, (scratch) => resolveSchema(scratch, ddl)),
+  );
   const back = schemaFromStructType(JSON.parse(JSON.stringify(toStructType(schema))), 'test');
   expect(back.map(({ type }) => typeName(type))).toEqual(types);
 });
@@ -36,7 +38,7 @@ test("Spark's own names, nullability and metadata survive a stay in DuckDB", asy
     { name: 'id', type: 'long', nullable: false, metadata: { comment: "it's" } },
     { name: 'tags', type: tags, nullable: true, metadata: {} },
   );
-  const stored = await withOwnSession({}, async ({ connection }) => {
+  const stored = await withStandaloneSession({}, async ({ connection }) => {
     await createTable(connection, '"t"', schemaFromStructType(json, 'test'));
     await connection.run('CREATE SCHEMA s; CREATE TABLE s.t AS FROM t');
     return [await storedSchema(connection, '"t"'), await storedSchema(connection, '"s"."t"')] as const;

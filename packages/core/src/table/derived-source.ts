@@ -1,9 +1,9 @@
 import { UsageError } from '../errors/usage-error.ts';
 import { isTextMisused, nullColumnsHint, nullTextColumns } from './null-columns.ts';
-import type { TableChange, TableSource } from './source.ts';
+import type { Derivation, TableSource } from './source.ts';
 
 /** The source behind `select` and `where`. */
-export function derivedSource(base: TableSource, change: TableChange): TableSource {
+export function derivedSource(base: TableSource, change: Derivation): TableSource {
   if (base.derive) return base.derive(change);
   // Each piece ends its line, as it may end in a comment.
   const query = (from: string): string =>

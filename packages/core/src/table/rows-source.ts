@@ -2,31 +2,31 @@ import { Misuse, UsageError } from '../errors/usage-error.ts';
 import type { Schema } from '../schema/data-type.ts';
 import type { SchemaInput } from '../schema/struct-type.ts';
 import { holdsMatcher } from '../values/asymmetric.ts';
-import { refuseRow, type WrittenRow, type WrittenTable } from '../values/raw-table.ts';
+import { type RawRow, type RawTable, refuseRow } from '../values/raw-table.ts';
 import { asObject } from '../values/raw-value.ts';
-import { fittedRelation, typedRelation } from './load/relations.ts';
+import { relationAs, typedRelation } from './load/relations.ts';
 import { resolveSchema } from './resolve-schema.ts';
 import type { Scratch } from './scratch.ts';
 import type { TableSource } from './source.ts';
 import type { RowsInput } from './types.ts';
 
 /** A source that may state no types, whose values can then be read straight as those of a table to be filled. */
-export interface WrittenSource extends TableSource {
+export interface RawSource extends TableSource {
   /** `undefined` if the source states its types. `columns` name the cells of rows that are arrays. */
-  written(scratch: Scratch, columns: Schema): Promise<WrittenTable | undefined>;
+  raw(scratch: Scratch, columns: Schema): Promise<RawTable | undefined>;
 }
 
 /** Rows written in code. Without a schema they state no types. */
-export function rowsSource(rows: RowsInput, schema?: SchemaInput | Schema): WrittenSource {
+export function rowsSource(rows: RowsInput, schema?: SchemaInput | Schema): RawSource {
   checkRows(rows);
   return {
     label: 'rows',
     async open(scratch) {
       const fields = schema === undefined ? undefined : await schemaFrom(scratch, schema);
-      return typedRelation(scratch, writtenRows(rows, fields), fields);
+      return typedRelation(scratch, rawRows(rows, fields), fields);
     },
-    openAs: schema === undefined ? (scratch, target) => fittedRelation(scratch, writtenRows(rows), target) : undefined,
-    written: async (_, columns) => (schema === undefined ? writtenRows(rows, columns) : undefined),
+    openAs: schema === undefined ? (scratch, target) => relationAs(scratch, rawRows(rows), target) : undefined,
+    raw: async (_, columns) => (schema === undefined ? rawRows(rows, columns) : undefined),
   };
 }
 
@@ -43,16 +43,16 @@ export function checkRows(rows: unknown): asserts rows is RowsInput {
 }
 
 /** `columns` name the cells of rows that are arrays. */
-export function writtenRows(rows: RowsInput, columns?: Schema, label = 'rows'): WrittenTable {
+export function rawRows(rows: RowsInput, columns?: Schema, label = 'rows'): RawTable {
   const names = columns?.map((field) => field.name);
-  const table: WrittenTable = {
+  const table: RawTable = {
     syntax: 'js',
     locate: (position) => (position === undefined ? label : `${label}, row ${position}`),
     *rows() {
-      for (const [index, row] of rows.entries()) yield writtenRow(row, index + 1);
+      for (const [index, row] of rows.entries()) yield rawRow(row, index + 1);
     },
   };
-  const writtenRow = (row: unknown, position: number): WrittenRow => {
+  const rawRow = (row: unknown, position: number): RawRow => {
     if (holdsMatcher(row)) {
       throw new Misuse(
         `${table.locate(position)}: a matcher such as expect.any() is no value that a table can hold. ` +

@@ -3,7 +3,7 @@ import type { DataType, Schema } from '../schema/data-type.ts';
 import { schemaOfResult } from '../schema/from-duckdb.ts';
 import type { SchemaInput } from '../schema/struct-type.ts';
 import type { BoundParams } from '../values/duckdb/params.ts';
-import type { WrittenTable } from '../values/raw-table.ts';
+import type { RawTable } from '../values/raw-table.ts';
 import type { Scratch } from './scratch.ts';
 
 /** A table's rows as a DuckDB query. It is good until its scratch is released. */
@@ -15,8 +15,8 @@ export interface Relation {
   stable?: boolean;
   /** The schema with nullability and metadata, where the source knows them. It may cost queries. */
   declaredSchema?(): Promise<Schema>;
-  /** Present if the types were inferred from written values. It lacks `rows` where each is known to be of its type. */
-  inferredFrom?: Pick<WrittenTable, 'syntax' | 'typedCells'> & Partial<Pick<WrittenTable, 'rows'>>;
+  /** Present if the types were inferred from raw values. It lacks `rows` where each is known to be of its type. */
+  inferredFrom?: Pick<RawTable, 'syntax' | 'typedCells'> & Partial<Pick<RawTable, 'rows'>>;
 }
 
 /** The type of a {@link FittedRelation.misfitColumn}. */
@@ -32,7 +32,7 @@ export interface FittedRelation extends Relation {
   misfitColumn?: string;
 }
 
-export type TableChange = { select: readonly string[] } | { where: string };
+export type Derivation = { select: readonly string[] } | { where: string };
 
 /** Where a `Table`'s rows come from. A query, a file, a Spark table and a Kafka topic are each one of these. */
 export interface TableSource {
@@ -62,7 +62,7 @@ export interface TableSource {
   /** Reads a schema in the source's own dialect. Defaults to DuckDB's. */
   resolveSchema?(scratch: Scratch, schema: SchemaInput): Promise<Schema>;
   /** `select` and `where` in the source's own dialect. By default they are DuckDB SQL over {@link open}. */
-  derive?(change: TableChange): TableSource;
+  derive?(change: Derivation): TableSource;
   /** Gives a copy of the source's rows the same dialect, with a {@link derive} of its own. */
   adopt?(copy: TableSource): TableSource;
 }

@@ -5,14 +5,15 @@ import { DuckDBInstance } from '@duckdb/node-api';
 import { quoteText } from '../sql/quote.ts';
 import { type Session, silentObserver } from './session.ts';
 
-export interface OwnSessionOptions extends Partial<Pick<Session, 'baseDir' | 'timeZone' | 'redact' | 'observer'>> {
+export interface StandaloneSessionOptions
+  extends Partial<Pick<Session, 'baseDir' | 'timeZone' | 'redact' | 'observer'>> {
   /** DuckDB settings, such as `memory_limit`. */
   settings?: Record<string, string>;
 }
 
 /** Runs `work` in an empty DuckDB of its own, for commands that need no metastore. */
-export async function withOwnSession<T>(
-  options: OwnSessionOptions,
+export async function withStandaloneSession<T>(
+  options: StandaloneSessionOptions,
   work: (session: Session) => Promise<T>,
 ): Promise<T> {
   const { baseDir = process.cwd(), timeZone = 'UTC', redact = [], observer = silentObserver } = options;

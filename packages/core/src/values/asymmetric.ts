@@ -15,7 +15,7 @@ export function isMatcher(value: unknown): value is AsymmetricMatcher {
   return typeof (value as Partial<AsymmetricMatcher> | null | undefined)?.asymmetricMatch === 'function';
 }
 
-/** Whether a written value is a matcher or has one inside. `seen` guards against an object that holds itself. */
+/** Whether a raw value is a matcher or has one inside. `seen` guards against an object that holds itself. */
 export function holdsMatcher(value: unknown, seen?: Set<unknown>): boolean {
   if (typeof value !== 'object' || value === null || seen?.has(value)) return false;
   if (isMatcher(value)) return true;

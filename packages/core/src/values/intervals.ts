@@ -34,8 +34,8 @@ const UNITS: [names: RegExp, part: keyof Interval, size: bigint][] = [
 ];
 
 /** Reads an interval as DuckDB, PostgreSQL, Spark or ISO 8601 spell it, unless it would be rounded. */
-export function parseInterval(written: string): Interval | undefined {
-  const text = written.trim().toLowerCase();
+export function parseInterval(raw: string): Interval | undefined {
+  const text = raw.trim().toLowerCase();
   const amounts = text.length > 200 ? undefined : (isoAmounts(text) ?? sparkAmounts(text) ?? wordAmounts(text));
   if (!amounts?.length) return undefined;
   const total = { months: 0n, days: 0n, micros: 0n };

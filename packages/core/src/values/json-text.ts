@@ -1,5 +1,5 @@
 import type { DataType } from '../schema/data-type.ts';
-import { asObject, jsonOfWritten, unwrapped } from './raw-value.ts';
+import { asObject, jsonOfRaw, unwrapped } from './raw-value.ts';
 
 export function hex(bytes: Uint8Array): string {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex');
@@ -12,7 +12,7 @@ export function partType(type: DataType | undefined, name?: string): DataType | 
   return type && 'fields' in type ? type.fields.find((field) => field.name === name)?.type : undefined;
 }
 
-/** A plain or written value as JSON, spelled as Spark does: every digit of a number, bytes in base64, NaN in quotes. */
+/** A plain or raw value as JSON, spelled as Spark does: every digit of a number, bytes in base64, NaN in quotes. */
 export function jsonText(cell: unknown, type?: DataType): string {
   const value = unwrapped(cell);
   if (typeof value === 'string' && (type?.kind === 'DECIMAL' || type?.kind === 'JSON')) return value;
@@ -26,7 +26,7 @@ export function jsonText(cell: unknown, type?: DataType): string {
     return jsonObject([...value].map(([key, item]) => [keyText(key, keyType), jsonText(item, partType(type))]));
   }
   const object = asObject(value);
-  if (!object) return jsonOfWritten(value);
+  if (!object) return jsonOfRaw(value);
   const present = [...object.keys.entries()].filter(([index]) => object.values[index] !== undefined);
   return jsonObject(present.map(([index, key]) => [key, jsonText(object.values[index], partType(type, key))]));
 }

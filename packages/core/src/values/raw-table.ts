@@ -1,21 +1,21 @@
 import { UsageError } from '../errors/usage-error.ts';
-import { type Misfit, type Notation, showWritten } from './raw-value.ts';
+import { type Misfit, type Notation, showRaw } from './raw-value.ts';
 
-export interface WrittenRow {
+export interface RawRow {
   /** The name of each cell. Rows that share one array are bound to columns once. */
   keys: readonly string[];
   values: readonly unknown[];
-  /** A line, or a row's number: see {@link WrittenTable.locate}. */
+  /** A line, or a row's number: see {@link RawTable.locate}. */
   position: number;
 }
 
 /** Rows from code or from a file, before they have types. */
-export interface WrittenTable {
+export interface RawTable {
   syntax: Notation['syntax'];
   /** Names that are columns even if no row has them. */
-  header?: WrittenRow;
+  header?: RawRow;
   /** Each call starts again from the first row. */
-  rows(): Iterable<WrittenRow>;
+  rows(): Iterable<RawRow>;
   /** For messages: `orders.csv:12`, or the source alone. */
   locate(position?: number): string;
   /** For messages: where the reader's settings go. */
@@ -40,7 +40,7 @@ export interface ReadContext {
 }
 
 export interface CellPlace {
-  table: WrittenTable;
+  table: RawTable;
   position: number;
   column: string;
 }
@@ -50,10 +50,10 @@ const LONGEST_SHOWN = 200;
 /** A sentence that names the file, line, column and value, unless the column is redacted. */
 export function describeMisfit(misfit: Misfit, { table, position, column }: CellPlace, context: ReadContext): string {
   const hidden = context.redact.some((name) => name.toLowerCase() === column.toLowerCase());
-  const { written = null, type } = misfit.fault ?? {};
-  const whole = written === null ? 'NULL' : showWritten(written);
+  const { raw = null, type } = misfit.fault ?? {};
+  const whole = raw === null ? 'NULL' : showRaw(raw);
   const shown = whole.length > LONGEST_SHOWN ? `${whole.slice(0, LONGEST_SHOWN)}…` : whole;
-  const value = hidden && written !== null ? 'a redacted value' : shown;
+  const value = hidden && raw !== null ? 'a redacted value' : shown;
   const reason = hidden ? misfit.reason.replace(/\. Unknown field.*/s, '') : misfit.reason;
   const fault = type === undefined ? `${value} ${reason}` : `${value} does not fit ${type}: it ${reason}`;
   const hint = misfit.ambiguous && table.settingsHint ? ` ${table.settingsHint}` : '';
@@ -61,6 +61,6 @@ export function describeMisfit(misfit: Misfit, { table, position, column }: Cell
   return `${table.locate(position)}, column ${JSON.stringify(column + misfit.path)}: ${fault}${hint}${end}`;
 }
 
-export function refuseRow(table: WrittenTable, position: number | undefined, message: string): never {
+export function refuseRow(table: RawTable, position: number | undefined, message: string): never {
   throw new UsageError(`${table.locate(position)}: ${message}`);
 }

@@ -1,9 +1,9 @@
-// A written value is a cell as its source spells it, before it has a type: any JavaScript value, or one of these.
+// A raw value is a cell as its source spells it, before it has a type: any JavaScript value, or one of these.
 import { LIMITS } from '../schema/limits.ts';
 import { isDuckDBObject, plainValue } from './duckdb/plain-value.ts';
 
 /** A number from JSON or a workbook, with all its digits. */
-export class WrittenNumber {
+export class RawNumber {
   readonly text: string;
 
   constructor(text: string) {
@@ -12,7 +12,7 @@ export class WrittenNumber {
 }
 
 /** A JSON object, with its keys in their order. */
-export class WrittenObject {
+export class RawObject {
   readonly keys: readonly string[];
   readonly values: readonly unknown[];
 
@@ -58,7 +58,7 @@ export class Misfit {
   /** The way from the cell to the part at fault. */
   path = '';
   /** That part, and the name of the type that it does not fit. */
-  fault?: { written: unknown; type?: string };
+  fault?: { raw: unknown; type?: string };
   /** The value may well fit, but the file does not say how to read it. */
   readonly ambiguous: boolean;
 
@@ -68,8 +68,8 @@ export class Misfit {
   }
 
   /** The innermost part keeps the blame. */
-  blame(written: unknown, type?: string): void {
-    this.fault ??= { written, type };
+  blame(raw: unknown, type?: string): void {
+    this.fault ??= { raw, type };
   }
 }
 
@@ -78,18 +78,18 @@ export function misfit(reason: string): never {
 }
 
 /** The driver's value objects as plain values. Anything else stays as it is. */
-export function unwrapped(written: unknown): unknown {
-  if (typeof written !== 'object' || written === null || !isDuckDBObject(written)) return written ?? null;
-  const plain = plainValue(written);
-  return written.constructor.name === 'DuckDBDecimalValue' ? new WrittenNumber(plain as string) : plain;
+export function unwrapped(raw: unknown): unknown {
+  if (typeof raw !== 'object' || raw === null || !isDuckDBObject(raw)) return raw ?? null;
+  const plain = plainValue(raw);
+  return raw.constructor.name === 'DuckDBDecimalValue' ? new RawNumber(plain as string) : plain;
 }
 
 /** The keys and values of a JSON object, or of a JavaScript object that is nothing more. */
-export function asObject(written: unknown): WrittenObject | undefined {
-  if (written instanceof WrittenObject) return written;
-  if (written instanceof WrittenNumber || written instanceof NullWord) return undefined;
-  if (Object.prototype.toString.call(written) !== '[object Object]') return undefined;
-  return new WrittenObject(Object.keys(written as object), Object.values(written as object));
+export function asObject(raw: unknown): RawObject | undefined {
+  if (raw instanceof RawObject) return raw;
+  if (raw instanceof RawNumber || raw instanceof NullWord) return undefined;
+  if (Object.prototype.toString.call(raw) !== '[object Object]') return undefined;
+  return new RawObject(Object.keys(raw as object), Object.values(raw as object));
 }
 
 /** Spark and DuckDB cannot store half of a surrogate pair, and would put U+FFFD in its place. */
@@ -99,17 +99,17 @@ export function wellFormed(text: string): string {
 }
 
 /** A value as its author would recognise it, on one line. */
-export function showWritten(written: unknown, depth = 0): string {
-  const value = unwrapped(written);
+export function showRaw(raw: unknown, depth = 0): string {
+  const value = unwrapped(raw);
   if (typeof value === 'string') return JSON.stringify(value);
-  if (value instanceof WrittenNumber || value instanceof NullWord) return value.text;
+  if (value instanceof RawNumber || value instanceof NullWord) return value.text;
   if (typeof value === 'function') return '[function]';
   if (typeof value !== 'object' || value === null) return Object.is(value, -0) ? '-0' : String(value);
   if (value instanceof Date) return value.toJSON() ?? 'Invalid Date';
   if (value instanceof Uint8Array) return `0x${Buffer.from(value).toString('hex')}`;
   // Shallow, as an object may hold itself.
   if (depth > 5) return '…';
-  const show = (part: unknown): string => showWritten(part, depth + 1);
+  const show = (part: unknown): string => showRaw(part, depth + 1);
   if (Array.isArray(value)) return `[${Array.from(value, show).join(', ')}]`;
   if (value instanceof Map) return `{${[...value].map(([key, item]) => `${show(key)} => ${show(item)}`).join(', ')}}`;
   const object = asObject(value);
@@ -118,14 +118,14 @@ export function showWritten(written: unknown, depth = 0): string {
 }
 
 /** A value as compact JSON, with every digit of its numbers. */
-export function jsonOfWritten(written: unknown, depth = 0): string {
-  const value = unwrapped(written);
+export function jsonOfRaw(raw: unknown, depth = 0): string {
+  const value = unwrapped(raw);
   if (depth > LIMITS.depth) misfit(`is nested more than ${LIMITS.depth} deep`);
   if (typeof value === 'string') return JSON.stringify(wellFormed(value));
-  if (value instanceof WrittenNumber) return value.text;
+  if (value instanceof RawNumber) return value.text;
   if (value === null || ['number', 'bigint', 'boolean'].includes(typeof value)) return String(value);
   if (value instanceof Date && value.toJSON()) return JSON.stringify(value);
-  if (Array.isArray(value)) return `[${Array.from(value, (item) => jsonOfWritten(item, depth + 1)).join(',')}]`;
+  if (Array.isArray(value)) return `[${Array.from(value, (item) => jsonOfRaw(item, depth + 1)).join(',')}]`;
   const { keys, values } = asObject(value) ?? misfit('cannot be written as JSON');
-  return `{${keys.map((key, index) => `${jsonOfWritten(key)}:${jsonOfWritten(values[index], depth + 1)}`).join(',')}}`;
+  return `{${keys.map((key, index) => `${jsonOfRaw(key)}:${jsonOfRaw(values[index], depth + 1)}`).join(',')}}`;
 }

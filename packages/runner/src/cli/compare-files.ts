@@ -8,7 +8,7 @@ import type { Outcome } from '@datatest/core/compare/verdict';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { type Observer, silentObserver } from '@datatest/core/table/session';
 import type { TableSource } from '@datatest/core/table/source';
-import { withOwnSession } from '@datatest/core/table/standalone-session';
+import { withStandaloneSession } from '@datatest/core/table/standalone-session';
 import { escapeLines } from '@datatest/reporters/terminal/escape';
 import type { Screen } from '@datatest/reporters/terminal/screen';
 import type { RemoteSession } from '../plugin.ts';
@@ -57,7 +57,7 @@ async function compareSources(request: FileComparison, screen: Screen, cluster?:
   const settings = { ...settingsOf(options), optionStyle: 'flags' as const };
   const deadline = performance.now() + (options.timeout ?? 0);
   const observer = observerOn(screen);
-  return withOwnSession({ timeZone: reading.timeZone, observer }, async (session) => {
+  return withStandaloneSession({ timeZone: reading.timeZone, observer }, async (session) => {
     const { connection } = session;
     if (memoryLimit !== undefined) await limitMemory(session, memoryLimit);
     // Without a handler the process would end at once, and leave what it has spilled.

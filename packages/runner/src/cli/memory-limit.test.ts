@@ -1,4 +1,4 @@
-import { withOwnSession } from '@datatest/core/table/standalone-session';
+import { withStandaloneSession } from '@datatest/core/table/standalone-session';
 import { expect, test } from 'vitest';
 import { limitMemory } from './memory-limit.ts';
 
@@ -8,7 +8,7 @@ test.each([
   ['600MiB', '512.0 MiB'],
   ['100MiB', '100.0 MiB'],
 ])('of a limit of %s, DuckDB gets %s', (limit, share) =>
-  withOwnSession({}, async (session) => {
+  withStandaloneSession({}, async (session) => {
     await limitMemory(session, limit);
     const setting = await session.connection.runAndReadAll(`SELECT current_setting('memory_limit')`);
     expect(setting.value(0, 0)).toBe(share);

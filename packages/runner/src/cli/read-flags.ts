@@ -11,7 +11,7 @@ import { toStructType } from '@datatest/core/schema/to-spark';
 import { duckdbReason } from '@datatest/core/sql/duckdb-reason';
 import { silentObserver } from '@datatest/core/table/session';
 import type { TableSource } from '@datatest/core/table/source';
-import type { OwnSessionOptions } from '@datatest/core/table/standalone-session';
+import type { StandaloneSessionOptions } from '@datatest/core/table/standalone-session';
 import { escapeLines } from '@datatest/reporters/terminal/escape';
 import { type Command, InvalidArgumentError } from 'commander';
 
@@ -64,7 +64,7 @@ export async function sourceFromFlags(
 }
 
 /** Warnings go to standard error, so that the output can be piped. */
-export function sessionOptions({ timeZone }: ReadFlags): OwnSessionOptions {
+export function sessionOptions({ timeZone }: ReadFlags): StandaloneSessionOptions {
   const warn = (message: string): void => void process.stderr.write(`Warning: ${printable(message)}\n`);
   return { timeZone, observer: { ...silentObserver, warn } };
 }

@@ -4,7 +4,7 @@ import { parseTypeName, typeName } from '@datatest/core/schema/type-names';
 import { typedJson } from '@datatest/core/values/infer/typed-json';
 import { jsonObject, jsonText } from '@datatest/core/values/json-text';
 import { parseJsonValue } from '@datatest/core/values/parse/json-parser';
-import { asObject, WrittenNumber, type WrittenObject } from '@datatest/core/values/raw-value';
+import { asObject, RawNumber, type RawObject } from '@datatest/core/values/raw-value';
 import type { StoreTable } from '../store.ts';
 import { batches } from '../values/batches.ts';
 import { type Cause, describeCause, type Http } from './http.ts';
@@ -22,7 +22,7 @@ type Action = 'index' | 'create';
 export interface Hit {
   id: string;
   routing?: string;
-  source: WrittenObject;
+  source: RawObject;
 }
 
 interface Shards {
@@ -138,7 +138,7 @@ function bulkItems({ columns, rows }: StoreTable, action: Action): string[] {
     const cells = columns.map(({ name }, at) => [name, jsonText(row[at], types[at])] as const);
     const [_id, routing] = METADATA_FIELDS.map((field) => {
       const value = parseJsonValue(cells.find(([name]) => name === field)?.[1] ?? 'null');
-      return value instanceof WrittenNumber ? value.text : ((value as string | null) ?? undefined);
+      return value instanceof RawNumber ? value.text : ((value as string | null) ?? undefined);
     });
     if (_id !== undefined) {
       // The server would keep the later document, and say nothing.

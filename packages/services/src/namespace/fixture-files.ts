@@ -1,6 +1,6 @@
 import { shown } from '@datatest/core/errors/short-path';
 import { UsageError } from '@datatest/core/errors/usage-error';
-import { fixtureSource, listFixtures } from '@datatest/core/fixtures/folder';
+import { fixtureFileSource, listFixtureFiles } from '@datatest/core/fixtures/folder';
 import type { Observer } from '@datatest/core/table/session';
 import type { TableSource } from '@datatest/core/table/source';
 
@@ -17,13 +17,13 @@ export interface FixtureFile {
 export function fixtureFiles(folders: readonly string[], option: string, observer: Observer): FixtureFile[] {
   const files = new Map<string, FixtureFile>();
   try {
-    for (const fixture of folders.flatMap((folder) => listFixtures(folder, observer))) {
+    for (const fixture of folders.flatMap((folder) => listFixtureFiles(folder, observer))) {
       const { nameParts, path, schemaPath, optionsPath } = fixture;
       // Each test depends on the files, though only a worker's first reads them.
       const paths = [path, schemaPath, optionsPath].filter((used) => used !== undefined);
       for (const used of paths) observer.fileUsed(used);
       const table = nameParts.join('.');
-      files.set(table.toLowerCase(), { table, label: shown(path), source: fixtureSource(fixture), paths });
+      files.set(table.toLowerCase(), { table, label: shown(path), source: fixtureFileSource(fixture), paths });
     }
   } catch (error) {
     throw error instanceof UsageError ? new UsageError(`${option}: ${error.message}`) : error;

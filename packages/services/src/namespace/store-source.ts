@@ -3,7 +3,7 @@ import { UsageError } from '@datatest/core/errors/usage-error';
 import type { DataType, Field } from '@datatest/core/schema/data-type';
 import { parseTypeName, typeName } from '@datatest/core/schema/type-names';
 import { typedRelation } from '@datatest/core/table/load/relations';
-import { rowsSource, writtenRows } from '@datatest/core/table/rows-source';
+import { rawRows, rowsSource } from '@datatest/core/table/rows-source';
 import type { Scratch } from '@datatest/core/table/scratch';
 import type { Relation, TableSource } from '@datatest/core/table/source';
 import { readAllAs, readJsonAs } from '@datatest/core/values/infer/typed-json';
@@ -38,7 +38,7 @@ export function storeSource(label: string, read: () => Promise<StoreRows>): Tabl
 
 /** Without `declaredSchema`: a store's rows tell nothing of nullability. */
 async function relationOf(scratch: Scratch, label: string, fields: Field[], { rows }: StoreTable): Promise<Relation> {
-  const { sql } = await typedRelation(scratch, writtenRows(rows, fields, label), fields);
+  const { sql } = await typedRelation(scratch, rawRows(rows, fields, label), fields);
   return { sql, stable: true };
 }
 

@@ -30,7 +30,7 @@ export class ScratchSchema implements TableStore {
     this.sets.push(set);
     for (const table of set.tables) {
       const name = `\`${table.nameParts[0]?.replaceAll('`', '``')}\``;
-      await this.save(link, name, this.metastore.catalogs.fixtureSource(set, table), true);
+      await this.save(link, name, this.metastore.catalogs.fixtureFileSource(set, table), true);
     }
   }
 

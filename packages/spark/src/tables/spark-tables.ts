@@ -7,7 +7,7 @@ import { LazyTable } from '@datatest/core/table/lazy-table';
 import { checkRows, rowsSource } from '@datatest/core/table/rows-source';
 import { type Scratch, withScratch } from '@datatest/core/table/scratch';
 import type { Session } from '@datatest/core/table/session';
-import type { Relation, TableChange, TableSource } from '@datatest/core/table/source';
+import type { Relation, Derivation, TableSource } from '@datatest/core/table/source';
 import type { RowsInput, Table } from '@datatest/core/table/types';
 import type { Params } from '@datatest/core/values/duckdb/params';
 import { isObject, validator, text } from '@datatest/core/errors/validators';
@@ -126,12 +126,12 @@ export class SparkTables {
       ...source,
       dialect: 'spark',
       resolveSchema: (scratch: Scratch, schema: SchemaInput) => this.resolveSchema(scratch, schema),
-      derive: (change: TableChange) => this.derive(source, change),
+      derive: (change: Derivation) => this.derive(source, change),
       adopt: (other: TableSource) => this.inDialect(other),
     };
   }
 
-  private derive(base: TableSource, change: TableChange): TableSource {
+  private derive(base: TableSource, change: Derivation): TableSource {
     const call = 'select' in change ? `select(${change.select.join(', ')})` : `where(${change.where})`;
     const derived = this.planned(`${base.label}.${call}`, base.identity && `${base.identity}.${call}`, async () => {
       const from = await planOf(this.session, base);

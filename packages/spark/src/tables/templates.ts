@@ -26,7 +26,7 @@ export async function deltaTemplates(metastore: TestMetastore, set: FixtureTable
         continue;
       }
       await withScratch(metastore, async (scratch) => {
-        await writeNewTable(scratch, await metastore.catalogs.fixtureSource(set, table).open(scratch), folder, deletionVectors);
+        await writeNewTable(scratch, await metastore.catalogs.fixtureFileSource(set, table).open(scratch), folder, deletionVectors);
       }).catch((error) => {
         throw notDelta(table.path, error);
       });

@@ -3,7 +3,7 @@ import { rowsSource } from '../../table/rows-source.ts';
 import { type Scratch, withScratch } from '../../table/scratch.ts';
 import type { Session } from '../../table/session.ts';
 import type { TableSource } from '../../table/source.ts';
-import { withOwnSession } from '../../table/standalone-session.ts';
+import { withStandaloneSession } from '../../table/standalone-session.ts';
 import type { RowsInput } from '../../table/types.ts';
 import { compareTables } from '../compare-tables.ts';
 import type { CompareOptions } from '../options.ts';
@@ -45,7 +45,7 @@ export function comparing(timeZone = 'UTC'): Comparing {
   beforeAll(
     () =>
       new Promise<void>((opened) => {
-        closed = withOwnSession({ timeZone, settings: { threads: '2' } }, (own) => {
+        closed = withStandaloneSession({ timeZone, settings: { threads: '2' } }, (own) => {
           session = own;
           opened();
           return new Promise((done) => {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { shortPath } from '../../errors/short-path.ts';
 import { messageOf } from '../../errors/usage-error.ts';
-import { Refusal } from '../refusal.ts';
+import { DeltaError } from '../delta-error.ts';
 
 export interface Protocol {
   minReaderVersion: number;
@@ -57,7 +57,7 @@ export function readActions(root: string, file: string): Action[] {
   const name = shortPath(root, file);
   const lines = decodeUtf8(readFileSync(file), name).split('\n');
   const actions = lines.flatMap((line, index) => (line.trim() ? parseAction(line, `${name}, line ${index + 1}`) : []));
-  if (actions.length === 0) throw new Refusal(`${name} is empty.`);
+  if (actions.length === 0) throw new DeltaError(`${name} is empty.`);
   return actions;
 }
 
@@ -66,14 +66,15 @@ export function parseAction(json: string, place: string): Action {
   try {
     action = JSON.parse(json);
   } catch (error) {
-    if (json.startsWith('version https://git-lfs')) throw new Refusal(`${place}: a Git LFS pointer. Run git lfs pull.`);
+    if (json.startsWith('version https://git-lfs'))
+      throw new DeltaError(`${place}: a Git LFS pointer. Run git lfs pull.`);
     // Some of the parser's messages quote the line, whose statistics hold values of the table.
     const column = /position (\d+)/.exec(messageOf(error))?.[1];
-    throw new Refusal(`${place}${column ? `, column ${Number(column) + 1}` : ''}: this is not valid JSON.`);
+    throw new DeltaError(`${place}${column ? `, column ${Number(column) + 1}` : ''}: this is not valid JSON.`);
   }
-  if (!isObject(action)) throw new Refusal(`${place}: an action must be a JSON object.`);
+  if (!isObject(action)) throw new DeltaError(`${place}: an action must be a JSON object.`);
   const fault = faultIn(action, ACTION);
-  if (fault) throw new Refusal(`${place}: "${fault}" is missing or not valid.`);
+  if (fault) throw new DeltaError(`${place}: "${fault}" is missing or not valid.`);
   return action;
 }
 
@@ -146,6 +147,6 @@ function decodeUtf8(bytes: Uint8Array, name: string): string {
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
-    throw new Refusal(`${name} is not UTF-8 text.`);
+    throw new DeltaError(`${name} is not UTF-8 text.`);
   }
 }

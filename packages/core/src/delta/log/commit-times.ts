@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import type { Session } from '../../table/session.ts';
+import { DeltaError } from '../delta-error.ts';
 import { hasInCommitTimestamps } from '../features.ts';
-import { Refusal } from '../refusal.ts';
 import { readActions } from './actions.ts';
 import { commitPath, commitsBetween, type LogListing } from './listing.ts';
 import { replay } from './snapshot.ts';
@@ -30,7 +30,7 @@ export async function versionAt(session: Session, log: LogListing, time: number)
     earliest = Math.min(earliest, times[0] ?? earliest);
   }
   const oldest = `The oldest that can be read, ${versions[0]}, is from ${isoTime(earliest)}.`;
-  throw new Refusal(`it has no version as early as ${isoTime(time)}. ${oldest}`);
+  throw new DeltaError(`it has no version as early as ${isoTime(time)}. ${oldest}`);
 }
 
 /** It is 0 for a version of which only a checkpoint is left. */
@@ -41,7 +41,7 @@ export function commitFileTime(root: string, version: number): number {
 
 export function inCommitTime(root: string, version: number): number {
   const time = notedTime(root, version, 'inCommitTimestamp');
-  if (time === undefined) throw new Refusal(`${commitPath('', version)} lacks its "inCommitTimestamp".`);
+  if (time === undefined) throw new DeltaError(`${commitPath('', version)} lacks its "inCommitTimestamp".`);
   return time;
 }
 
@@ -56,7 +56,8 @@ function datedVersions(log: LogListing): number[] {
   while (log.commits.has(first - 1)) first--;
   const base = first === 0 ? 0 : log.checkpoints.findLast(({ version }) => version >= first - 1)?.version;
   const versions = commitsBetween(log, Math.max(base ?? 0, first) - 1, log.latest);
-  if (versions.length === 0) throw new Refusal('its log has no commit file left to tell a time by. Ask for a version.');
+  if (versions.length === 0)
+    throw new DeltaError('its log has no commit file left to tell a time by. Ask for a version.');
   return versions;
 }
 

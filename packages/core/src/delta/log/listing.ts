@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { errorCode } from '../../errors/usage-error.ts';
-import { Refusal } from '../refusal.ts';
+import { DeltaError } from '../delta-error.ts';
 
 export const LOG_FOLDER = '_delta_log';
 
@@ -41,7 +41,7 @@ export function listLog(root: string): LogListing | undefined {
     const commit = COMMIT.exec(name);
     const checkpoint = CHECKPOINT.exec(name);
     const version = Number((commit ?? checkpoint ?? COMPACTION.exec(name))?.[1] ?? -1);
-    if (!Number.isSafeInteger(version)) throw new Refusal(`the version of ${LOG_FOLDER}/${name} is too large.`);
+    if (!Number.isSafeInteger(version)) throw new DeltaError(`the version of ${LOG_FOLDER}/${name} is too large.`);
     const shown = name === '_last_checkpoint' ? lastCheckpointVersion(path) : version;
     if (shown > newest.latest) newest = { latest: shown, latestTrace: name };
     if (commit) commits.add(version);
@@ -60,20 +60,22 @@ export function listLog(root: string): LogListing | undefined {
 export function requireLog(root: string): LogListing {
   const log = listLog(root);
   if (log) return log;
-  if (!existsSync(root)) throw new Refusal('the folder does not exist.');
+  if (!existsSync(root)) throw new DeltaError('the folder does not exist.');
   if (!existsSync(join(root, LOG_FOLDER)))
-    throw new Refusal(`it has no ${LOG_FOLDER} folder. If it is plain Parquet, set the option "format" to "parquet".`);
-  throw new Refusal(`its ${LOG_FOLDER} folder holds no commit.`);
+    throw new DeltaError(
+      `it has no ${LOG_FOLDER} folder. If it is plain Parquet, set the option "format" to "parquet".`,
+    );
+  throw new DeltaError(`its ${LOG_FOLDER} folder holds no commit.`);
 }
 
 /** The checkpoint and the later commits that together make `version`. */
 export function segmentFor(log: LogListing, version: number): { checkpoint?: Checkpoint; commits: number[] } {
-  if (version > log.latest) throw new Refusal(`it has no version ${version}. The latest is ${log.latest}.`);
+  if (version > log.latest) throw new DeltaError(`it has no version ${version}. The latest is ${log.latest}.`);
   const checkpoint = log.checkpoints.find((candidate) => candidate.version <= version);
   if (!checkpoint && !log.commits.has(0)) {
     const oldest = log.checkpoints.at(-1)?.version;
     if (oldest !== undefined) {
-      throw new Refusal(`version ${version} is no longer in its log. The oldest that can be read is ${oldest}.`);
+      throw new DeltaError(`version ${version} is no longer in its log. The oldest that can be read is ${oldest}.`);
     }
   }
   return { checkpoint, commits: commitsBetween(log, checkpoint?.version ?? -1, version) };
@@ -86,7 +88,7 @@ export function commitsBetween(log: LogListing, after: number, last: number): nu
     // A listing made while others commit can miss a file and yet hold a later one.
     if (!log.commits.has(version) && !existsSync(commitPath(log.root, version))) {
       const files = `there is no ${commitPath('', version)}, yet ${log.latestTrace} is of version ${log.latest}`;
-      throw new Refusal(`its log has a gap. Version ${version} is missing: ${files}.`);
+      throw new DeltaError(`its log has a gap. Version ${version} is missing: ${files}.`);
     }
     versions.push(version);
   }

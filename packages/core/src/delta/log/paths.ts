@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { shortPath } from '../../errors/short-path.ts';
 import { unsupportedParquet } from '../../parquet/damage.ts';
 import { duckdbReason } from '../../sql/duckdb-reason.ts';
-import { Refusal } from '../refusal.ts';
+import { DeltaError } from '../delta-error.ts';
 
 const REMOTE = /^(?!file:)[a-z][a-z0-9+.-]+:\//i;
 
@@ -14,23 +14,23 @@ export function canonicalPath(folder: string, uri: string): string {
   try {
     return /^file:\//i.test(uri) ? fileURLToPath(uri) : resolve(folder, decodeURIComponent(uri));
   } catch {
-    throw new Refusal(`its log holds the path ${JSON.stringify(uri)}, which is not a valid URI of a file.`);
+    throw new DeltaError(`its log holds the path ${JSON.stringify(uri)}, which is not a valid URI of a file.`);
   }
 }
 
 /** Checks that a file which the log names is on this machine. */
 export function requireFile(root: string, path: string, what: string): void {
-  if (!isAbsolute(path)) throw new Refusal(`the ${what} ${path} is not on this machine. Only local files are read.`);
-  if (!existsSync(path)) throw new Refusal(`the ${what} ${shortPath(root, path)} is in its log, but is missing.`);
+  if (!isAbsolute(path)) throw new DeltaError(`the ${what} ${path} is not on this machine. Only local files are read.`);
+  if (!existsSync(path)) throw new DeltaError(`the ${what} ${shortPath(root, path)} is in its log, but is missing.`);
 }
 
 /** The refusal for a Parquet file that DuckDB could not read. */
-export function unreadableParquet(root: string, path: string, what: string, error: unknown): Refusal {
+export function unreadableParquet(root: string, path: string, what: string, error: unknown): DeltaError {
   const stats = statSync(path);
   const isPointer =
     stats.isFile() && stats.size < 1024 && readFileSync(path, 'utf8').startsWith('version https://git-lfs');
   const reason = isPointer
     ? 'is a Git LFS pointer. Run git lfs pull.'
     : (unsupportedParquet(duckdbReason(error)) ?? `is damaged, cut off or not Parquet. ${duckdbReason(error)}`);
-  return new Refusal(`the ${what} ${shortPath(root, path)} ${reason}`);
+  return new DeltaError(`the ${what} ${shortPath(root, path)} ${reason}`);
 }

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import type { Schema } from '../../schema/data-type.ts';
 import type { Session } from '../../table/session.ts';
+import { DeltaError } from '../delta-error.ts';
 import { checkReadable, columnMappingOf, type MappingMode } from '../features.ts';
-import { Refusal } from '../refusal.ts';
 import { checkTypeChanges, findField, parseTableSchema } from '../table-schema.ts';
 import { type Action, type FileAction, type Metadata, type Protocol, readActions } from './actions.ts';
 import { readCheckpoint } from './checkpoint.ts';
@@ -68,9 +68,9 @@ export async function replay(session: Session, log: LogListing, version: number)
   for (const commit of commits) for (const action of readCommit(session, root, commit)) apply(action);
 
   const from = checkpoint ? `, read from the checkpoint of version ${checkpoint.version},` : '';
-  if (!protocol) throw new Refusal(`its log${from} has no protocol action up to version ${version}.`);
+  if (!protocol) throw new DeltaError(`its log${from} has no protocol action up to version ${version}.`);
   checkReadable(protocol);
-  if (!metadata) throw new Refusal(`its log${from} has no metadata ("metaData" action) up to version ${version}.`);
+  if (!metadata) throw new DeltaError(`its log${from} has no metadata ("metaData" action) up to version ${version}.`);
   return { protocol, metadata, files: [...files.values()].sort(oldestFirst) };
 }
 
@@ -88,13 +88,13 @@ export function followLog(session: Session, root: string): void {
 export function defineTable(protocol: Protocol, metadata: Metadata): TableDefinition {
   const provider = metadata.format?.provider ?? 'parquet';
   if (provider.toLowerCase() !== 'parquet') {
-    throw new Refusal(`its data files have the format ${JSON.stringify(provider)}. Only Parquet is read.`);
+    throw new DeltaError(`its data files have the format ${JSON.stringify(provider)}. Only Parquet is read.`);
   }
   const schema = parseTableSchema(metadata.schemaString);
   checkTypeChanges(schema);
   const partitionFields = (metadata.partitionColumns ?? []).map((name) => {
     const field = findField(schema, name);
-    if (!field) throw new Refusal(`its partition column ${JSON.stringify(name)} is not in its schema.`);
+    if (!field) throw new DeltaError(`its partition column ${JSON.stringify(name)} is not in its schema.`);
     return field;
   });
   return { protocol, metadata, schema, partitionFields, mapping: columnMappingOf(protocol, metadata) };

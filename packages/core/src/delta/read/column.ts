@@ -13,8 +13,8 @@ import {
   intervalOfCount,
   structUnlessNull,
 } from '../../values/duckdb/nested-sql.ts';
+import { DeltaError } from '../delta-error.ts';
 import type { MappingMode } from '../features.ts';
-import { Refusal } from '../refusal.ts';
 import { columnId, findField, isVoid, physicalName } from '../table-schema.ts';
 import { canWiden, isInteger, isPlainTimestamp } from '../widening.ts';
 import type { Layout } from './footers.ts';
@@ -34,7 +34,7 @@ export class ColumnReader {
     this.mapping = mapping;
     this.file = file;
     if (mapping === 'id' && layout.columns.every(({ id }) => id === null)) {
-      throw new Refusal(`it maps its columns by id, but the data file ${file} has no field ids.`);
+      throw new DeltaError(`it maps its columns by id, but the data file ${file} has no field ids.`);
     }
   }
 
@@ -80,7 +80,7 @@ export class ColumnReader {
       stored.shape === 'leaf' ? this.leaf(sql, stored, type, path) : type.kind === 'VARIANT' && variant(sql, stored);
     if (converted) return converted;
     const types = `is ${sparkTypeName(type)} in its schema, but ${typeName(stored.type)} in the data file ${this.file}`;
-    throw new Refusal(`column "${path.join('.')}" ${types}.`);
+    throw new DeltaError(`column "${path.join('.')}" ${types}.`);
   }
 
   private struct(sql: string, stored: StoredStruct, type: StructOrUnionType, path: string[]): string {

@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Refusal } from '../refusal.ts';
+import { DeltaError } from '../delta-error.ts';
 import { field, metaData, protocol, type TestFolder, withFolder } from '../test-folder.ts';
 import { forEachMember } from './roaring.ts';
 import { decodeZ85 } from './z85.ts';
@@ -139,7 +139,7 @@ const members = fc
 function decode(bytes: Buffer): number[] {
   const found: number[] = [];
   forEachMember(bytes, (member) => {
-    if (member > 400_000) throw new Refusal('past the end');
+    if (member > 400_000) throw new DeltaError('past the end');
     found.push(member);
   });
   return found;
@@ -161,7 +161,7 @@ test('damaged bitmaps give members or a refusal, and nothing else', () => {
       const found = decode(bytes.subarray(0, bytes.length - (cut > 15 ? cut : 0)));
       expect(found.every((member, i) => i === 0 || member > found[i - 1])).toBe(true);
     } catch (error) {
-      expect(error).toBeInstanceOf(Refusal);
+      expect(error).toBeInstanceOf(DeltaError);
     }
   });
   fc.assert(survives, { seed: 5, numRuns: 2000 });

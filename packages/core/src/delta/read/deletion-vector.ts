@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { shortPath } from '../../errors/short-path.ts';
 import type { Observer } from '../../table/session.ts';
+import { DeltaError } from '../delta-error.ts';
 import type { DeletionVector } from '../log/actions.ts';
 import { canonicalPath, requireFile } from '../log/paths.ts';
 import type { DataFile } from '../log/snapshot.ts';
-import { Refusal } from '../refusal.ts';
 import { forEachMember } from './roaring.ts';
 import { decodeZ85 } from './z85.ts';
 
@@ -28,9 +28,9 @@ export function deletedRows(
   try {
     return toBits(path === undefined ? inlineBitmap(vector) : storedBitmap(path, vector), vector.cardinality, rows);
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof DeltaError)) throw error;
     const name = path === undefined ? 'inline deletion vector' : `deletion vector ${shortPath(root, path)}`;
-    throw new Refusal(`the ${name} of ${shortPath(root, file.path)} is damaged: ${error.message}.`);
+    throw new DeltaError(`the ${name} of ${shortPath(root, file.path)} is damaged: ${error.message}.`);
   }
 }
 
@@ -38,11 +38,11 @@ function toBits(bitmap: Buffer, cardinality: number, rows: number): Buffer {
   const bits = Buffer.alloc(Math.ceil(rows / 8));
   let deleted = 0;
   forEachMember(bitmap, (row) => {
-    if (row >= rows) throw new Refusal(`it deletes the row at index ${row}, and the file has ${rows} rows`);
+    if (row >= rows) throw new DeltaError(`it deletes the row at index ${row}, and the file has ${rows} rows`);
     bits[row >>> 3] = (bits[row >>> 3] as number) | (0x80 >> (row & 7));
     deleted++;
   });
-  if (deleted !== cardinality) throw new Refusal(`it deletes ${deleted} rows, and the log says ${cardinality}`);
+  if (deleted !== cardinality) throw new DeltaError(`it deletes ${deleted} rows, and the log says ${cardinality}`);
   return bits;
 }
 
@@ -50,10 +50,11 @@ function vectorPath(root: string, { storageType, pathOrInlineDv }: DeletionVecto
   if (storageType === 'i') return undefined;
   if (storageType === 'p') return canonicalPath(root, pathOrInlineDv);
   if (storageType !== 'u') {
-    throw new Refusal(`a deletion vector has the unknown storage type ${JSON.stringify(storageType)}.`);
+    throw new DeltaError(`a deletion vector has the unknown storage type ${JSON.stringify(storageType)}.`);
   }
   const hex = decodeZ85(pathOrInlineDv.slice(-UUID_LENGTH))?.toString('hex');
-  if (hex?.length !== 32) throw new Refusal(`${JSON.stringify(pathOrInlineDv)} is not the name of a deletion vector.`);
+  if (hex?.length !== 32)
+    throw new DeltaError(`${JSON.stringify(pathOrInlineDv)} is not the name of a deletion vector.`);
   const uuid = hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
   return join(root, pathOrInlineDv.slice(0, -UUID_LENGTH), `deletion_vector_${uuid}.bin`);
 }
@@ -63,7 +64,7 @@ function inlineBitmap({ pathOrInlineDv, sizeInBytes }: DeletionVector): Buffer {
   const last = pathOrInlineDv.slice(-5);
   const absent = /^#{0,3}/.exec(last)?.[0].length ?? 0;
   const bytes = decodeZ85(pathOrInlineDv.slice(0, -5) + '0'.repeat(absent) + last.slice(absent));
-  if (!bytes) throw new Refusal('it is not Z85 text');
+  if (!bytes) throw new DeltaError('it is not Z85 text');
   return Buffer.concat([bytes.subarray(0, -4), bytes.subarray(-4).subarray(absent)]).subarray(0, sizeInBytes);
 }
 
@@ -71,7 +72,7 @@ function inlineBitmap({ pathOrInlineDv, sizeInBytes }: DeletionVector): Buffer {
 function storedBitmap(path: string, { offset, sizeInBytes }: DeletionVector): Buffer {
   const handle = openSync(path, 'r');
   const read = (position: number, length: number): Buffer => {
-    if (position + length > fstatSync(handle).size) throw new Refusal('its file is cut off');
+    if (position + length > fstatSync(handle).size) throw new DeltaError('its file is cut off');
     const bytes = Buffer.alloc(length);
     readSync(handle, bytes, 0, length, position);
     return bytes;
@@ -80,11 +81,11 @@ function storedBitmap(path: string, { offset, sizeInBytes }: DeletionVector): Bu
     // With no offset, the vector starts the file, or follows the version byte if there is one.
     const version = read(0, 1)[0];
     const start = offset || (version === 1 ? 1 : 0);
-    if (start > 0 && version !== 1) throw new Refusal(`its file has the unknown format ${version}`);
+    if (start > 0 && version !== 1) throw new DeltaError(`its file has the unknown format ${version}`);
     const framed = read(start, sizeInBytes + 8);
     const bitmap = framed.subarray(4, -4);
-    if (framed.readUInt32BE() !== sizeInBytes) throw new Refusal('its size is not the one in the log');
-    if (framed.readUInt32BE(sizeInBytes + 4) !== crc32(bitmap)) throw new Refusal('its checksum is wrong');
+    if (framed.readUInt32BE() !== sizeInBytes) throw new DeltaError('its size is not the one in the log');
+    if (framed.readUInt32BE(sizeInBytes + 4) !== crc32(bitmap)) throw new DeltaError('its checksum is wrong');
     return bitmap;
   } finally {
     closeSync(handle);

@@ -38,7 +38,7 @@ export function partitionValueSql(
   if (toSparkType(type) === 'string' || type.kind === 'VARCHAR') return quoteText(text);
   if (isInteger(type) || type.kind === 'DECIMAL') return exactNumber(text, type);
   if (type.kind === 'DATE' || type.kind === 'TIMESTAMPTZ' || isPlainTimestamp(type))
-    return moment(text, type, timeZone);
+    return dateTime(text, type, timeZone);
   switch (type.kind) {
     case 'BOOLEAN':
       return /^(true|false)$/i.test(text) ? text : undefined;
@@ -76,7 +76,7 @@ function isInRange(unscaled: bigint, type: DataType): boolean {
   return wrap(BITS[type.kind.replace(/^U/, '')] ?? 0, unscaled) === unscaled;
 }
 
-function moment(text: string, type: DataType, timeZone: string): string | undefined {
+function dateTime(text: string, type: DataType, timeZone: string): string | undefined {
   const [matched, year, month, day, hour, minute = '0', second = '0', fraction = '', offset] = MOMENT.exec(text) ?? [];
   if (!matched) return undefined;
   const date = new Date(0);

@@ -1,4 +1,4 @@
-import { Refusal } from '../refusal.ts';
+import { DeltaError } from '../delta-error.ts';
 
 const PORTABLE_MAGIC = 1681511377;
 /** An earlier layout, which the protocol's own inline example has: a count, and then each bitmap after its size. */
@@ -17,7 +17,7 @@ class Cursor {
   }
 
   take(length: number): Buffer {
-    if (this.at + length > this.bytes.length) throw new Refusal('its bitmap is cut off');
+    if (this.at + length > this.bytes.length) throw new DeltaError('its bitmap is cut off');
     this.at += length;
     return this.bytes.subarray(this.at - length, this.at);
   }
@@ -34,7 +34,7 @@ class Cursor {
 export function forEachMember(bytes: Buffer, visit: (member: number) => void): void {
   let last = -1;
   const visitInOrder = (member: number): void => {
-    if (member <= last) throw new Refusal('its bitmap is out of order');
+    if (member <= last) throw new DeltaError('its bitmap is out of order');
     last = member;
     visit(member);
   };
@@ -43,7 +43,7 @@ export function forEachMember(bytes: Buffer, visit: (member: number) => void): v
   const portable = magic.readUInt32LE() === PORTABLE_MAGIC;
   const bigEndian = magic.readUInt32BE() === SIZED_MAGIC;
   if (!portable && !bigEndian && magic.readUInt32LE() !== SIZED_MAGIC) {
-    throw new Refusal(`its bitmap has the unknown format ${magic.readUInt32LE()}`);
+    throw new DeltaError(`its bitmap has the unknown format ${magic.readUInt32LE()}`);
   }
   const buckets = cursor.uint32(bigEndian) + (portable ? cursor.uint32() * 2 ** 32 : 0);
   for (let bucket = 0; bucket < buckets; bucket++) {
@@ -56,7 +56,7 @@ export function forEachMember(bytes: Buffer, visit: (member: number) => void): v
 function readBucket(cursor: Cursor, base: number, visit: (member: number) => void): void {
   const cookie = cursor.uint32();
   const hasRuns = (cookie & 0xffff) === COOKIE_WITH_RUNS;
-  if (!hasRuns && cookie !== COOKIE_WITHOUT_RUNS) throw new Refusal('its bitmap is not a Roaring bitmap');
+  if (!hasRuns && cookie !== COOKIE_WITHOUT_RUNS) throw new DeltaError('its bitmap is not a Roaring bitmap');
   const containers = hasRuns ? (cookie >>> 16) + 1 : cursor.uint32();
   const runFlags = cursor.take(hasRuns ? Math.ceil(containers / 8) : 0);
   const headers = cursor.take(containers * 4);

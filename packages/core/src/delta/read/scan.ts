@@ -6,8 +6,8 @@ import { typeSql } from '../../schema/type-names.ts';
 import { quoteName } from '../../sql/quote.ts';
 import type { Session } from '../../table/session.ts';
 import type { Relation } from '../../table/source.ts';
+import { DeltaError, showsValuesOf } from '../delta-error.ts';
 import type { DataFile, Snapshot } from '../log/snapshot.ts';
-import { Refusal, showsValuesOf } from '../refusal.ts';
 import { findField, physicalName, userSchema } from '../table-schema.ts';
 import { ColumnReader } from './column.ts';
 import { deletedRows } from './deletion-vector.ts';
@@ -100,7 +100,7 @@ function partitionValue(session: Session, table: Snapshot, file: DataFile, field
   const value = showsValuesOf(session, field.name)
     ? ` ${JSON.stringify(text)} of ${shortPath(table.root, file.path)}`
     : '';
-  throw new Refusal(
+  throw new DeltaError(
     `the partition value${value} in column "${field.name}" is not a valid ${sparkTypeName(field.type)}.`,
   );
 }
@@ -119,7 +119,7 @@ function withoutDeleted(session: Session, root: string, run: Run): string {
     const vector = file.add.deletionVector;
     if (!vector) return 'NULL';
     if (file.rows < 0 || bits + file.rows > MOST_ROWS_UNDER_VECTORS) {
-      throw new Refusal(`its files with deletion vectors hold more than ${MOST_ROWS_UNDER_VECTORS} rows.`);
+      throw new DeltaError(`its files with deletion vectors hold more than ${MOST_ROWS_UNDER_VECTORS} rows.`);
     }
     const start = bits;
     vectors.push(deletedRows(session.observer, root, file, vector, file.rows));

@@ -4,8 +4,8 @@ import { typeName, typeSql } from '../../schema/type-names.ts';
 import { quoteText } from '../../sql/quote.ts';
 import type { Session } from '../../table/session.ts';
 import { changeElements, changeEntries, fieldAt, structUnlessNull, unless } from '../../values/duckdb/nested-sql.ts';
+import { DeltaError, showsValuesOf } from '../delta-error.ts';
 import type { MappingMode } from '../features.ts';
-import { Refusal, showsValuesOf } from '../refusal.ts';
 import { findField, isVoid, physicalName } from '../table-schema.ts';
 import { DECLARED_TEXT_TYPE } from './definition.ts';
 import { type Fail, fitted, stored } from './scalar.ts';
@@ -31,16 +31,16 @@ export class ColumnWriter {
     for (const field of given) {
       if (unused.delete(field.name.toLowerCase())) continue;
       const name = [...parents, field.name].join('.');
-      if (findField(wanted, field.name)) throw new Refusal(`column "${name}" is there twice (names ignore case).`);
-      throw new Refusal(`${unknownName('column', name, names)} ${NEW_SCHEMA}`);
+      if (findField(wanted, field.name)) throw new DeltaError(`column "${name}" is there twice (names ignore case).`);
+      throw new DeltaError(`${unknownName('column', name, names)} ${NEW_SCHEMA}`);
     }
     return wanted.map((field, index) => {
       const source = findField(given, field.name);
       if (source) return this.field(at(given.indexOf(source)), source.type, field, [...parents, field.name]);
-      if (field.nullable === false) throw new Refusal(`the rows lack column "${names[index]}", which is NOT NULL.`);
+      if (field.nullable === false) throw new DeltaError(`the rows lack column "${names[index]}", which is NOT NULL.`);
       if (field.metadata?.CURRENT_DEFAULT === undefined) return this.nullOf(field.type, [...parents, field.name]);
       const feature = 'the writer feature "allowColumnDefaults"';
-      throw new Refusal(
+      throw new DeltaError(
         `the rows lack column "${names[index]}", and datatest cannot work out its default (${feature}).`,
       );
     });
@@ -85,7 +85,7 @@ export class ColumnWriter {
     const inner =
       (part: DataType, partTo: DataType, nullable: boolean | undefined, name: string) => (value: string) => {
         if (isVoid(partTo))
-          throw new Refusal(`column "${path.join('.')}" has void in an array or map, which Delta forbids.`);
+          throw new DeltaError(`column "${path.join('.')}" has void in an array or map, which Delta forbids.`);
         return this.value(value, part, partTo, nullable, [...path, name]);
       };
     if (from.kind === 'LIST' && to.kind === 'LIST') {
@@ -124,7 +124,8 @@ export class ColumnWriter {
   members(fields: Schema, values: readonly string[], owner: string): [name: string, value: string][] {
     const all = fields.map((field, index) => ({ field, value: values[index] as string }));
     const checks = all.filter(({ field }) => isVoid(field.type)).map(({ value }) => `${value} IS NULL`);
-    if (checks.length === all.length) throw new Refusal(`${owner} has nothing but void to store, which Delta forbids.`);
+    if (checks.length === all.length)
+      throw new DeltaError(`${owner} has nothing but void to store, which Delta forbids.`);
     return all
       .filter(({ field }) => !isVoid(field.type))
       .map(({ field, value }, index) => [

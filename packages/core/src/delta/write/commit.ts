@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { constants, copyFileSync, linkSync, mkdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { errorCode } from '../../errors/usage-error.ts';
+import { DeltaError } from '../delta-error.ts';
 import type { Action, FileAction } from '../log/actions.ts';
 import { commitPath, LOG_FOLDER } from '../log/listing.ts';
-import { Refusal } from '../refusal.ts';
 import type { StagedFile } from './data-files.ts';
 
 /** What Hive, and so Spark, escapes in the name of a partition's folder, and what Windows forbids there. */
@@ -60,7 +60,9 @@ export function tryCommit(root: string, version: number, actions: readonly Actio
   } catch (error) {
     if (errorCode(error) === 'EEXIST') return false;
     if ((error as NodeJS.ErrnoException).syscall !== 'link') throw error;
-    throw new Refusal(`a commit needs a hard link to be atomic, and its file system made none (${errorCode(error)}).`);
+    throw new DeltaError(
+      `a commit needs a hard link to be atomic, and its file system made none (${errorCode(error)}).`,
+    );
   } finally {
     removeDraft(draft);
   }

@@ -5,9 +5,9 @@ import { duckdbReason } from '../../sql/duckdb-reason.ts';
 import { quoteName, quoteText } from '../../sql/quote.ts';
 import type { Scratch } from '../../table/scratch.ts';
 import { type Relation, runOver } from '../../table/source.ts';
+import { DeltaError } from '../delta-error.ts';
 import type { MappingMode } from '../features.ts';
 import type { TableDefinition } from '../log/snapshot.ts';
-import { Refusal } from '../refusal.ts';
 import { columnId, isVoid, physicalName } from '../table-schema.ts';
 import { ColumnWriter, FAILURE_MARK } from './column.ts';
 import { partitionText } from './scalar.ts';
@@ -57,7 +57,7 @@ export async function stageFiles(
     return await copyPartitions(scratch, { ...relation, sql: query }, format, names);
   } catch (error) {
     const reason = duckdbReason(error).split(`Invalid Input Error: ${FAILURE_MARK}`)[1];
-    throw reason ? new Refusal(reason) : error;
+    throw reason ? new DeltaError(reason) : error;
   }
 }
 

@@ -5,9 +5,9 @@ import { intervalUnit } from '../../schema/data-type.ts';
 import { sparkTypeName, toStructType } from '../../schema/to-spark.ts';
 import { everyField, mapFields, typesWithin } from '../../schema/traverse.ts';
 import { typeName, typeSql } from '../../schema/type-names.ts';
+import { DeltaError, quotedList } from '../delta-error.ts';
 import type { Metadata } from '../log/actions.ts';
 import { defineTable, type TableDefinition } from '../log/snapshot.ts';
-import { quotedList, Refusal } from '../refusal.ts';
 import { COLUMN_ID, findField, isVoid, PHYSICAL_NAME, parseTableSchema, userSchema } from '../table-schema.ts';
 import { protocolFor } from './protocol.ts';
 
@@ -36,7 +36,7 @@ export function definitionAfter(
   const before = existing?.metadata;
   const configuration = { ...before?.configuration, ...options.properties };
   if (before && configuration[MAPPING_MODE] !== before.configuration?.[MAPPING_MODE]) {
-    throw new Refusal(`datatest cannot change the ${MAPPING_MODE} of an existing table.`);
+    throw new DeltaError(`datatest cannot change the ${MAPPING_MODE} of an existing table.`);
   }
   const keepsSchema = existing && (options.mode === 'append' || hasSameColumns(existing.schema, rows));
   const schemaString = keepsSchema ? existing.metadata.schemaString : newSchemaString(rows, configuration);
@@ -73,7 +73,7 @@ function newSchemaString(rows: Schema, configuration: Record<string, string | nu
   if (/^(name|id)$/i.test(configuration[MAPPING_MODE] ?? '')) {
     const union = everyField(schema).find(({ field }) => typesWithin(field.type).some(({ kind }) => kind === 'UNION'));
     if (union)
-      throw new Refusal(`column "${union.path}" holds a UNION, which datatest cannot write under column mapping.`);
+      throw new DeltaError(`column "${union.path}" holds a UNION, which datatest cannot write under column mapping.`);
     let id = Number(configuration[LAST_COLUMN_ID] ?? 0);
     schema = mapFields(schema, (field) => ({
       ...field,
@@ -86,11 +86,11 @@ function newSchemaString(rows: Schema, configuration: Record<string, string | nu
 
 function checkType(type: DataType, path: string): void {
   if (type.kind === 'STRUCT' && type.fields.some((field) => field.name === '')) {
-    throw new Refusal(`column "${path}" holds a struct whose fields have no names. Name them, as in {a: 1, b: 2}.`);
+    throw new DeltaError(`column "${path}" holds a struct whose fields have no names. Name them, as in {a: 1, b: 2}.`);
   }
   const name = 'sparkName' in type ? type.sparkName : undefined;
   if (name === undefined || BOUNDED_TEXT.test(name) || isVoid(type) || intervalUnit(type)) return;
-  throw new Refusal(`column "${path}" has the type ${name}, which Delta tables do not have. Cast it to another.`);
+  throw new DeltaError(`column "${path}" has the type ${name}, which Delta tables do not have. Cast it to another.`);
 }
 
 function withPlainText(field: Field): Field {
@@ -114,7 +114,7 @@ function partitionColumnsOf(
   const names = (options.partitionBy ?? inherited).map((name) => {
     const field = findField(schema, name);
     if (!field)
-      throw new Refusal(
+      throw new DeltaError(
         `partitionBy: ${unknownName(
           'column',
           name,
@@ -123,15 +123,16 @@ function partitionColumnsOf(
       );
     if (/^(LIST|MAP|STRUCT|UNION|VARIANT|GEOMETRY)$/.test(field.type.kind) || isVoid(field.type)) {
       const type = isVoid(field.type) ? 'void' : typeName(field.type);
-      throw new Refusal(`partitionBy: column "${field.name}" is ${type}, which cannot be a partition value.`);
+      throw new DeltaError(`partitionBy: column "${field.name}" is ${type}, which cannot be a partition value.`);
     }
     return field.name;
   });
-  if (new Set(names).size < names.length) throw new Refusal(`partitionBy names a column twice: ${quotedList(names)}.`);
+  if (new Set(names).size < names.length)
+    throw new DeltaError(`partitionBy names a column twice: ${quotedList(names)}.`);
   if (names.length === schema.length)
-    throw new Refusal('partitionBy names every column, which leaves none for the files.');
+    throw new DeltaError('partitionBy names every column, which leaves none for the files.');
   if (!existing || options.mode !== 'append') return names;
   if (names.length === 0 || quotedList(names) === quotedList(current)) return existing.metadata.partitionColumns ?? [];
   const has = current.length > 0 ? `is partitioned by ${quotedList(current)}` : 'has no partition columns';
-  throw new Refusal(`it ${has}, so rows cannot be appended with partitionBy ${quotedList(names)}.`);
+  throw new DeltaError(`it ${has}, so rows cannot be appended with partitionBy ${quotedList(names)}.`);
 }

@@ -1,10 +1,10 @@
 import type { Schema } from '../../schema/data-type.ts';
 import { toSparkType } from '../../schema/to-spark.ts';
 import { everyField, typesWithin } from '../../schema/traverse.ts';
+import { DeltaError } from '../delta-error.ts';
 import { isEnabled, READER_FEATURES, readerFeaturesOf, unsupportedFeatures, writerFeaturesOf } from '../features.ts';
 import type { Metadata, Protocol } from '../log/actions.ts';
 import type { TableDefinition } from '../log/snapshot.ts';
-import { Refusal } from '../refusal.ts';
 
 /**
  * Writer features that we honour. Whole files are only added or removed, which needs no change data files.
@@ -46,14 +46,14 @@ const FEATURE_BY_TYPE = new Map<unknown, string>([
 
 export function checkWritable({ protocol, metadata, schema }: TableDefinition, removesRows: boolean): void {
   const version = protocol.minWriterVersion;
-  if (version > 7) throw new Refusal(`its protocol needs writer version ${version}, and datatest supports up to 7.`);
+  if (version > 7) throw new DeltaError(`its protocol needs writer version ${version}, and datatest supports up to 7.`);
   if (version === 7 && !protocol.writerFeatures) {
-    throw new Refusal('its protocol has writer version 7, but no "writerFeatures".');
+    throw new DeltaError('its protocol has writer version 7, but no "writerFeatures".');
   }
   const unknown = writerFeaturesOf(protocol).filter((feature) => !WRITER_FEATURES.has(feature));
   if (unknown.length > 0) throw unsupportedFeatures('writer', unknown);
   if (removesRows && isEnabled(metadata, 'delta.appendOnly')) {
-    throw new Refusal('it is append-only (delta.appendOnly), so it cannot be overwritten.');
+    throw new DeltaError('it is append-only (delta.appendOnly), so it cannot be overwritten.');
   }
   const constraint = Object.keys(metadata.configuration ?? {}).find((key) => /^delta\.constraints\./i.test(key));
   if (constraint) throw unenforced(`it has the CHECK constraint ${constraint}`, 'checkConstraints');
@@ -63,13 +63,13 @@ export function checkWritable({ protocol, metadata, schema }: TableDefinition, r
   }
 }
 
-function unenforced(what: string, feature: string): Refusal {
-  return new Refusal(`${what} (the writer feature "${feature}"), which datatest cannot enforce.`);
+function unenforced(what: string, feature: string): DeltaError {
+  return new DeltaError(`${what} (the writer feature "${feature}"), which datatest cannot enforce.`);
 }
 
 export function checkProperties(properties: Record<string, string>): void {
   const other = Object.keys(properties).find((key) => /^delta\./i.test(key) && !FEATURE_BY_PROPERTY.has(key));
-  if (other !== undefined) throw new Refusal(`datatest cannot set the table property ${JSON.stringify(other)}.`);
+  if (other !== undefined) throw new DeltaError(`datatest cannot set the table property ${JSON.stringify(other)}.`);
 }
 
 /** `current` itself if it allows this schema and these properties, and otherwise the least that does. */

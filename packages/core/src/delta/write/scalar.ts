@@ -90,8 +90,8 @@ function intervalCount(sql: string, type: DataType, failure: string): string {
   const minutes = `((${part('day')} * 24 + ${part('hour')}) * 60 + ${part('minute')})`;
   const micros = `(${minutes} * 60000000 + ${part('microsecond')})`;
   if (intervalUnit(type) === 'months') return unless(`${micros} <> 0`, failure, `CAST(${months} AS INTEGER)`);
-  const isWrong = `${months} <> 0 OR ${micros} NOT BETWEEN -9223372036854775808 AND 9223372036854775807`;
-  return unless(isWrong, failure, `CAST(${micros} AS BIGINT)`);
+  const isInvalid = `${months} <> 0 OR ${micros} NOT BETWEEN -9223372036854775808 AND 9223372036854775807`;
+  return unless(isInvalid, failure, `CAST(${micros} AS BIGINT)`);
 }
 
 function intervalLiteral(count: string, type: DataType): string {

@@ -1,7 +1,7 @@
 import type { Schema } from '../../schema/data-type.ts';
 import { fieldFinder } from '../../values/parse/read.ts';
 import { LazyTable } from '../lazy-table.ts';
-import { type WrittenSource, writtenRows } from '../rows-source.ts';
+import { type RawSource, rawRows } from '../rows-source.ts';
 import type { Scratch } from '../scratch.ts';
 import type { Relation } from '../source.ts';
 import type { RowsInput } from '../types.ts';
@@ -24,10 +24,9 @@ export async function conformRows(
       ? fields.filter((_, index) => found.has(index))
       : fields;
   };
-  const source: Partial<WrittenSource> | undefined = data instanceof LazyTable ? data.source : undefined;
-  const written = source ? await source.written?.(scratch, fields) : writtenRows(data as RowsInput, fields);
-  if (written)
-    return typedRelation(scratch, written, wanted([...new Set([...written.rows()].flatMap(({ keys }) => keys))]));
+  const source: Partial<RawSource> | undefined = data instanceof LazyTable ? data.source : undefined;
+  const raw = source ? await source.raw?.(scratch, fields) : rawRows(data as RowsInput, fields);
+  if (raw) return typedRelation(scratch, raw, wanted([...new Set([...raw.rows()].flatMap(({ keys }) => keys))]));
   const table = data as LazyTable;
   const relation = await describeRelation(scratch, await table.source.open(scratch), table.source.label);
   return conform(scratch, relation, wanted(relation.columns.map(({ name }) => name)));

@@ -7,7 +7,7 @@ import { quoteName } from '../../sql/quote.ts';
 import { plainChunk } from '../../values/duckdb/plain.ts';
 import { cellFinder } from '../../values/infer/columns.ts';
 import { INTEGER_RANGES, type IntegerName, isWithin } from '../../values/numbers.ts';
-import type { WrittenTable } from '../../values/raw-table.ts';
+import type { RawTable } from '../../values/raw-table.ts';
 import type { Scratch } from '../scratch.ts';
 import { type Relation, runOver } from '../source.ts';
 import { type TypedRelation, typedRelation } from './relations.ts';
@@ -44,13 +44,13 @@ export async function conform(scratch: Scratch, given: DescribedRelation, schema
   const { columns, label } = given;
   const keys = columns.map((column) => column.name);
   const locate = (position?: number): string => (position ? `${label}, row ${position}` : label);
-  const empty: WrittenTable = { syntax: 'js', locate, rows: () => [] };
+  const empty: RawTable = { syntax: 'js', locate, rows: () => [] };
   const places = cellFinder(empty, schema)({ keys, values: [], position: 0 });
   const casts = schema.map((field, index) => castOf(columns[places[index] as number], field));
   let relation: Relation = given;
   if (casts.every((cast) => cast !== undefined)) {
     const faults = casts.flatMap((cast) => cast.faults).join(' OR ');
-    if (faults) relation = await evaluatedOnce(scratch, given);
+    if (faults) relation = await materialized(scratch, given);
     const { sql, params, stable } = relation;
     if (
       !faults ||
@@ -62,7 +62,7 @@ export async function conform(scratch: Scratch, given: DescribedRelation, schema
   }
   // The rule itself reads what a CAST cannot be trusted with, and finds the row of a fault.
   const result = await runOver(scratch, relation);
-  function* rows(): ReturnType<WrittenTable['rows']> {
+  function* rows(): ReturnType<RawTable['rows']> {
     let position = 0;
     for (let chunk = 0; chunk < result.chunkCount; chunk++) {
       for (const values of plainChunk(result.getChunk(chunk))) yield { keys, values, position: ++position };
@@ -72,7 +72,7 @@ export async function conform(scratch: Scratch, given: DescribedRelation, schema
 }
 
 /** For rows that are checked before they are used: a query with `random()` must give both steps the same ones. */
-export async function evaluatedOnce(scratch: Scratch, rows: DescribedRelation): Promise<DescribedRelation> {
+export async function materialized(scratch: Scratch, rows: DescribedRelation): Promise<DescribedRelation> {
   if (rows.stable && !rows.params) return rows;
   const table = scratch.table();
   await runOver(scratch, rows, `CREATE TEMP TABLE ${table} AS FROM (${rows.sql})`);

@@ -8,15 +8,15 @@ import type { DataType } from '../../schema/data-type.ts';
 import { schemaOfResult } from '../../schema/from-duckdb.ts';
 import { parseTypeName, typeName } from '../../schema/type-names.ts';
 import { plainBatches } from '../../values/duckdb/plain.ts';
-import { ColumnHabits } from '../../values/infer/column-conventions.ts';
-import { cellFinder, inferredField, surveyColumns } from '../../values/infer/columns.ts';
+import { ColumnConventions } from '../../values/infer/column-conventions.ts';
+import { cellFinder, inferredField, profileColumns } from '../../values/infer/columns.ts';
 import { jsonText } from '../../values/json-text.ts';
 import { INTEGER_RANGES } from '../../values/numbers.ts';
 import { fieldFinder, type Reader, readerOf } from '../../values/parse/read.ts';
-import { describeMisfit, refuseRow, type WrittenTable } from '../../values/raw-table.ts';
+import { describeMisfit, type RawTable, refuseRow } from '../../values/raw-table.ts';
 import { Misfit, type Notation, unwrapped, wellFormed } from '../../values/raw-value.ts';
 import type { Value } from '../../values/value.ts';
-import { type WrittenSource, writtenRows } from '../rows-source.ts';
+import { type RawSource, rawRows } from '../rows-source.ts';
 import { withScratch } from '../scratch.ts';
 import type { Session } from '../session.ts';
 import { runOver, type TableSource } from '../source.ts';
@@ -45,7 +45,7 @@ export interface StoreTable {
 
 /** Rows before conversion. `stated` holds the source's own column types, if it has any. */
 interface Input {
-  table: WrittenTable;
+  table: RawTable;
   stated?: readonly { name: string; type: DataType }[];
 }
 
@@ -63,25 +63,25 @@ export async function convertRows(target: TargetTable, source: TableSource, sess
 function inputOf(source: TableSource, { columns = [] }: TargetTable, session: Session): Promise<Input> {
   const fields = columns.map(({ name, type }) => ({ name, type: parseTypeName(type) }));
   return withScratch(session, async (scratch) => {
-    const table = await (source as Partial<WrittenSource>).written?.(scratch, fields);
+    const table = await (source as Partial<RawSource>).raw?.(scratch, fields);
     if (table) return { table };
     const result = await runOver(scratch, await source.open(scratch));
     const stated = schemaOfResult(result);
     const rows: Value[][][] = [];
     for await (const batch of plainBatches(result)) rows.push(batch);
-    return { table: writtenRows(rows.flat(), stated, source.label), stated };
+    return { table: rawRows(rows.flat(), stated, source.label), stated };
   });
 }
 
 function convertInput({ table, stated }: Input, target: TargetTable, session: Session): StoreTable {
-  const habits = new ColumnHabits(table);
+  const conventions = new ColumnConventions(table);
   const asJson = target.schemaless && !stated && table.syntax !== 'csv';
   const known = target.schemaless && table.syntax !== 'csv' ? [] : (target.columns ?? []);
   const indexOf = fieldFinder(known, !target.schemaless);
-  const surveyed = stated
+  const profiles = stated
     ? []
-    : surveyColumns(table, habits, session, (name) => !asJson && indexOf(name) === undefined);
-  const own = stated ?? surveyed.map((column) => inferredField(column, table, session));
+    : profileColumns(table, conventions, session, (name) => !asJson && indexOf(name) === undefined);
+  const own = stated ?? profiles.map((column) => inferredField(column, table, session));
 
   const plans = own.map(({ name, type }): { column: Column; read: Reader } => {
     if (asJson) return { column: { name, type: 'JSON' }, read: (cell) => (cell === undefined ? null : jsonText(cell)) };
@@ -99,7 +99,7 @@ function convertInput({ table, stated }: Input, target: TargetTable, session: Se
     }
     const column = { ...(wanted ?? { name, type: typeName(type) }), statedType: stated && typeName(type) };
     const isInteger = column.type in INTEGER_RANGES;
-    const notation = habits.notationOf(name, wanted ? 'declared' : 'inferred', session.timeZone, isInteger);
+    const notation = conventions.notationOf(name, wanted ? 'declared' : 'inferred', session.timeZone, isInteger);
     return { column, read: cellReader(column, stated && type, notation) };
   });
 

@@ -2,14 +2,14 @@ import { expect, test } from 'vitest';
 import { LazyTable } from '../lazy-table.ts';
 import { rowsSource } from '../rows-source.ts';
 import { withScratch } from '../scratch.ts';
-import { withOwnSession } from '../standalone-session.ts';
+import { withStandaloneSession } from '../standalone-session.ts';
 import { appendTo, createFrom } from './fill-table.ts';
 
 const NAME = '"memory"."main"."t"';
 
 function storeTest(title: string, body) {
   test(title, () =>
-    withOwnSession({}, (session) => {
+    withStandaloneSession({}, (session) => {
       const sql = (text: string) => new LazyTable(session, { label: 'query', open: async () => ({ sql: text }) });
       return body({
         sql,

@@ -6,10 +6,10 @@ import { columnsSql, typeSql } from '../../schema/type-names.ts';
 import { quoteName } from '../../sql/quote.ts';
 import { identifierOf, type Token, tokenize } from '../../sql/tokens.ts';
 import { fieldFinder } from '../../values/parse/read.ts';
-import type { WrittenRow, WrittenTable } from '../../values/raw-table.ts';
+import type { RawRow, RawTable } from '../../values/raw-table.ts';
 import { LazyTable } from '../lazy-table.ts';
 import { isDdl } from '../resolve-schema.ts';
-import { checkRows, schemaFrom, type WrittenSource, writtenRows } from '../rows-source.ts';
+import { checkRows, type RawSource, rawRows, schemaFrom } from '../rows-source.ts';
 import type { Scratch } from '../scratch.ts';
 import { type Relation, runOver } from '../source.ts';
 import type { RowsInput } from '../types.ts';
@@ -41,7 +41,7 @@ export async function createFrom(
   const relation =
     data instanceof LazyTable
       ? await describeRelation(scratch, await data.source.open(scratch), data.source.label)
-      : await typedRelation(scratch, writtenRows(data));
+      : await typedRelation(scratch, rawRows(data));
   const declared = await relation.declaredSchema?.();
   return replaceTable(scratch, quotedName, (draft) => fillNewTable(scratch, draft, relation, declared));
 }
@@ -104,9 +104,9 @@ function isNeeded({ nullable, fallback }: Target): boolean {
 }
 
 async function rowsFor(scratch: Scratch, data: Data, targets: readonly Target[]): Promise<Relation> {
-  if (!(data instanceof LazyTable)) return writtenRowsFor(scratch, writtenRows(data, targets), targets);
-  const written = await (data.source as Partial<WrittenSource>).written?.(scratch, targets);
-  if (written) return writtenRowsFor(scratch, written, targets);
+  if (!(data instanceof LazyTable)) return rawRowsFor(scratch, rawRows(data, targets), targets);
+  const raw = await (data.source as Partial<RawSource>).raw?.(scratch, targets);
+  if (raw) return rawRowsFor(scratch, raw, targets);
   const relation = await describeRelation(scratch, await data.source.open(scratch), data.source.label);
   const names = relation.columns.map((column) => column.name);
   return conform(scratch, relation, targetsToFill(targets, names));
@@ -123,14 +123,14 @@ function targetsToFill(targets: readonly Target[], names: Iterable<string>): rea
 }
 
 /** Each row may leave out other columns, so a flag beside each one that has a default tells where to use it. */
-async function writtenRowsFor(scratch: Scratch, table: WrittenTable, all: readonly Target[]): Promise<Relation> {
+async function rawRowsFor(scratch: Scratch, table: RawTable, all: readonly Target[]): Promise<Relation> {
   const names = new Set<string>();
   for (const { keys } of table.rows()) for (const key of keys) names.add(key);
   const targets = targetsToFill(all, names);
   const withDefault = targets.filter((target) => target.fallback !== undefined);
   if (withDefault.length === 0) return typedRelation(scratch, { ...table, header: undefined }, targets);
   const flagOf = ({ name }: Target): string => `${name} is left out`;
-  const flagged = ({ keys, values, position }: WrittenRow): WrittenRow => {
+  const flagged = ({ keys, values, position }: RawRow): RawRow => {
     const given = new Set(keys.filter((_, at) => values[at] !== undefined).map((key) => key.toLowerCase()));
     const flags = withDefault.map(({ name }) => !given.has(name.toLowerCase()));
     return { keys: [...keys, ...withDefault.map(flagOf)], values: [...values, ...flags], position };

@@ -1,14 +1,14 @@
-// Written rows as a relation: by a schema, by inference, or by another table's types.
+// Raw rows as a relation: by a schema, by inference, or by another table's types.
 import { UsageError } from '../../errors/usage-error.ts';
 import type { DataType, Field, Schema } from '../../schema/data-type.ts';
 import { typeSql } from '../../schema/type-names.ts';
 import { castableText } from '../../values/duckdb/castable.ts';
-import { ColumnHabits } from '../../values/infer/column-conventions.ts';
-import { cellFinder, inferredField, surveyColumns, warnOfGuess } from '../../values/infer/columns.ts';
+import { ColumnConventions } from '../../values/infer/column-conventions.ts';
+import { cellFinder, inferredField, profileColumns, warnOfGuess } from '../../values/infer/columns.ts';
 import { INTEGER_RANGES } from '../../values/numbers.ts';
 import { fieldFinder, readerOf } from '../../values/parse/read.ts';
-import { describeMisfit, refuseRow, type WrittenTable } from '../../values/raw-table.ts';
-import { Misfit, type Notation, showWritten } from '../../values/raw-value.ts';
+import { describeMisfit, type RawTable, refuseRow } from '../../values/raw-table.ts';
+import { Misfit, type Notation, showRaw } from '../../values/raw-value.ts';
 import type { Scratch } from '../scratch.ts';
 import type { Session } from '../session.ts';
 import { type FittedRelation, MISFITS, type Relation } from '../source.ts';
@@ -22,13 +22,13 @@ export interface TypedRelation extends Relation {
 }
 
 /** Reads all rows by `schema`, or by the types that they show. A value that does not fit is an error. */
-export async function typedRelation(scratch: Scratch, table: WrittenTable, schema?: Schema): Promise<TypedRelation> {
+export async function typedRelation(scratch: Scratch, table: RawTable, schema?: Schema): Promise<TypedRelation> {
   const { session } = scratch;
-  const habits = new ColumnHabits(table, schema);
-  const fields = schema ?? surveyColumns(table, habits, session).map((one) => inferredField(one, table, session));
+  const conventions = new ColumnConventions(table, schema);
+  const fields = schema ?? profileColumns(table, conventions, session).map((one) => inferredField(one, table, session));
   if (fields.length === 0) refuseRow(table, undefined, 'there are no columns to read. An empty table needs a schema.');
   const columns = fields.map((field): Column => ({ ...field, types: schema ? 'declared' : 'inferred' }));
-  const staged = await stageTextRows(scratch, fields.length, textRows(table, columns, habits, session));
+  const staged = await stageTextRows(scratch, fields.length, textRows(table, columns, conventions, session));
   return {
     sql: selectStaged(staged, fields),
     stable: true,
@@ -39,52 +39,56 @@ export async function typedRelation(scratch: Scratch, table: WrittenTable, schem
 }
 
 /** Reads each column as the type that `target` has under its name. A value that does not fit is kept as written. */
-export async function fittedRelation(scratch: Scratch, table: WrittenTable, target: Schema): Promise<FittedRelation> {
+export async function relationAs(scratch: Scratch, table: RawTable, target: Schema): Promise<FittedRelation> {
   const { session } = scratch;
-  const habits = new ColumnHabits(table);
+  const conventions = new ColumnConventions(table);
   const indexOf = fieldFinder(target);
   const inFile = table.syntax !== 'js';
-  const surveyed = surveyColumns(table, habits, session, (name) => inFile || indexOf(name) === undefined);
-  if (surveyed.length === 0 && !table.rows()[Symbol.iterator]().next().done) {
+  const profiles = profileColumns(table, conventions, session, (name) => inFile || indexOf(name) === undefined);
+  if (profiles.length === 0 && !table.rows()[Symbol.iterator]().next().done) {
     refuseRow(table, undefined, 'the rows have no columns.');
   }
-  const own = surveyed.map((column): Column => {
+  const own = profiles.map((column): Column => {
     const type = target[indexOf(column.name) ?? -1]?.type;
     if (!type) return { ...inferredField(column, table, session), types: 'inferred' };
     warnOfGuess(column, type, table, session);
     // A file must equal itself, even where its numbers are text for want of a type that holds them.
-    const isOwnType = inFile && typeSql(type) === typeSql(column.survey.type());
+    const isOwnType = inFile && typeSql(type) === typeSql(column.inference.type());
     return { name: column.name, type: withoutConstraints(type), types: isOwnType ? 'inferred' : 'fitted' };
   });
   const columns = own.length > 0 ? own : target.map(({ name, type }): Column => ({ name, type, types: 'fitted' }));
   let misfitColumn = 'datatest misfits';
   while (fieldFinder([...columns, ...target])(misfitColumn) !== undefined) misfitColumn += '_';
   const found = { misfits: false };
-  const staged = await stageTextRows(scratch, columns.length + 1, textRows(table, columns, habits, session, found));
+  const staged = await stageTextRows(
+    scratch,
+    columns.length + 1,
+    textRows(table, columns, conventions, session, found),
+  );
   if (!found.misfits) return { sql: selectStaged(staged, columns), stable: true };
   return { sql: selectStaged(staged, [...columns, { name: misfitColumn, type: MISFITS }]), stable: true, misfitColumn };
 }
 
 /** With `found`, each row ends in its misfits. Without it, one is an error. */
 function* textRows(
-  table: WrittenTable,
+  table: RawTable,
   columns: readonly Column[],
-  habits: ColumnHabits,
+  conventions: ColumnConventions,
   session: Session,
   found?: { misfits: boolean },
 ): Generator<TextRow> {
   const cellsOf = cellFinder(table, columns);
   const readers = columns.map(({ name, type, types, nullable }) =>
-    readerOf(type, habits.notationOf(name, types, session.timeZone, type.kind in INTEGER_RANGES), nullable),
+    readerOf(type, conventions.notationOf(name, types, session.timeZone, type.kind in INTEGER_RANGES), nullable),
   );
   if (table.header) checkHeader(table, columns, cellsOf(table.header));
   for (const row of table.rows()) {
     const places = cellsOf(row);
     let misfits: Map<string, string> | undefined;
     const cells = columns.map(({ name, type, types }, index) => {
-      const written = row.values[places[index] as number];
+      const raw = row.values[places[index] as number];
       try {
-        return castableText((readers[index] as (typeof readers)[number])(written), type);
+        return castableText((readers[index] as (typeof readers)[number])(raw), type);
       } catch (error) {
         if (!(error instanceof Misfit)) throw error;
         // What cannot be read at all is no difference, or `.not` would pass on it.
@@ -92,7 +96,7 @@ function* textRows(
           throw new UsageError(describeMisfit(error, { table, position: row.position, column: name }, session));
         }
         found.misfits = true;
-        misfits = (misfits ?? new Map()).set(name, showWritten(written));
+        misfits = (misfits ?? new Map()).set(name, showRaw(raw));
         return null;
       }
     });
@@ -102,7 +106,7 @@ function* textRows(
 }
 
 /** Sparse rows leave out their NULLs, but a header names every column. */
-function checkHeader(table: WrittenTable, columns: readonly Column[], places: number[]): void {
+function checkHeader(table: RawTable, columns: readonly Column[], places: number[]): void {
   const missing = columns.filter((_, index) => places[index] === -1).map(({ name }) => JSON.stringify(name));
   if (missing.length === 0) return;
   refuseRow(table, table.header?.position, `the header lacks ${missing.join(', ')}, which the schema has.`);

@@ -19,7 +19,7 @@ export async function stageTextRows(scratch: Scratch, width: number, rows: Itera
     const { done, value: row } = rest.next();
     if (done) {
       const tuples = (first.length > 0 ? first : [names.map(() => null)]).map(tupleSql).join(', ');
-      return `(VALUES ${tuples}) AS written(${names.join(', ')})${first.length > 0 ? '' : ' WHERE false'}`;
+      return `(VALUES ${tuples}) AS raw(${names.join(', ')})${first.length > 0 ? '' : ' WHERE false'}`;
     }
     first.push(row);
     for (const cell of row) characters += cell?.includes('\0') ? Infinity : (cell?.length ?? 0);
@@ -27,12 +27,12 @@ export async function stageTextRows(scratch: Scratch, width: number, rows: Itera
   const table = scratch.table();
   await scratch.connection.run(`CREATE TEMP TABLE ${table} (${names.map((name) => `${name} VARCHAR`).join(', ')})`);
   await appendAll(scratch, table, [first, { [Symbol.iterator]: () => rest }]);
-  return `${table} AS written`;
+  return `${table} AS raw`;
 }
 
 /** The query that gives the first cells of staged rows as the schema's columns. */
 export function selectStaged(staged: string, schema: Schema): string {
-  const casts = schema.map((field, index) => `${castSql(`written.c${index}`, field.type)} AS ${quoteName(field.name)}`);
+  const casts = schema.map((field, index) => `${castSql(`raw.c${index}`, field.type)} AS ${quoteName(field.name)}`);
   return `SELECT ${casts.join(', ')} FROM ${staged}`;
 }
 

@@ -3,7 +3,7 @@
 import type { DataType } from '../../schema/data-type.ts';
 import { typeSql } from '../../schema/type-names.ts';
 import { type Interval, parseInterval } from '../intervals.ts';
-import { jsonOfWritten } from '../raw-value.ts';
+import { jsonOfRaw } from '../raw-value.ts';
 import type { Row, Value } from '../value.ts';
 
 /** The text for {@link castSql}. The value must be as `rows()` gives it for this type. */
@@ -32,7 +32,7 @@ export function castableText(value: Value, type: DataType): string | null {
       return `${months} months ${days} days ${micros} microseconds`;
     }
     case 'VARIANT':
-      return jsonOfWritten(value);
+      return jsonOfRaw(value);
     default:
       return Object.is(value, -0) ? '-0' : String(value);
   }

@@ -7,17 +7,17 @@ import { quoteName } from '../../sql/quote.ts';
 const MOST_NESTED_LAMBDAS = 16;
 
 /** Gives the SQL for a changed value, from the SQL for the value. */
-export type Change = (value: string) => string;
+export type Transform = (value: string) => string;
 
 // `depth` keeps the parameters of nested lambdas apart. A change that changes nothing costs nothing.
 
-export function changeElements(list: string, depth: number, change: Change): string {
+export function changeElements(list: string, depth: number, change: Transform): string {
   const element = `datatest_item${depth}`;
   const changed = change(element);
   return changed === element ? list : transform(list, element, changed);
 }
 
-export function changeEntries(map: string, depth: number, changeKey: Change, changeValue: Change): string {
+export function changeEntries(map: string, depth: number, changeKey: Transform, changeValue: Transform): string {
   const entry = `datatest_item${depth}`;
   const [key, value] = [fieldAt(entry, 0), fieldAt(entry, 1)];
   const [newKey, newValue] = [changeKey(key), changeValue(value)];
@@ -55,8 +55,8 @@ export function intervalOfCount(count: string, unit: DurationUnit): string {
   return `(to_days(CAST(${micros} // 86400000000 AS INTEGER)) + to_microseconds(${micros} % 86400000000))`;
 }
 
-export function unless(isWrong: string, failure: string, value: string): string {
-  return `CASE WHEN ${isWrong} THEN ${failure} ELSE ${value} END`;
+export function unless(isInvalid: string, failure: string, value: string): string {
+  return `CASE WHEN ${isInvalid} THEN ${failure} ELSE ${value} END`;
 }
 
 /** A cast to the SQL type `to`, or `failure` where casting back would not give the same value. */

@@ -7,15 +7,15 @@ import { wellKnownText } from './geometry.ts';
 
 const MICROS = 1_000_000n;
 const NANOS = 1_000_000_000n;
-const ENDLESS_DAYS = 2 ** 31 - 1;
-const ENDLESS_TICKS = 2n ** 63n - 1n;
+const INFINITE_DAYS = 2 ** 31 - 1;
+const INFINITE_TICKS = 2n ** 63n - 1n;
 
 // By class name, as the user's pipeline may have its own copy of the driver.
 const BY_CLASS = new Map<string, (value: never) => Value>(
   Object.entries({
     DuckDBDecimalValue: ({ value, scale }: duckdb.DuckDBDecimalValue) => decimalText(value, scale),
     DuckDBDateValue: ({ days }: duckdb.DuckDBDateValue) =>
-      Math.abs(days) === ENDLESS_DAYS ? endless(days) : dateText(days),
+      Math.abs(days) === INFINITE_DAYS ? endless(days) : dateText(days),
     DuckDBTimestampValue: ({ micros }: duckdb.DuckDBTimestampValue) => ticksText(micros, MICROS),
     DuckDBTimestampTZValue: ({ micros }: duckdb.DuckDBTimestampTZValue) => ticksText(micros, MICROS, 'Z'),
     DuckDBTimestampSecondsValue: ({ seconds }: duckdb.DuckDBTimestampSecondsValue) => ticksText(seconds, 1n),
@@ -78,7 +78,7 @@ function variantContent(value: duckdb.DuckDBValue): Value {
 }
 
 function ticksText(ticks: bigint, perSecond: bigint, zone = ''): string {
-  if (ticks === ENDLESS_TICKS || ticks === -ENDLESS_TICKS) return endless(ticks);
+  if (ticks === INFINITE_TICKS || ticks === -INFINITE_TICKS) return endless(ticks);
   return timestampText(...splitTicks(ticks, perSecond)) + zone;
 }
 

@@ -2,12 +2,12 @@ import { describe, expect, test } from 'vitest';
 import { LazyTable } from '../../table/lazy-table.ts';
 import { rowsSource } from '../../table/rows-source.ts';
 import type { Session } from '../../table/session.ts';
-import { withOwnSession } from '../../table/standalone-session.ts';
+import { withStandaloneSession } from '../../table/standalone-session.ts';
 import { bindParams } from './params.ts';
 
 const query = (session: Session, sql: string, params?) =>
   new LazyTable(session, { label: 'query', open: async () => ({ sql, params: bindParams(params) }) });
-const rowsOf = (sql: string, params?) => withOwnSession({}, (session) => query(session, sql, params).rows());
+const rowsOf = (sql: string, params?) => withStandaloneSession({}, (session) => query(session, sql, params).rows());
 
 describe('rows()', () => {
   test.each([
@@ -45,7 +45,7 @@ describe('rows()', () => {
   });
 
   test.each([1, 80])("is accepted back for the extremes of all DuckDB's types, %i times over", (times) =>
-    withOwnSession({}, async (session) => {
+    withStandaloneSession({}, async (session) => {
       const all = query(session, `SELECT t.* EXCLUDE (bignum, large_enum) FROM test_all_types() t, range(${times})`);
       const rows = await all.rows();
       const back = new LazyTable(session, rowsSource(rows, await all.schema()));

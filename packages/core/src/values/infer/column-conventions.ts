@@ -2,10 +2,10 @@ import type { Schema } from '../../schema/data-type.ts';
 import { nonFinite } from '../numbers.ts';
 import { dateOrderShownBy } from '../parse/date-time.ts';
 import { type DecimalMark, looksLikeCode, possibleMarks } from '../parse/number-spelling.ts';
-import type { WrittenTable } from '../raw-table.ts';
+import type { RawTable } from '../raw-table.ts';
 import { asObject, type Notation } from '../raw-value.ts';
 
-interface Habits {
+interface Conventions {
   orders: Set<'day' | 'month'>;
   marks: Set<DecimalMark>;
   /** A value that is no number, or a code such as `007`. */
@@ -15,14 +15,14 @@ interface Habits {
   /** A number such as `1,234.5`, which nothing but a number looks like. */
   hasBothMarks: boolean;
   /** The first value of each doubtful spelling. */
-  firsts: Map<Spelling, Pick<NumberGuess, 'written' | 'position'>>;
+  firsts: Map<Spelling, Pick<NumberGuess, 'raw' | 'position'>>;
 }
 
 type Spelling = keyof typeof DOUBTFUL_SPELLINGS;
 
 /** A value that can be read as a number only by a guess. */
 export interface NumberGuess {
-  written: string;
+  raw: string;
   position: number;
   /** What else it could be. Follows the value in a sentence. */
   doubt: string;
@@ -39,13 +39,13 @@ const DOUBTFUL_SPELLINGS = {
 };
 
 /** What whole columns show about their dates and numbers. The rows are gone through only if a value needs it. */
-export class ColumnHabits {
-  private readonly table: WrittenTable;
+export class ColumnConventions {
+  private readonly table: RawTable;
   private readonly declaredText: ReadonlySet<string>;
-  private columns?: Map<string, Habits>;
+  private columns?: Map<string, Conventions>;
   private fileMarks?: Set<DecimalMark>;
 
-  constructor(table: WrittenTable, schema: Schema = []) {
+  constructor(table: RawTable, schema: Schema = []) {
     this.table = table;
     this.declaredText = new Set(
       schema.flatMap(({ name, type }) => (type.kind === 'VARCHAR' ? name.toLowerCase() : [])),
@@ -54,7 +54,7 @@ export class ColumnHabits {
 
   /** Whether the column says nothing of how the file writes numbers. */
   isText(column: string): boolean {
-    return this.declaredText.has(column.toLowerCase()) || this.survey().get(column.toLowerCase())?.hasText === true;
+    return this.declaredText.has(column.toLowerCase()) || this.byColumn().get(column.toLowerCase())?.hasText === true;
   }
 
   notationOf(column: string, types: Notation['types'], timeZone: string, isInteger = false): Notation {
@@ -66,7 +66,7 @@ export class ColumnHabits {
       timeZone,
       dateFormat,
       decimal,
-      dateOrder: () => oneOf(this.survey().get(key)?.orders),
+      dateOrder: () => oneOf(this.byColumn().get(key)?.orders),
       decimalMark: () => this.decimalMark(key, isInteger && types !== 'inferred'),
     };
   }
@@ -74,7 +74,7 @@ export class ColumnHabits {
   /** For a column whose type is inferred as a number: the value, if any, that its own column does not prove one. */
   guessIn(column: string): NumberGuess | undefined {
     const key = column.toLowerCase();
-    const own = this.survey().get(key);
+    const own = this.byColumn().get(key);
     if (!own || own.firsts.size === 0 || own.hasBothMarks || this.table.decimal) return undefined;
     const mark = this.decimalMark(key, false) === ',' ? ',' : '.';
     const guess = (spelling: Spelling, doubt: string, isContradicted = false): NumberGuess | undefined => {
@@ -93,9 +93,9 @@ export class ColumnHabits {
   }
 
   private decimalMark(key: string, isInteger: boolean): DecimalMark | 'both' | undefined {
-    const own = this.survey().get(key);
+    const own = this.byColumn().get(key);
     this.fileMarks ??= new Set(
-      [...this.survey()].flatMap(([name, { marks }]) => (this.isText(name) ? [] : [...marks])),
+      [...this.byColumn()].flatMap(([name, { marks }]) => (this.isText(name) ? [] : [...marks])),
     );
     const ofFile = oneOf(this.fileMarks);
     if (own?.marks.size) return oneOf(own.marks);
@@ -106,13 +106,13 @@ export class ColumnHabits {
     return isInteger ? '.' : undefined;
   }
 
-  private survey(): Map<string, Habits> {
+  private byColumn(): Map<string, Conventions> {
     if (this.columns) return this.columns;
-    const columns = new Map<string, Habits>();
+    const columns = new Map<string, Conventions>();
     for (const { keys, values, position } of this.table.rows()) {
       for (const [index, name] of keys.entries()) {
         const key = name.toLowerCase();
-        const habits = columns.get(key) ?? {
+        const conventions = columns.get(key) ?? {
           orders: new Set(),
           marks: new Set(),
           hasText: false,
@@ -120,9 +120,9 @@ export class ColumnHabits {
           hasBothMarks: false,
           firsts: new Map(),
         };
-        columns.set(key, habits);
-        noteDates(values[index], habits, 0);
-        if (this.table.syntax === 'csv') noteNumber(values[index], position, habits);
+        columns.set(key, conventions);
+        noteDates(values[index], conventions, 0);
+        if (this.table.syntax === 'csv') noteNumber(values[index], position, conventions);
       }
     }
     this.columns = columns;
@@ -135,29 +135,29 @@ export function mayBeGuessed(text: string): boolean {
   return /,|(\.\d{3}|[)-])\s*$/.test(text);
 }
 
-function noteDates(written: unknown, habits: Habits, depth: number): void {
-  if (typeof written === 'string') {
-    const order = dateOrderShownBy(written);
-    if (order) habits.orders.add(order);
-  } else if (typeof written === 'object' && written !== null && depth < 8) {
-    const object = asObject(written);
-    const parts = object ? [object.keys, object.values] : written instanceof Map ? [...written] : written;
-    if (Array.isArray(parts)) for (const part of parts) noteDates(part, habits, depth + 1);
+function noteDates(raw: unknown, conventions: Conventions, depth: number): void {
+  if (typeof raw === 'string') {
+    const order = dateOrderShownBy(raw);
+    if (order) conventions.orders.add(order);
+  } else if (typeof raw === 'object' && raw !== null && depth < 8) {
+    const object = asObject(raw);
+    const parts = object ? [object.keys, object.values] : raw instanceof Map ? [...raw] : raw;
+    if (Array.isArray(parts)) for (const part of parts) noteDates(part, conventions, depth + 1);
   }
 }
 
-function noteNumber(written: unknown, position: number, habits: Habits): void {
-  const text = typeof written === 'string' ? written.trim() : '';
+function noteNumber(raw: unknown, position: number, conventions: Conventions): void {
+  const text = typeof raw === 'string' ? raw.trim() : '';
   if (text === '' || nonFinite(text) !== undefined) return;
   const [mark, other] = possibleMarks(text);
-  if (mark === undefined || looksLikeCode(text)) habits.hasText = true;
-  if (mark !== undefined && other === undefined) habits.marks.add(mark);
-  else if (text.includes(',')) habits.hasComma = true;
+  if (mark === undefined || looksLikeCode(text)) conventions.hasText = true;
+  if (mark !== undefined && other === undefined) conventions.marks.add(mark);
+  else if (text.includes(',')) conventions.hasComma = true;
   if (mark === undefined || !mayBeGuessed(text)) return;
-  habits.hasBothMarks ||= text.includes('.') && text.includes(',');
+  conventions.hasBothMarks ||= text.includes('.') && text.includes(',');
   for (const spelling of Object.keys(DOUBTFUL_SPELLINGS) as Spelling[]) {
-    if (!habits.firsts.has(spelling) && DOUBTFUL_SPELLINGS[spelling].test(text))
-      habits.firsts.set(spelling, { written: text, position });
+    if (!conventions.firsts.has(spelling) && DOUBTFUL_SPELLINGS[spelling].test(text))
+      conventions.firsts.set(spelling, { raw: text, position });
   }
 }
 

@@ -1,9 +1,9 @@
 import type { DataType } from '../../schema/data-type.ts';
 import { LIMITS } from '../../schema/limits.ts';
 import { fitsDouble, isWithin, nonFinite } from '../numbers.ts';
-import { type Moment, parseIsoMoment, parseMoment } from '../parse/date-time.ts';
-import { looksLikeCode, respelled } from '../parse/number-spelling.ts';
-import { asObject, Misfit, misfit, type Notation, NullWord, unwrapped, WrittenNumber } from '../raw-value.ts';
+import { type DateTime, parseDateTime, parseIsoDateTime } from '../parse/date-time.ts';
+import { looksLikeCode, normalizedNumber } from '../parse/number-spelling.ts';
+import { asObject, Misfit, misfit, type Notation, NullWord, RawNumber, unwrapped } from '../raw-value.ts';
 
 // biome-ignore format: one line per family
 type Kind =
@@ -28,11 +28,11 @@ const WIDENINGS: [needed: Kind, ...allowed: Kind[]][] = [
 ];
 
 /** Finds the type of a column, or of a part of one, from all of its values. */
-export class TypeSurvey {
+export class TypeInference {
   private readonly notation: Notation;
   private readonly depth: number;
   private readonly kinds = new Set<Kind>();
-  private readonly parts = new Map<string, { name: string; survey: TypeSurvey }>();
+  private readonly parts = new Map<string, { name: string; inference: TypeInference }>();
   /** Why values that look like dates or numbers could not be read as such. */
   doubt?: Misfit;
 
@@ -48,16 +48,16 @@ export class TypeSurvey {
 
   add(cell: unknown): void {
     if (this.isText) return;
-    const written = typeof cell === 'string' ? cell : unwrapped(cell);
-    if (written === null || written instanceof NullWord) return;
-    if (typeof written === 'string') this.addText(written);
-    else if (typeof written === 'boolean') this.kinds.add('BOOLEAN');
-    else if (written instanceof WrittenNumber) this.addNumber(written.text);
-    else if (typeof written === 'bigint') this.addNumber(String(written));
-    else if (typeof written === 'number') this.kinds.add(Number.isSafeInteger(written) ? 'BIGINT' : 'DOUBLE');
-    else if (written instanceof Date) this.kinds.add('TIMESTAMPTZ');
-    else if (written instanceof Uint8Array) this.kinds.add('BLOB');
-    else this.addNested(written);
+    const raw = typeof cell === 'string' ? cell : unwrapped(cell);
+    if (raw === null || raw instanceof NullWord) return;
+    if (typeof raw === 'string') this.addText(raw);
+    else if (typeof raw === 'boolean') this.kinds.add('BOOLEAN');
+    else if (raw instanceof RawNumber) this.addNumber(raw.text);
+    else if (typeof raw === 'bigint') this.addNumber(String(raw));
+    else if (typeof raw === 'number') this.kinds.add(Number.isSafeInteger(raw) ? 'BIGINT' : 'DOUBLE');
+    else if (raw instanceof Date) this.kinds.add('TIMESTAMPTZ');
+    else if (raw instanceof Uint8Array) this.kinds.add('BLOB');
+    else this.addNested(raw);
   }
 
   type(): DataType {
@@ -69,37 +69,40 @@ export class TypeSurvey {
     if (kind === 'LIST') return { kind, element: this.part('element').type() };
     if (kind === 'MAP') return { kind, key: this.part('key').type(), value: this.part('value').type() };
     if (kind !== 'STRUCT') return { kind: (kind ?? 'VARCHAR') as 'VARCHAR' };
-    const fields = [...this.parts.values()].map(({ name, survey }) => ({ name, type: survey.type() }));
+    const fields = [...this.parts.values()].map(({ name, inference }) => ({ name, type: inference.type() }));
     // No engine has a struct without fields.
     return fields.length > 0 ? { kind, fields } : { kind: 'MAP', key: { kind: 'VARCHAR' }, value: { kind: 'VARCHAR' } };
   }
 
   /** A survey that goes on from the values before the one that made this one text. It knows nothing of their parts. */
-  withoutText(): TypeSurvey {
-    const survey = new TypeSurvey(this.notation, this.depth);
-    for (const kind of this.kinds) if (kind !== 'VARCHAR') survey.kinds.add(kind);
-    return survey;
+  withoutText(): TypeInference {
+    const inference = new TypeInference(this.notation, this.depth);
+    for (const kind of this.kinds) if (kind !== 'VARCHAR') inference.kinds.add(kind);
+    return inference;
   }
 
   /** The survey of a struct's field, a list's `element`, or a map's `key` or `value`. */
-  part(name: string): TypeSurvey {
-    const part = this.parts.get(name.toLowerCase()) ?? { name, survey: new TypeSurvey(this.notation, this.depth + 1) };
+  part(name: string): TypeInference {
+    const part = this.parts.get(name.toLowerCase()) ?? {
+      name,
+      inference: new TypeInference(this.notation, this.depth + 1),
+    };
     this.parts.set(name.toLowerCase(), part);
-    return part.survey;
+    return part.inference;
   }
 
-  private addNested(written: unknown): void {
+  private addNested(raw: unknown): void {
     if (this.depth >= LIMITS.depth) misfit(`is nested more than ${LIMITS.depth} deep`);
-    if (Array.isArray(written) || ArrayBuffer.isView(written)) {
+    if (Array.isArray(raw) || ArrayBuffer.isView(raw)) {
       this.kinds.add('LIST');
       const element = this.part('element');
-      for (const item of Array.from(written as ArrayLike<unknown>)) element.add(item);
-    } else if (written instanceof Map) {
+      for (const item of Array.from(raw as ArrayLike<unknown>)) element.add(item);
+    } else if (raw instanceof Map) {
       this.kinds.add('MAP');
-      for (const key of written.keys()) this.part('key').add(key);
-      for (const value of written.values()) this.part('value').add(value);
+      for (const key of raw.keys()) this.part('key').add(key);
+      for (const value of raw.values()) this.part('value').add(value);
     } else {
-      const { keys, values } = asObject(written) ?? misfit('is no value that a table can hold');
+      const { keys, values } = asObject(raw) ?? misfit('is no value that a table can hold');
       const names = new Set(keys.map((key) => key.toLowerCase()));
       const nameable = !names.has('') && names.size === new Set(keys).size && !keys.some((key) => key.includes('\0'));
       this.kinds.add(nameable ? 'STRUCT' : 'VARCHAR');
@@ -119,25 +122,25 @@ export class TypeSurvey {
     }
   }
 
-  private addText(written: string): void {
+  private addText(raw: string): void {
     const { syntax } = this.notation;
-    const text = syntax === 'csv' ? written.trim() : written;
+    const text = syntax === 'csv' ? raw.trim() : raw;
     try {
-      const moment = syntax === 'js' ? parseIsoMoment(text) : /\d/.test(text) && parseMoment(text, this.notation);
-      const number = !moment && syntax === 'csv' && !looksLikeCode(text) && respelled(text, this.notation);
-      if (moment) this.kinds.add(momentKind(moment));
+      const dateTime = syntax === 'js' ? parseIsoDateTime(text) : /\d/.test(text) && parseDateTime(text, this.notation);
+      const number = !dateTime && syntax === 'csv' && !looksLikeCode(text) && normalizedNumber(text, this.notation);
+      if (dateTime) this.kinds.add(dateTimeKind(dateTime));
       else if (number) this.addNumber(number);
       else this.kinds.add(wordKind(text, syntax));
     } catch (error) {
       if (!(error instanceof Misfit)) throw error;
       this.kinds.add('unsettled');
-      error.blame(written);
+      error.blame(raw);
       this.doubt ??= error;
     }
   }
 }
 
-function momentKind({ days, clock }: Moment): Kind {
+function dateTimeKind({ days, clock }: DateTime): Kind {
   // Beyond the years 0 to 9999 it is more likely a code.
   if (days < -719_528 || days > 2_932_896 || typeof clock?.zone === 'string') return 'VARCHAR';
   if (!clock) return 'DATE';

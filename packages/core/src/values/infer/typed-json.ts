@@ -1,9 +1,9 @@
 import type { DataType } from '../../schema/data-type.ts';
 import { partType } from '../json-text.ts';
 import { readerOf } from '../parse/read.ts';
-import { Misfit, type Notation, WrittenObject } from '../raw-value.ts';
+import { Misfit, type Notation, RawObject } from '../raw-value.ts';
 import type { Value } from '../value.ts';
-import { TypeSurvey } from './type-inference.ts';
+import { TypeInference } from './type-inference.ts';
 
 const UNQUOTED = /INT$|INTEGER|BIGNUM|FLOAT|DOUBLE|DECIMAL|BOOLEAN/;
 
@@ -14,12 +14,12 @@ export interface TypedValues {
 
 /** The values as `type`, unless one of them would lose something. */
 export function readAllAs(
-  written: readonly unknown[],
+  raw: readonly unknown[],
   type: DataType,
   { syntax = 'json', types = 'fitted' }: Partial<Notation> = {},
 ): TypedValues | undefined {
   try {
-    return { type, values: written.map(readerOf(type, { syntax, types, timeZone: 'UTC' })) };
+    return { type, values: raw.map(readerOf(type, { syntax, types, timeZone: 'UTC' })) };
   } catch (error) {
     if (error instanceof Misfit) return undefined;
     throw error;
@@ -27,27 +27,27 @@ export function readAllAs(
 }
 
 /** As {@link readAllAs}, for parsed JSON. A pipeline that writes `"5"` for 5 must not have that read away. */
-export function readJsonAs(written: readonly unknown[], type: DataType): TypedValues | undefined {
-  return written.some((value) => hasTextForNumber(value, type)) ? undefined : readAllAs(written, type);
+export function readJsonAs(raw: readonly unknown[], type: DataType): TypedValues | undefined {
+  return raw.some((value) => hasTextForNumber(value, type)) ? undefined : readAllAs(raw, type);
 }
 
-function hasTextForNumber(written: unknown, type: DataType | undefined): boolean {
-  if (typeof written === 'string') return UNQUOTED.test(type?.kind ?? '') && !/^(NaN|-?Infinity)$/.test(written);
-  if (Array.isArray(written)) return written.some((item) => hasTextForNumber(item, partType(type)));
-  if (!(written instanceof WrittenObject)) return false;
-  return written.keys.some((key, index) => hasTextForNumber(written.values[index], partType(type, key)));
+function hasTextForNumber(raw: unknown, type: DataType | undefined): boolean {
+  if (typeof raw === 'string') return UNQUOTED.test(type?.kind ?? '') && !/^(NaN|-?Infinity)$/.test(raw);
+  if (Array.isArray(raw)) return raw.some((item) => hasTextForNumber(item, partType(type)));
+  if (!(raw instanceof RawObject)) return false;
+  return raw.keys.some((key, index) => hasTextForNumber(raw.values[index], partType(type, key)));
 }
 
 /** The type that a JSON fixture file with these values would have. */
-export function inferredType(written: readonly unknown[]): DataType {
-  const survey = new TypeSurvey({ syntax: 'json', types: 'inferred', timeZone: 'UTC' });
+export function inferredType(raw: readonly unknown[]): DataType {
+  const inference = new TypeInference({ syntax: 'json', types: 'inferred', timeZone: 'UTC' });
   try {
-    for (const value of written) survey.add(value);
+    for (const value of raw) inference.add(value);
   } catch (error) {
     if (error instanceof Misfit) return { kind: 'VARCHAR' };
     throw error;
   }
-  return survey.type();
+  return inference.type();
 }
 
 /**
@@ -55,16 +55,16 @@ export function inferredType(written: readonly unknown[]): DataType {
  * type, else as inferred. The first of them that holds every value wins.
  */
 export function typedJson(
-  written: readonly unknown[],
+  raw: readonly unknown[],
   loaded?: DataType,
   refine?: (inferred: DataType) => DataType,
 ): TypedValues | undefined {
-  const asLoaded = loaded && readJsonAs(written, loaded);
+  const asLoaded = loaded && readJsonAs(raw, loaded);
   if (asLoaded) return asLoaded;
-  const inferred = inferredType(written);
+  const inferred = inferredType(raw);
   return (
-    (refine && readJsonAs(written, refine(inferred))) ??
-    readAllAs(written, inferred, { types: 'inferred' }) ??
-    readAllAs(written, { kind: 'VARCHAR' }, { types: 'inferred' })
+    (refine && readJsonAs(raw, refine(inferred))) ??
+    readAllAs(raw, inferred, { types: 'inferred' }) ??
+    readAllAs(raw, { kind: 'VARCHAR' }, { types: 'inferred' })
   );
 }

@@ -13,7 +13,7 @@ export interface Clock {
 }
 
 /** A date as written, in days since 1970, with its time of day if it has one. */
-export interface Moment {
+export interface DateTime {
   days: number;
   clock?: Clock;
 }
@@ -44,25 +44,25 @@ const CLOCK = new RegExp(
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 
 /** `undefined` for text that is no date. One that cannot be read without a guess is a misfit. */
-export function parseMoment(text: string, notation: Notation): Moment | undefined {
+export function parseDateTime(text: string, notation: Notation): DateTime | undefined {
   if (text.length > 80) return undefined;
   const stated = notation.dateFormat === undefined ? undefined : datePattern(notation.dateFormat).exec(text)?.groups;
   const exact = stated ?? ISO.exec(text)?.groups;
-  if (exact || notation.dateFormat !== undefined) return exact && momentOf(exact);
+  if (exact || notation.dateFormat !== undefined) return exact && dateTimeOf(exact);
   const parts = otherSpelling(text, notation);
-  const moment = parts && momentOf(parts);
-  if (moment && parts.year?.length === 2) {
+  const dateTime = parts && dateTimeOf(parts);
+  if (dateTime && parts.year?.length === 2) {
     throw new Misfit(
       'has a year of two digits. Set "dateFormat", such as "dd/MM/yy", to read it as 1969 to 2068',
       true,
     );
   }
-  return moment;
+  return dateTime;
 }
 
-export function parseIsoMoment(text: string): Moment | undefined {
+export function parseIsoDateTime(text: string): DateTime | undefined {
   const parts = text.length > 80 ? undefined : ISO.exec(text)?.groups;
-  return parts && momentOf(parts);
+  return parts && dateTimeOf(parts);
 }
 
 /** What a date such as 13/01/2024 proves about its column. */
@@ -97,7 +97,7 @@ function otherSpelling(text: string, notation: Notation): Parts | undefined {
   }
   const [dayFirst, monthFirst] = readings;
   const either = dayFirst ?? monthFirst;
-  if (!either || (either.rest && !momentOf(either))) return undefined;
+  if (!either || (either.rest && !dateTimeOf(either))) return undefined;
   const order = notation.dateOrder?.();
   if (order === 'both') misfit('is in a column with both day-first and month-first dates');
   if (order !== undefined) return order === 'day' ? dayFirst : monthFirst;
@@ -107,7 +107,7 @@ function otherSpelling(text: string, notation: Notation): Parts | undefined {
   throw new Misfit(`is ambiguous: no value in the column shows whether the day or the month is first. ${fix}`, true);
 }
 
-function momentOf(parts: Parts): Moment | undefined {
+function dateTimeOf(parts: Parts): DateTime | undefined {
   const { year: yearText = '', month: monthText = '', rest = '' } = parts;
   const short = Number(yearText);
   const year = yearText.length === 2 ? short + (short < 69 ? 2000 : 1900) : short;

@@ -1,6 +1,6 @@
 // `JSON.parse` will not do: it rounds numbers, hides a repeated key, and refuses the NaN that Python writes.
 import { LIMITS } from '../../schema/limits.ts';
-import { misfit, WrittenNumber, WrittenObject } from '../raw-value.ts';
+import { misfit, RawNumber, RawObject } from '../raw-value.ts';
 
 /** Its message shows nothing of the values. */
 export class JsonSyntaxError extends Error {
@@ -19,7 +19,7 @@ for (const character of `"'\\/`) ESCAPES.set(character, character);
 // biome-ignore format: three words
 const WORDS = [['null', null], ['true', true], ['false', false]] as const;
 
-/** Reads JSON values from text, one after another, as written values. As in Spark, text may be in single quotes. */
+/** Reads JSON values from text, one after another, as raw values. As in Spark, text may be in single quotes. */
 export class JsonParser {
   readonly text: string;
   at = 0;
@@ -60,24 +60,24 @@ export class JsonParser {
     if (NUMBER.test(this.text)) {
       const start = this.at;
       this.at = NUMBER.lastIndex;
-      return new WrittenNumber(this.text.slice(start, this.at));
+      return new RawNumber(this.text.slice(start, this.at));
     }
     const [word, value] = WORDS.find(([text]) => this.text.startsWith(text, this.at)) ?? this.expected('a value');
     this.at += word.length;
     return value;
   }
 
-  private object(depth: number): WrittenObject {
+  private object(depth: number): RawObject {
     const keys: string[] = [];
     const values: unknown[] = [];
-    if (this.take('}')) return new WrittenObject(keys, values);
+    if (this.take('}')) return new RawObject(keys, values);
     do {
       const quote = this.peek();
       keys.push(quote === '"' || quote === "'" ? this.string(quote) : this.expected('a key in quotes'));
       if (!this.take(':')) this.expected('":" after the key');
       values.push(this.value(depth));
     } while (this.take(','));
-    return this.take('}') ? new WrittenObject(keys, values) : this.expected('"," or "}"');
+    return this.take('}') ? new RawObject(keys, values) : this.expected('"," or "}"');
   }
 
   private array(depth: number): unknown[] {

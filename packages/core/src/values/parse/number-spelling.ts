@@ -25,7 +25,7 @@ export function looksLikeCode(text: string): boolean {
 }
 
 /** A number in CSV as programs spell it, or `undefined` for text that is no number. */
-export function respelled(text: string, notation: Notation): string | undefined {
+export function normalizedNumber(text: string, notation: Notation): string | undefined {
   if (/^-?\d+$/.test(text)) return text;
   const marks = possibleMarks(text);
   const [only] = marks;

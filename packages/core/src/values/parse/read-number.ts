@@ -14,12 +14,12 @@ import {
   scaled,
   shortestFloat,
 } from '../numbers.ts';
-import { misfit, type Notation, WrittenNumber } from '../raw-value.ts';
+import { misfit, type Notation, RawNumber } from '../raw-value.ts';
 import type { Value } from '../value.ts';
-import { respelled } from './number-spelling.ts';
+import { normalizedNumber } from './number-spelling.ts';
 
-export function readInteger(written: unknown, kind: IntegerName | 'BIGNUM', notation: Notation): Value {
-  const text = exactText(written, notation);
+export function readInteger(raw: unknown, kind: IntegerName | 'BIGNUM', notation: Notation): Value {
+  const text = exactText(raw, notation);
   const exact = /^-?\d{1,40}$/.test(text) ? undefined : exactOf(text);
   if (exact && exact.exponent < 0) misfit('has a fraction');
   const value = exact ? (scaled(exact) ?? misfit('has too many digits')) : BigInt(text);
@@ -27,16 +27,16 @@ export function readInteger(written: unknown, kind: IntegerName | 'BIGNUM', nota
   return misfit(`is outside the range from ${INTEGER_RANGES[kind].join(' to ')}`);
 }
 
-export function readDecimal(written: unknown, type: DecimalType, notation: Notation): Value {
-  const exact = exactOf(exactText(written, notation));
+export function readDecimal(raw: unknown, type: DecimalType, notation: Notation): Value {
+  const exact = exactOf(exactText(raw, notation));
   if (!fitsPrecision(exact, type)) misfit(`has more than ${digits(type.precision - type.scale)} before the point`);
   const unscaled = scaled(exact, type.scale) ?? misfit(`has more than ${digits(type.scale)} after the point`);
   return decimalText(unscaled, type.scale);
 }
 
-export function readDouble(written: unknown, notation: Notation): number {
-  if (typeof written === 'number') return written;
-  const text = numberText(written, notation);
+export function readDouble(raw: unknown, notation: Notation): number {
+  if (typeof raw === 'number') return raw;
+  const text = numberText(raw, notation);
   const value = nonFinite(text) ?? Number(text);
   if (fitsDouble(text, value) && parseExact(text)) return value;
   if (nonFinite(text) !== undefined) return value;
@@ -50,8 +50,8 @@ function isPrintedDouble(text: string): boolean {
   return /^-?\d{1,9}\.\d{1,25}(?:[eE]-\d\d?)?$/.test(text) && exactOf(text).digits.length <= 17;
 }
 
-export function readFloat(written: unknown, notation: Notation): number {
-  const text = numberText(written, notation);
+export function readFloat(raw: unknown, notation: Notation): number {
+  const text = numberText(raw, notation);
   const special = nonFinite(text);
   if (special !== undefined) return special;
   const exact = exactOf(text);
@@ -64,21 +64,21 @@ export function readFloat(written: unknown, notation: Notation): number {
 }
 
 /** For the exact types. A JavaScript number this large has been rounded before we see it. */
-function exactText(written: unknown, notation: Notation): string {
-  if (typeof written === 'number' && Math.abs(written) > Number.MAX_SAFE_INTEGER && Number.isFinite(written)) {
+function exactText(raw: unknown, notation: Notation): string {
+  if (typeof raw === 'number' && Math.abs(raw) > Number.MAX_SAFE_INTEGER && Number.isFinite(raw)) {
     misfit('is too large for a JavaScript number to hold exactly. Write it as a bigint or as text');
   }
-  return numberText(written, notation);
+  return numberText(raw, notation);
 }
 
-function numberText(written: unknown, notation: Notation): string {
-  if (written instanceof WrittenNumber) return written.text;
-  if (typeof written === 'number' || typeof written === 'bigint') return Object.is(written, -0) ? '-0' : `${written}`;
-  if (typeof written !== 'string') return misfit('is not a number');
-  const text = written.trim();
+function numberText(raw: unknown, notation: Notation): string {
+  if (raw instanceof RawNumber) return raw.text;
+  if (typeof raw === 'number' || typeof raw === 'bigint') return Object.is(raw, -0) ? '-0' : `${raw}`;
+  if (typeof raw !== 'string') return misfit('is not a number');
+  const text = raw.trim();
   if (notation.types === 'fitted' && /^(-?0\d|\+\d)/.test(text)) misfit('would lose its leading zeros or plus');
-  if (notation.syntax === 'csv') return respelled(text, notation) ?? text;
-  return notation.types === 'fitted' && text !== written ? misfit('would lose its spaces') : text;
+  if (notation.syntax === 'csv') return normalizedNumber(text, notation) ?? text;
+  return notation.types === 'fitted' && text !== raw ? misfit('would lose its spaces') : text;
 }
 
 function exactOf(text: string): Exact {

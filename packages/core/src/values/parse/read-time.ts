@@ -1,7 +1,7 @@
 import { clockText, dateText, daysFromCivil, offsetText, SECONDS_PER_DAY, timestampText } from '../calendar.ts';
-import { misfit, type Notation, WrittenNumber } from '../raw-value.ts';
+import { misfit, type Notation, RawNumber } from '../raw-value.ts';
 import { instantOf, isUtc, offsetAt } from '../time-zones.ts';
-import { type Clock, type Moment, parseClock, parseMoment } from './date-time.ts';
+import { type Clock, type DateTime, parseClock, parseDateTime } from './date-time.ts';
 
 export type TimestampName = 'TIMESTAMP' | 'TIMESTAMPTZ' | 'TIMESTAMP_S' | 'TIMESTAMP_MS' | 'TIMESTAMP_NS';
 
@@ -12,21 +12,21 @@ const MICRO_RANGE = [daysFromCivil(-290_308, 12, 22) * SECONDS_PER_DAY, 9_223_37
 const NANO_RANGE = [daysFromCivil(1677, 9, 22) * SECONDS_PER_DAY, 9_223_372_036, 854_775_806] as const;
 const YEAR_10000 = daysFromCivil(10_000, 1, 1) * SECONDS_PER_DAY;
 
-export function readDate(written: unknown, notation: Notation): string {
-  const endless = endlessText(written);
+export function readDate(raw: unknown, notation: Notation): string {
+  const endless = infinityText(raw);
   if (endless) return endless;
   // `new Date('2024-01-08')` is midnight in UTC, whatever the test's zone.
-  const { days, clock } = written instanceof Date ? momentAt(written, 'UTC') : momentOf(written, 'date', notation);
+  const { days, clock } = raw instanceof Date ? dateTimeAt(raw, 'UTC') : dateTimeOf(raw, 'date', notation);
   if (clock && (clock.seconds > 0 || clock.fraction !== '')) misfit('has a time of day');
   if (clock) refuseOffset(clock, notation);
   return Math.abs(days) <= LAST_DAY ? dateText(days) : misfit('is out of range');
 }
 
-export function readTimestamp(written: unknown, kind: TimestampName, notation: Notation): string {
-  const endless = endlessText(written);
+export function readTimestamp(raw: unknown, kind: TimestampName, notation: Notation): string {
+  const endless = infinityText(raw);
   if (endless) return endless;
   const zoned = kind === 'TIMESTAMPTZ';
-  const { days, clock = { seconds: 0, fraction: '' } } = timestampMoment(written, zoned, notation);
+  const { days, clock = { seconds: 0, fraction: '' } } = timestampParts(raw, zoned, notation);
   const nanos = nanosOf(clock, FRACTION_DIGITS[kind]);
   let seconds = days * SECONDS_PER_DAY + clock.seconds;
   if (!zoned) refuseOffset(clock, notation);
@@ -37,8 +37,8 @@ export function readTimestamp(written: unknown, kind: TimestampName, notation: N
   return timestampText(seconds, nanos) + (zoned ? 'Z' : '');
 }
 
-export function readTime(written: unknown, kind: 'TIME' | 'TIME_NS' | 'TIMETZ', notation: Notation): string {
-  const clock = (typeof written === 'string' && parseClock(written.trim())) || misfit('is not a time of day');
+export function readTime(raw: unknown, kind: 'TIME' | 'TIME_NS' | 'TIMETZ', notation: Notation): string {
+  const clock = (typeof raw === 'string' && parseClock(raw.trim())) || misfit('is not a time of day');
   const text = clockText(clock.seconds, nanosOf(clock, kind === 'TIME_NS' ? 9 : 6));
   if (kind !== 'TIMETZ') {
     refuseOffset(clock, notation);
@@ -49,25 +49,25 @@ export function readTime(written: unknown, kind: 'TIME' | 'TIME_NS' | 'TIMETZ', 
   return Math.abs(offset) < 16 * 3600 ? text + offsetText(offset) : misfit('has an offset of 16 hours or more');
 }
 
-function timestampMoment(written: unknown, zoned: boolean, notation: Notation): Moment {
-  if (written instanceof Date) return momentAt(written, zoned ? undefined : notation.timeZone);
-  if (zoned && notation.syntax === 'json' && notation.types === 'declared' && written instanceof WrittenNumber) {
+function timestampParts(raw: unknown, zoned: boolean, notation: Notation): DateTime {
+  if (raw instanceof Date) return dateTimeAt(raw, zoned ? undefined : notation.timeZone);
+  if (zoned && notation.syntax === 'json' && notation.types === 'declared' && raw instanceof RawNumber) {
     // Spark reads a whole JSON number as seconds since 1970. Milliseconds would land tens of millennia away.
-    const seconds = /^-?\d+$/.test(written.text) ? Number(written.text) : Number.NaN;
-    if (Math.abs(seconds) < YEAR_10000) return momentAt(new Date(seconds * 1000), undefined);
+    const seconds = /^-?\d+$/.test(raw.text) ? Number(raw.text) : Number.NaN;
+    if (Math.abs(seconds) < YEAR_10000) return dateTimeAt(new Date(seconds * 1000), undefined);
     misfit('is not a timestamp, nor whole seconds since 1970');
   }
-  return momentOf(written, 'timestamp', notation);
+  return dateTimeOf(raw, 'timestamp', notation);
 }
 
-function momentOf(written: unknown, what: string, notation: Notation): Moment {
-  const moment = typeof written === 'string' ? parseMoment(written.trim(), notation) : undefined;
+function dateTimeOf(raw: unknown, what: string, notation: Notation): DateTime {
+  const dateTime = typeof raw === 'string' ? parseDateTime(raw.trim(), notation) : undefined;
   const format = notation.dateFormat === undefined ? '' : ` in the format ${notation.dateFormat}`;
-  return moment ?? misfit(`is not a ${what}${format}`);
+  return dateTime ?? misfit(`is not a ${what}${format}`);
 }
 
 /** A `Date` as clocks in `zone` show it, or as an instant. */
-function momentAt(date: Date, zone: string | undefined): Moment {
+function dateTimeAt(date: Date, zone: string | undefined): DateTime {
   if (Number.isNaN(date.getTime())) misfit('is not a date');
   const instant = Math.floor(date.getTime() / 1000);
   const seconds = instant + (zone === undefined ? 0 : offsetAt(instant, zone));
@@ -86,6 +86,6 @@ function nanosOf({ fraction }: Clock, digits: number): number {
   return fraction === '' ? 0 : Number(fraction.padEnd(9, '0'));
 }
 
-function endlessText(written: unknown): string | undefined {
-  return typeof written === 'string' && /^-?infinity$/i.test(written) ? written.toLowerCase() : undefined;
+function infinityText(raw: unknown): string | undefined {
+  return typeof raw === 'string' && /^-?infinity$/i.test(raw) ? raw.toLowerCase() : undefined;
 }

@@ -1,6 +1,6 @@
 import { dateValue, decimalValue } from '@duckdb/node-api';
 import { describe, expect, test } from 'vitest';
-import { columnsOf, Workbench } from '../../fixtures/testing/file-bench.ts';
+import { columnsOf, FileBench } from '../../fixtures/testing/file-bench.ts';
 import { parseTypeName } from '../../schema/type-names.ts';
 import { LazyTable } from '../../table/lazy-table.ts';
 import { rowsSource } from '../../table/rows-source.ts';
@@ -9,7 +9,7 @@ import { plainRows } from '../duckdb/plain.ts';
 import { Misfit } from '../raw-value.ts';
 import { readerOf } from './read.ts';
 
-const bench = new Workbench();
+const bench = new FileBench();
 
 function read(written, type: string, timeZone = 'UTC') {
   try {

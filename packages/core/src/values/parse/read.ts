@@ -1,4 +1,4 @@
-// The one rule: a written value is read as a type only where that loses nothing.
+// The one rule: a raw value is read as a type only where that loses nothing.
 import { unknownName } from '../../errors/spelling.ts';
 import type { DataType, Field, ListType, MapType, StructOrUnionType } from '../../schema/data-type.ts';
 import { typeName } from '../../schema/type-names.ts';
@@ -11,20 +11,20 @@ import { parseJsonValue, withinDepth } from './json-parser.ts';
 import { readScalar } from './read-scalar.ts';
 
 /** Gives the value as `rows()` would, or throws a {@link Misfit}. */
-export type Reader = (written: unknown) => Value;
+export type Reader = (raw: unknown) => Value;
 
 export function readerOf(type: DataType, notation: Notation, nullable = true): Reader {
   const read = presentReader(type, notation);
   const isText = type.kind === 'VARCHAR';
   return (cell) => {
-    let written = typeof cell === 'string' ? cell : unwrapped(cell);
-    if (written instanceof NullWord) written = isText || isEnumValue(written.text, type) ? written.text : null;
-    else if (notation.syntax === 'csv' && !isText && isBlank(written, type)) written = null;
+    let raw = typeof cell === 'string' ? cell : unwrapped(cell);
+    if (raw instanceof NullWord) raw = isText || isEnumValue(raw.text, type) ? raw.text : null;
+    else if (notation.syntax === 'csv' && !isText && isBlank(raw, type)) raw = null;
     try {
-      if (written !== null) return read(written);
+      if (raw !== null) return read(raw);
       return nullable ? null : misfit('is not allowed, as it is declared not nullable');
     } catch (error) {
-      if (error instanceof Misfit) error.blame(written, written === null ? undefined : typeName(type));
+      if (error instanceof Misfit) error.blame(raw, raw === null ? undefined : typeName(type));
       throw error;
     }
   };
@@ -35,9 +35,9 @@ function isEnumValue(text: string, type: DataType): boolean {
 }
 
 /** Programs that quote every cell write NULL as `""`. */
-function isBlank(written: unknown, type: DataType): boolean {
-  if (typeof written !== 'string' || written.trim() !== '') return false;
-  return type.kind !== 'BLOB' && !isEnumValue(written, type);
+function isBlank(raw: unknown, type: DataType): boolean {
+  if (typeof raw !== 'string' || raw.trim() !== '') return false;
+  return type.kind !== 'BLOB' && !isEnumValue(raw, type);
 }
 
 function presentReader(type: DataType, notation: Notation): Reader {
@@ -50,9 +50,9 @@ function presentReader(type: DataType, notation: Notation): Reader {
   return type.kind === 'MAP' ? mapReader(type, notation) : fieldsReader(type, notation);
 }
 
-function readPart(read: Reader, written: unknown, step: string | number): Value {
+function readPart(read: Reader, raw: unknown, step: string | number): Value {
   try {
-    return read(written);
+    return read(raw);
   } catch (error) {
     if (error instanceof Misfit) error.path = (typeof step === 'number' ? `[${step}]` : `.${step}`) + error.path;
     throw error;
@@ -61,9 +61,9 @@ function readPart(read: Reader, written: unknown, step: string | number): Value 
 
 function listReader(type: ListType, notation: Notation): Reader {
   const element = readerOf(type.element, notation, type.containsNull);
-  return (written) => {
-    const isList = Array.isArray(written) || (ArrayBuffer.isView(written) && !(written instanceof Uint8Array));
-    const items = isList ? Array.from(written as ArrayLike<unknown>) : misfit('is not a list');
+  return (raw) => {
+    const isList = Array.isArray(raw) || (ArrayBuffer.isView(raw) && !(raw instanceof Uint8Array));
+    const items = isList ? Array.from(raw as ArrayLike<unknown>) : misfit('is not a list');
     if (type.size !== undefined && items.length !== type.size) misfit(`does not have ${type.size} elements`);
     return items.map((item, index) => readPart(element, item, index));
   };
@@ -72,13 +72,13 @@ function listReader(type: ListType, notation: Notation): Reader {
 function mapReader(type: MapType, notation: Notation): Reader {
   const readKey = readerOf(type.key, notation, false);
   const readValue = readerOf(type.value, notation, type.valueContainsNull);
-  return (written) => {
-    const object = asObject(written);
+  return (raw) => {
+    const object = asObject(raw);
     const entries = object?.keys.map((key, index) => [keyOf(key, type.key, notation), object.values[index]]);
     const map = new Map<Value, Value>();
     const seen = new Set<string | null>();
-    for (const [writtenKey, value] of entries ?? listedEntries(written)) {
-      const key = readPart(readKey, writtenKey, 'key');
+    for (const [rawKey, value] of entries ?? listedEntries(raw)) {
+      const key = readPart(readKey, rawKey, 'key');
       seen.add(key === 0 ? '0' : castableText(key, type.key));
       if (seen.size === map.size) misfit('has the same key twice');
       map.set(key, readPart(readValue, value, 'value'));
@@ -88,9 +88,9 @@ function mapReader(type: MapType, notation: Notation): Reader {
 }
 
 /** A `Map`, or a list of `{ key, value }` or of pairs. */
-function listedEntries(written: unknown): unknown[][] {
-  if (written instanceof Map) return [...written];
-  return (Array.isArray(written) ? written : misfit('is not a map')).map((entry) => {
+function listedEntries(raw: unknown): unknown[][] {
+  if (raw instanceof Map) return [...raw];
+  return (Array.isArray(raw) ? raw : misfit('is not a map')).map((entry) => {
     if (Array.isArray(entry) && entry.length === 2) return entry;
     const { keys = [], values = [] } = asObject(entry) ?? {};
     if (!keys.includes('key') || new Set([...keys, 'value']).size !== 2 || keys.length > 2) misfit('is not a map');
@@ -113,8 +113,8 @@ function fieldsReader({ kind, fields }: StructOrUnionType, notation: Notation): 
   const indexOf = fieldFinder(fields, notation.types !== 'fitted');
   const readField = (index: number, part: unknown): Value =>
     readPart(readers[index] as Reader, part, names[index] as string);
-  return (written) => {
-    const { keys, values } = asObject(written) ?? misfit('is not an object');
+  return (raw) => {
+    const { keys, values } = asObject(raw) ?? misfit('is not an object');
     const parts = new Map<number, unknown>();
     keys.forEach((key, position) => {
       const index = indexOf(key) ?? misfit(`has a field too many. ${unknownName('field', key, names).slice(0, -1)}`);

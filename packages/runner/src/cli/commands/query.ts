@@ -10,7 +10,7 @@ import { querySource } from '@datatest/core/metastore/sources';
 import { schemaOfResult } from '@datatest/core/schema/from-duckdb';
 import { quoteName, quoteText } from '@datatest/core/sql/quote';
 import { type Scratch, withScratch } from '@datatest/core/table/scratch';
-import { withOwnSession } from '@datatest/core/table/standalone-session';
+import { withStandaloneSession } from '@datatest/core/table/standalone-session';
 import { plainBatches, plainRows } from '@datatest/core/values/duckdb/plain';
 import { formatPreview } from '@datatest/reporters/on-demand';
 import { escapeLines } from '@datatest/reporters/terminal/escape';
@@ -55,7 +55,7 @@ export function defineCommand(command: Command): void {
 async function query(path: string, sql: string | undefined, output: Output, flags: ReadFlags): Promise<void> {
   if (!holdsTables(path) || flags.inputFormat !== undefined) {
     const source = await sourceFromFlags(path, flags);
-    return withOwnSession(sessionOptions(flags), (session) =>
+    return withStandaloneSession(sessionOptions(flags), (session) =>
       withScratch(session, async (scratch) => {
         await session.connection.run(`CREATE TEMP VIEW data AS ${(await source.open(scratch)).sql}`);
         await print(scratch, await queryOf(scratch, sql ?? 'FROM data'), sql === undefined ? 'data' : '', output);

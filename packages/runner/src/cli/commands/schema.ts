@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { toStructType } from '@datatest/core/schema/to-spark';
 import { withScratch } from '@datatest/core/table/scratch';
 import { schemaOfRelation } from '@datatest/core/table/source';
-import { withOwnSession } from '@datatest/core/table/standalone-session';
+import { withStandaloneSession } from '@datatest/core/table/standalone-session';
 import type { Command } from 'commander';
 import { type ReadFlags, rethrowPlainly, sessionOptions, sourceFromFlags, withReadFlags } from '../read-flags.ts';
 
@@ -14,7 +14,7 @@ export function defineCommand(command: Command): void {
 
 async function printSchema(path: string, flags: ReadFlags): Promise<void> {
   const source = await sourceFromFlags(path, flags);
-  const schema = await withOwnSession(sessionOptions(flags), (session) =>
+  const schema = await withStandaloneSession(sessionOptions(flags), (session) =>
     withScratch(session, async (scratch) => schemaOfRelation(scratch, await source.open(scratch))),
   );
   process.stdout.write(`${JSON.stringify(toStructType(schema), null, 2)}\n`);

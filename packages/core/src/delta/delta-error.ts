@@ -3,7 +3,7 @@ import { errorCode, messageOf, UsageError } from '../errors/usage-error.ts';
 import type { Session } from '../table/session.ts';
 
 /** Why a table cannot be read or written. {@link explained} puts the table's name before it. */
-export class Refusal extends UsageError {}
+export class DeltaError extends UsageError {}
 
 /** Runs `work`, and turns a refusal or a file system's error into one that names the table. */
 export async function explained<T>(verb: 'read' | 'write', root: string, work: () => Promise<T>): Promise<T> {
@@ -15,7 +15,7 @@ export async function explained<T>(verb: 'read' | 'write', root: string, work: (
 }
 
 export function withTableName(verb: 'read' | 'write', root: string, error: unknown): unknown {
-  if (!(error instanceof Refusal) && !/^E[A-Z]+$/.test(errorCode(error) ?? '')) return error;
+  if (!(error instanceof DeltaError) && !/^E[A-Z]+$/.test(errorCode(error) ?? '')) return error;
   return new UsageError(`Cannot ${verb} the Delta table ${shortPath(process.cwd(), root)}: ${messageOf(error)}`);
 }
 
