@@ -3,6 +3,7 @@ import { parseTypeName } from '@datatest/core/schema/type-names';
 import type { Connection, ConnectionOptions, FieldPacket, ResultSetHeader, RowDataPacket } from 'mysql2/promise';
 import { parentsFirst } from '../namespace/load-order.ts';
 import { noSuchTable } from '../namespace/missing-table.ts';
+import { SqlDatabase } from '../namespace/sql-database.ts';
 import type { MysqlMembers } from '../service.ts';
 import type { Column, Namespace, Statement, StoreTable } from '../store.ts';
 import { batches } from '../values/batches.ts';
@@ -26,24 +27,9 @@ export function quoteName(name: string): string {
   return `\`${name.replaceAll('`', '``')}\``;
 }
 
-interface ServerAccess {
-  open(options: ConnectionOptions): Promise<Connection>;
-  terminateConnections(): Promise<void>;
-  hasUncommittedWrites(): Promise<boolean>;
-}
+type Opener = { open(options: ConnectionOptions): Promise<Connection> };
 
-export class MysqlDatabase implements Namespace<MysqlMembers> {
-  /** Reads and writes use settings of datatest's choosing, which scripts must neither see nor change. */
-  private dataConnection: Promise<Connection> | undefined;
-  private scriptConnection: Promise<Connection> | undefined;
-
-  constructor(
-    readonly url: string,
-    readonly env: Record<string, string>,
-    readonly members: MysqlMembers,
-    private readonly access: ServerAccess,
-  ) {}
-
+export class MysqlDatabase extends SqlDatabase<Connection, Opener> implements Namespace<MysqlMembers> {
   async read(table: string): Promise<StoreTable> {
     return this.select(`SELECT * FROM ${quoteName(table)}`).catch(async (error: unknown) => {
       if (errorCode(error) !== 'ER_NO_SUCH_TABLE') throw error;
@@ -127,21 +113,9 @@ export class MysqlDatabase implements Namespace<MysqlMembers> {
     return this.scriptConnection !== undefined && isInTransaction(await this.scriptConnection);
   }
 
-  async endScript(): Promise<void> {
-    const connection = this.scriptConnection;
-    this.scriptConnection = undefined;
-    await connection?.then((open) => open.end()).catch(() => {});
-  }
-
-  hasUncommittedWrites(): Promise<boolean> {
-    return this.access.hasUncommittedWrites();
-  }
-
   async disconnect(): Promise<void> {
-    const connections = [this.dataConnection, this.scriptConnection];
-    this.dataConnection = this.scriptConnection = undefined;
     // Closing is not awaited, as a stuck query ends only when its connection is killed.
-    for (const connection of connections) connection?.then((open) => open.end()).catch(() => {});
+    void this.closeConnections();
     await new Promise(setImmediate);
     await this.access.terminateConnections();
   }

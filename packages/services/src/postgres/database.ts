@@ -4,6 +4,7 @@ import { quoteName } from '@datatest/core/sql/quote';
 import type pg from 'pg';
 import { parentsFirst } from '../namespace/load-order.ts';
 import { noSuchTable } from '../namespace/missing-table.ts';
+import { SqlDatabase } from '../namespace/sql-database.ts';
 import type { PostgresMembers } from '../service.ts';
 import type { Column, Namespace, Statement, StoreTable } from '../store.ts';
 import { batches } from '../values/batches.ts';
@@ -31,25 +32,9 @@ interface KnownTable {
   sql: string;
 }
 
-interface ServerAccess {
-  driver: typeof pg;
-  open(): Promise<pg.Client>;
-  terminateConnections(): Promise<void>;
-  hasUncommittedWrites(): Promise<boolean>;
-}
+type Opener = { driver: typeof pg; open(): Promise<pg.Client> };
 
-export class PostgresDatabase implements Namespace<PostgresMembers> {
-  /** Reads and writes use settings of datatest's choosing, which scripts must neither see nor change. */
-  private dataConnection: Promise<pg.Client> | undefined;
-  private scriptConnection: Promise<pg.Client> | undefined;
-
-  constructor(
-    readonly url: string,
-    readonly env: Record<string, string>,
-    readonly members: PostgresMembers,
-    private readonly access: ServerAccess,
-  ) {}
-
+export class PostgresDatabase extends SqlDatabase<pg.Client, Opener> implements Namespace<PostgresMembers> {
   async read(table: string): Promise<StoreTable> {
     const { columns, rows } = await this.select(`TABLE ${await this.sqlNameOf(table)}`);
     if (columns.length === 0) throw new UsageError('This table has no columns.');
@@ -113,20 +98,8 @@ export class PostgresDatabase implements Namespace<PostgresMembers> {
     return Boolean(result?.rows[0].id);
   }
 
-  async endScript(): Promise<void> {
-    const client = this.scriptConnection;
-    this.scriptConnection = undefined;
-    await client?.then((open) => open.end()).catch(() => {});
-  }
-
-  hasUncommittedWrites(): Promise<boolean> {
-    return this.access.hasUncommittedWrites();
-  }
-
   async disconnect(): Promise<void> {
-    const clients = [this.dataConnection, this.scriptConnection];
-    this.dataConnection = this.scriptConnection = undefined;
-    await Promise.allSettled(clients.map(async (client) => (await client)?.end()));
+    await this.closeConnections();
     await this.access.terminateConnections();
   }
 

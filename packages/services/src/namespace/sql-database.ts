@@ -1,0 +1,35 @@
+/** What a test's database needs from the worker's administrative connection. */
+interface ServerAccess {
+  terminateConnections(): Promise<void>;
+  hasUncommittedWrites(): Promise<boolean>;
+}
+
+/** The part of a namespace that MySQL and PostgreSQL share: a database with two connections that open on first use. */
+export class SqlDatabase<Connection extends { end(): Promise<void> }, Access> {
+  /** Reads and writes use settings of datatest's choosing, which scripts must neither see nor change. */
+  protected dataConnection: Promise<Connection> | undefined;
+  protected scriptConnection: Promise<Connection> | undefined;
+
+  constructor(
+    readonly url: string,
+    readonly env: Record<string, string>,
+    readonly members: { database: string },
+    protected readonly access: ServerAccess & Access,
+  ) {}
+
+  async endScript(): Promise<void> {
+    const connection = this.scriptConnection;
+    this.scriptConnection = undefined;
+    await connection?.then((open) => open.end()).catch(() => {});
+  }
+
+  hasUncommittedWrites(): Promise<boolean> {
+    return this.access.hasUncommittedWrites();
+  }
+
+  protected async closeConnections(): Promise<void> {
+    const connections = [this.dataConnection, this.scriptConnection];
+    this.dataConnection = this.scriptConnection = undefined;
+    await Promise.allSettled(connections.map(async (connection) => (await connection)?.end()));
+  }
+}
