@@ -7,10 +7,9 @@ import { buildCode } from './bundle.ts';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
-const PUBLIC_ENTRIES = { index: 'runner', spark: 'spark', services: 'services' };
 
-function publicEntries(file: (workspace: string) => string): Record<string, string> {
-  return Object.fromEntries(Object.entries(PUBLIC_ENTRIES).map(([entry, workspace]) => [entry, file(workspace)]));
+function publicEntries(file: (entry: string) => string): Record<string, string> {
+  return Object.fromEntries(['index', 'spark', 'services'].map((entry) => [entry, file(entry)]));
 }
 
 /** A workspace that ships more than modules has a build.ts, whose default export writes that into dist/. */
@@ -30,7 +29,7 @@ async function buildTypes(): Promise<void> {
   const declaration = (workspace: string, path: string): string =>
     join(emitted, 'packages', workspace, 'src', `${path}.d.ts`);
   await bundle({
-    input: publicEntries((workspace) => declaration(workspace, 'index')),
+    input: publicEntries((entry) => declaration('cli', `public/${entry}`)),
     checks: { pluginTimings: false },
     external: /^(?![./]|@datatest\/|[A-Z]:)/,
     plugins: [
@@ -40,7 +39,7 @@ async function buildTypes(): Promise<void> {
           order: 'pre',
           handler(id, importer) {
             // The runner knows no plug-in, but the types of `use` must list their settings.
-            if (id.endsWith('/plugin-settings.ts')) return declaration('runner', 'cli/plugin-settings');
+            if (id.endsWith('/plugin-settings.ts')) return declaration('cli', 'plugin-settings');
             const [, workspace, path] = /^@datatest\/(\w+)\/(.+)$/.exec(id) ?? [];
             if (workspace && path) return declaration(workspace, path);
             return importer && id.startsWith('.') ? join(importer, '..', id.replace(/\.tsx?$/, '.d.ts')) : undefined;
@@ -77,6 +76,6 @@ function writeDriverTypes(dir: string): void {
 
 rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
-const libraries = publicEntries((workspace) => `packages/${workspace}/src/index.ts`);
+const libraries = publicEntries((entry) => `packages/cli/src/public/${entry}.ts`);
 await Promise.all([buildCode(root, dist, libraries), buildAssets()]);
 if (!process.argv.includes('--no-types')) await buildTypes();

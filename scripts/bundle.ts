@@ -6,7 +6,7 @@ import { isAbsolute, join } from 'node:path';
 import { build, type InputOptions, type OutputChunk, type Plugin } from 'rolldown';
 import { isEsModuleFile } from '../packages/runner/src/loader/module-format.ts';
 
-const PROCESSES = { cli: 'packages/runner/src/cli/main.ts', worker: 'packages/runner/src/cli/worker.ts' };
+const PROCESSES = { cli: 'packages/cli/src/main.ts', worker: 'packages/cli/src/worker.ts' };
 const BOOT = 'packages/runner/src/boot';
 
 const isDependency = (id: string): boolean => !/^(\.|@datatest\/)/.test(id) && !isAbsolute(id);

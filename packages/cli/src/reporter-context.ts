@@ -1,7 +1,7 @@
 import { claimFolder, reserveIfClaimed } from '@datatest/core/processes/owned-folder';
 import type { ReporterContext, ReporterSpec } from '@datatest/reporters/context';
-import { resolveReporter } from '../config/resolve.ts';
-import { loadModule } from '../loader/load.ts';
+import { resolveReporter } from '@datatest/runner/config/resolve';
+import { loadModule } from '@datatest/runner/loader/load';
 
 /** What reporters need of the process that they run in. */
 export function reporterContext({ rootDir }: { rootDir: string }): ReporterContext {

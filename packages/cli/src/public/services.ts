@@ -1,6 +1,5 @@
-export type * from '@datatest/runner/index';
-export { defineConfig, expect, mergeTests } from '@datatest/runner/index';
-export { test, withStore } from './fixtures.ts';
+// What users import from `datatest/services`.
+export { test, withStore } from '@datatest/services/fixtures';
 export type {
   Cassandra,
   Elasticsearch,
@@ -11,7 +10,7 @@ export type {
   ServiceFixtures,
   ServiceOptions,
   ServicesOptions,
-} from './service.ts';
+} from '@datatest/services/service';
 export type {
   Column,
   Namespace,
@@ -24,4 +23,6 @@ export type {
   StoreClient,
   StoreRows,
   StoreTable,
-} from './store.ts';
+} from '@datatest/services/store';
+export type * from './index.ts';
+export { defineConfig, expect, mergeTests } from './index.ts';

@@ -1,3 +1,4 @@
+// What users import from `datatest`.
 export type * from '@datatest/core/compare/diff-data';
 export type {
   CheckOptions,
@@ -33,12 +34,12 @@ export type { Params } from '@datatest/core/values/duckdb/params';
 export type { Row, Value } from '@datatest/core/values/value';
 export type * from '@datatest/reporters/custom/api';
 export type * from '@datatest/reporters/options';
-export { expect } from './api/expect/expect.ts';
-export type { Expect } from './api/expect/expect-type.ts';
-export { mergeTests } from './api/test.ts';
-export type { AttachOptions, ProjectInfo, TestInfo, TestStepInfo, WorkerInfo } from './api/test-info.ts';
-export type { Fixtures, TestDetails, TestType } from './api/test-type.ts';
-export { defineConfig } from './config/define.ts';
-export type { Config, DatatestOptions, ProjectConfig } from './config/types.ts';
-export { type DatatestFixtures, test } from './fixtures/built-in.ts';
-export type { Mocks, Spy } from './mock/types.ts';
+export { expect } from '@datatest/runner/api/expect/expect';
+export type { Expect } from '@datatest/runner/api/expect/expect-type';
+export { mergeTests } from '@datatest/runner/api/test';
+export type { AttachOptions, ProjectInfo, TestInfo, TestStepInfo, WorkerInfo } from '@datatest/runner/api/test-info';
+export type { Fixtures, TestDetails, TestType } from '@datatest/runner/api/test-type';
+export { defineConfig } from '@datatest/runner/config/define';
+export type { Config, DatatestOptions, ProjectConfig } from '@datatest/runner/config/types';
+export { type DatatestFixtures, test } from '@datatest/runner/fixtures/built-in';
+export type { Mocks, Spy } from '@datatest/runner/mock/types';

@@ -10,10 +10,10 @@ import { createReporters } from '@datatest/reporters/create';
 import type { TestRecord } from '@datatest/reporters/records';
 import { reserveStdout } from '@datatest/reporters/reserve-stdout';
 import { escapeLines } from '@datatest/reporters/terminal/escape';
+import { findConfig, loadConfig } from '@datatest/runner/config/load';
+import { type ResolvedConfig, resolveConfig } from '@datatest/runner/config/resolve';
+import { readTimings, TIMINGS_FILE, type Timings, writeTimings } from '@datatest/runner/parent/timings';
 import type { Command } from 'commander';
-import { findConfig, loadConfig } from '../../config/load.ts';
-import { type ResolvedConfig, resolveConfig } from '../../config/resolve.ts';
-import { readTimings, TIMINGS_FILE, type Timings, writeTimings } from '../../parent/timings.ts';
 import { parseReporters, reporterContext } from '../reporter-context.ts';
 
 const TERMINAL_REPORTERS = ['list', 'line', 'dot'];

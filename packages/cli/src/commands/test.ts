@@ -1,14 +1,14 @@
 import { createReporters } from '@datatest/reporters/create';
 import type { RunStatus } from '@datatest/reporters/events';
 import { reserveStdout } from '@datatest/reporters/reserve-stdout';
+import { findConfig, loadConfig } from '@datatest/runner/config/load';
+import { type ConfigSource, type Overrides, type ResolvedConfig, resolveConfig } from '@datatest/runner/config/resolve';
+import { Invocation } from '@datatest/runner/parent/invocation';
+import { Run } from '@datatest/runner/parent/run';
+import { RunEvents } from '@datatest/runner/parent/run-events';
+import type { Selection } from '@datatest/runner/parent/selection';
+import { toTestError } from '@datatest/runner/report-error';
 import type { Command } from 'commander';
-import { findConfig, loadConfig } from '../../config/load.ts';
-import { type ConfigSource, type Overrides, type ResolvedConfig, resolveConfig } from '../../config/resolve.ts';
-import { Invocation } from '../../parent/invocation.ts';
-import { Run } from '../../parent/run.ts';
-import { RunEvents } from '../../parent/run-events.ts';
-import type { Selection } from '../../parent/selection.ts';
-import { toTestError } from '../../report-error.ts';
 import { reporterContext } from '../reporter-context.ts';
 import { addTestFlags, readTestFlags, type TestFlags } from '../test-flags.ts';
 
@@ -29,7 +29,7 @@ async function runTests(flags: TestFlags, overrides: Overrides, selection: Selec
     throw error;
   });
   if (flags.onlyChanged) {
-    const { changedSince } = await import('../../parent/git-changes.ts');
+    const { changedSince } = await import('@datatest/runner/parent/git-changes');
     selection.changedFiles = changedSince(flags.onlyChanged, config.rootDir);
   }
   const invocation = new Invocation(config, flags.debug ?? false, flags.watch ?? false);
@@ -39,7 +39,7 @@ async function runTests(flags: TestFlags, overrides: Overrides, selection: Selec
     const status = await (await createRun(config, selection)).execute();
     return invocation.interrupted ? 'interrupted' : status;
   }
-  const { watch } = await import('../../parent/watch.ts');
+  const { watch } = await import('@datatest/runner/parent/watch');
   await watch({
     config,
     selection,

@@ -4,8 +4,8 @@ import { errorCode, messageOf, UsageError } from '@datatest/core/errors/usage-er
 import { DEFAULT_HTML_FOLDER } from '@datatest/reporters/html/create-reporter';
 import { isDatatestPage } from '@datatest/reporters/html/page-file';
 import { type ReportServer, serveReport } from '@datatest/reporters/html/server';
+import { findConfig, loadConfig } from '@datatest/runner/config/load';
 import { type Command, InvalidArgumentError } from 'commander';
-import { findConfig, loadConfig } from '../../config/load.ts';
 
 const USUAL_PORT = 9324;
 

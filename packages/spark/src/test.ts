@@ -3,10 +3,6 @@ import { type DatatestFixtures, internalTest } from '@datatest/runner/fixtures/b
 import { useOwnDebugger } from '@datatest/runner/worker/context';
 import type { Spark } from './types.ts';
 
-export type * from '@datatest/runner/index';
-export { defineConfig, expect, mergeTests } from '@datatest/runner/index';
-export type * from './types.ts';
-
 /** The fixture that `datatest/spark` adds. */
 export interface SparkFixtures {
   /** The test's Spark session, with its fixture folders as Delta tables. A test that does not name it starts no Spark. */

@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
 import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
+import { CONFIG_VALIDATORS } from '@datatest/runner/config/check';
+import type { Overrides } from '@datatest/runner/config/resolve';
+import type { Selection } from '@datatest/runner/parent/selection';
 import { type Command, Option } from 'commander';
-import { CONFIG_VALIDATORS } from '../config/check.ts';
-import type { Overrides } from '../config/resolve.ts';
-import type { Selection } from '../parent/selection.ts';
 import { parseReporters } from './reporter-context.ts';
 
 export interface TestFlags extends Overrides {

@@ -1,7 +1,7 @@
 // The module that tinypool loads in each worker process.
-import { registerPlugins } from '../plugin.ts';
+import { registerPlugins } from '@datatest/runner/plugin';
 import { PLUGINS } from './plugins.ts';
 
 registerPlugins(PLUGINS);
 
-export { default } from '../worker/main.ts';
+export { default } from '@datatest/runner/worker/main';

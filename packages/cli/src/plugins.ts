@@ -1,4 +1,4 @@
-import type { Plugin } from '../plugin.ts';
+import type { Plugin } from '@datatest/runner/plugin';
 
 export const SPARK: Plugin = {
   name: 'spark',

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
+import { installResolver } from '@datatest/runner/loader/resolve';
+import { registerPlugins } from '@datatest/runner/plugin';
 import { type Command, program } from 'commander';
-import { installResolver } from '../loader/resolve.ts';
-import { registerPlugins } from '../plugin.ts';
 import { PLUGINS, SERVICES, SPARK } from './plugins.ts';
 
 interface CommandModule {

@@ -11,7 +11,7 @@ import type { TableSource } from '@datatest/core/table/source';
 import { withStandaloneSession } from '@datatest/core/table/standalone-session';
 import { escapeLines } from '@datatest/reporters/terminal/escape';
 import type { Screen } from '@datatest/reporters/terminal/screen';
-import type { RemoteSession } from '../plugin.ts';
+import type { RemoteSession } from '@datatest/runner/plugin';
 import { limitMemory } from './memory-limit.ts';
 import { SPARK } from './plugins.ts';
 import { type ReadFlags, sourceFromFlags } from './read-flags.ts';
