@@ -47,9 +47,10 @@ describe.skipIf(lacksSpark() || lacksSail())('on a Spark Connect server', LONG, 
   test('verdicts are the same as here, and tests keep to their scratch schemas', async () => {
     const project = createProject();
     cpSync(join(repoRoot, 'e2e/spark/cluster'), project.dir, { recursive: true });
+    cpSync(join(repoRoot, 'packages/core/src/compare/testing/conformance.ts'), project.path('conformance.ts'));
     const run = await project.runJson(['--workers', '2'], { env: { CLUSTER: server.address } });
     expect(failuresOf(run)).toEqual([]);
-    expect(run.report.stats.passed).toBe(14);
+    expect(run.report.stats.passed).toBe(15);
     expect(run.output).not.toContain('had to be restarted');
   });
 

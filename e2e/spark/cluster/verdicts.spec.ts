@@ -1,5 +1,6 @@
 // Each check runs on the cluster and on frozen copies here, and must come out the same.
 import { type CompareOptions, expect, type Table, test } from 'datatest/spark';
+import { conformanceCases, SPARK } from './conformance.ts';
 import { OTHER_TYPES, randomTable, SAME_TYPES } from './random-tables.ts';
 
 type Check = (actual: Table, expected: Table) => Promise<void>;
@@ -56,6 +57,15 @@ test.each([
     spark.sql(randomTable(pools, 'expected', 5000)),
   ];
   expect(await agree(actual, expected, [equal({ ...options, key: 'id' })])).toEqual([false]);
+});
+
+test('the conformance cases', async ({ spark }) => {
+  for (const { name, actual, expected, options, contain: isContain, matched } of conformanceCases(SPARK)) {
+    const outcome = await outcomeOf((isContain ? contain : equal)(options)(spark.sql(actual), spark.sql(expected)));
+    expect
+      .soft(outcome, name)
+      .toEqual(matched === 'all' ? 'passes' : expect.objectContaining({ rows: expect.objectContaining({ matched }) }));
+  }
 });
 
 test('repeats count, and a few differences are paired as they are here', async ({ spark }) => {

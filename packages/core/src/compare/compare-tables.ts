@@ -1,3 +1,6 @@
+// Compares two tables: reads each once (open-sides.ts), compares the schemas, and matches the rows in memory, in SQL
+// (sql/) or on a cluster (remote.ts). All three fill in `Findings`, from which report/ builds the diff, and all three
+// run the cases of testing/conformance.ts.
 import type { Schema } from '../schema/data-type.ts';
 import { leafKinds } from '../schema/kinds.ts';
 import type { Row } from '../table/cells/datum.ts';

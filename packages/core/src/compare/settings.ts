@@ -5,11 +5,11 @@ import { type EqualityRule, ruleFor } from './equality/rule.ts';
 import { type CheckOptions, type CompareOptions, namesOf, type TableDefaults } from './options.ts';
 import type { OptionStyle } from './report/option-hints.ts';
 
-/** Where one way of working gives way to another. None of them changes a verdict. */
+/** The sizes at which the comparer changes its method. No limit changes a verdict. */
 export interface Limits {
   /** Tables up to this size are compared in memory. */
   smallRows: number;
-  /** Up to this many rows on each side are paired by likeness in memory. */
+  /** Up to this many rows on each side are paired by similarity in memory. */
   pairedRows: number;
   /** How many rows of a large table are in memory at a time. */
   batchRows: number;
@@ -20,9 +20,9 @@ export const LIMITS: Limits = { smallRows: 2048, pairedRows: 2048, batchRows: 50
 /** A matcher's options over the project's defaults. */
 export interface Settings<Options = CompareOptions & CheckOptions> {
   options: Options;
-  /** What the call itself gave. Only here is the name of a column that does not exist an error. */
+  /** The call's own options. An unknown column is an error in these, but not in the project's defaults. */
   own: Options;
-  /** In lower case. */
+  /** The redacted columns' names, in lower case. */
   redact: ReadonlySet<string>;
   limits: Limits;
   /** How hints spell options. By default as code. */

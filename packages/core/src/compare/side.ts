@@ -18,14 +18,14 @@ export interface SideSource extends TableSource {
   };
 }
 
-/** One table of a comparison. Whatever is read from it comes from one evaluation of its query. */
+/** One table of a comparison. All of its rows come from one evaluation of its query. */
 export interface Side {
   source: SideSource;
   relation: FittedRelation;
   schema: Schema;
-  /** Its types are its own, and not borrowed from the other table. */
+  /** The source states its types, so they were neither inferred nor taken from the other table. */
   statesTypes: boolean;
-  /** Its first rows. The column of misfits, if there is one, follows those of `schema`. */
+  /** The table's first rows. The column of misfits, if there is one, follows those of `schema`. */
   head: DuckDBMaterializedResult;
   /** Absent if `head` is the whole table. Otherwise a query that always gives the same rows, in the same order. */
   sql?: string;
@@ -77,7 +77,7 @@ function storeRows(scratch: Scratch, source: TableSource, rows: DuckDBMaterializ
   return frozenSource(source, rows, schemaOfResult(rows).map(withFieldNames)).open(scratch);
 }
 
-/** The fields of `row(1, 2)` have no names, and no table can hold such a value. They go by their place. */
+/** The fields of `row(1, 2)` have no names, and no table can hold such a value. So they are named by their place. */
 function withFieldNames(field: Field, place = 0): Field {
   return { name: field.name || `v${place + 1}`, type: named(field.type) };
 }

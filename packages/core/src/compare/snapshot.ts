@@ -16,11 +16,10 @@ import { checkEqual } from './checks/compare-rows.ts';
 import type { CheckRequest } from './checks/request.ts';
 import { compareTables } from './compare-tables.ts';
 import { schemasToCompare } from './compared-columns.ts';
-import { EXACT } from './equality/rule.ts';
 import { namesOf } from './options.ts';
 import { isRedacted, type Settings, settingsOf } from './settings.ts';
 import { copyOf } from './side.ts';
-import { sqlForm } from './sql/sql-form.ts';
+import { sortKey } from './sql/sql-form.ts';
 import type { Verdict } from './verdict.ts';
 
 const VERSION_KEY = 'datatest.snapshot';
@@ -112,5 +111,5 @@ async function rowsToStore(scratch: Scratch, source: TableSource, settings: Sett
 function sortTerm({ name, type }: Field): string {
   const hasVariant = leafKinds(type).includes('VARIANT');
   const sorted = hasVariant ? ({ kind: 'VARCHAR' } as const) : type;
-  return `${sqlForm({ actual: sorted, expected: sorted }, EXACT, 'UTC').canonical(quoteName(name), 'actual')} ASC NULLS LAST`;
+  return `${sortKey(quoteName(name), sorted)} ASC NULLS LAST`;
 }

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { UsageError } from '../errors/usage-error.ts';
 import type { CompareOptions } from './options.ts';
 import { comparing, type Given, PATHS } from './testing/comparing.ts';
+import { conformanceCases, DUCKDB } from './testing/conformance.ts';
 
 type Case = [name: string, actual: Given, expected: Given, options?: CompareOptions];
 
@@ -92,6 +93,11 @@ const DIFFERENT: Case[] = [
 ];
 
 describe.each(Object.entries(PATHS))('%s', (_, limits) => {
+  test.each(conformanceCases(DUCKDB))('conforms: $name', async ({ actual, expected, options, contain, matched }) => {
+    const { diff } = await db.compare(actual, expected, options, limits, contain);
+    expect(diff?.rows.matched ?? 'all').toBe(matched);
+  });
+
   test.each(EQUAL)('equal: %s', async (_, actual, expected, options) => {
     expect((await db.compare(actual, expected, options, limits)).diff).toBeUndefined();
   });

@@ -12,6 +12,7 @@ import type { Cause, DiffColumn, DiffRow, TableDiff } from '../diff-data.ts';
 import { REPORT_ROWS } from '../findings.ts';
 import { type ColumnNames, namesOf } from '../options.ts';
 import { type RemoteTable, type RowTest, remoteOf, UnsupportedOnCluster } from '../remote.ts';
+import { excerptOf } from '../report/excerpts.ts';
 import { chooseSample, rowsToCopy } from '../report/sample.ts';
 import { checkColumnNames, checkNames, isRedacted, type Settings } from '../settings.ts';
 import { copyOf, readSide, type Side } from '../side.ts';
@@ -182,7 +183,7 @@ async function sampleOf(
   const places = Array.from({ length: positional ? result.chunkCount : 0 }, (_, at) =>
     result.getChunk(at).getColumnValues(side.schema.length),
   ).flat();
-  const rows = cellRows(result, side.schema, (name) => isRedacted(settings, name)).map((cells, at) => ({
+  const rows = cellRows(result, side.schema, (name) => isRedacted(settings, name), excerptOf).map((cells, at) => ({
     cells,
     at,
     columns: [],

@@ -1,4 +1,4 @@
-// What lets equal values find each other without trying every pair.
+// Hash keys and coordinates let equal values find each other without trying every pair.
 import { type Datum, type Decimal, type Float, isNumeric, type List, sortedFields } from '../../table/cells/datum.ts';
 import { numberKey, toNumber } from '../../table/cells/decimal.ts';
 import type { EqualityRule, Tolerance } from './rule.ts';
@@ -90,7 +90,7 @@ function toleranceOf(number: bigint | Float | Decimal, rule: EqualityRule): Tole
   return rule.mixedNumbers ? rule.floats : rule.exactNumbers;
 }
 
-/** Adds a value's coordinates to `into`. Values with one shape key have theirs in step. */
+/** Adds a value's coordinates to `into`. Values with the same shape key have corresponding ones. */
 export function addCoordinates(datum: Datum, rule: EqualityRule, into: Coordinate[]): Coordinate[] {
   if (!rule.tolerant || rule.patterns) return into;
   if (isNumeric(datum)) {

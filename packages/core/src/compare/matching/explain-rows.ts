@@ -1,5 +1,4 @@
-// Turns rows in memory that are known to differ into findings. A passing comparison never loads it.
-
+// Turns rows in memory that are known to differ into findings. A small comparison that passes never loads this file.
 import { withCommas } from '../../errors/wording.ts';
 import type { Datum, Row } from '../../table/cells/datum.ts';
 import { type Both, both, SIDES } from '../both.ts';

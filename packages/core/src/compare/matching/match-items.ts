@@ -1,3 +1,5 @@
+// Multiset matching. Items are grouped by a key that equal ones share. Without a tolerance, counting each group is
+// enough. With one, a group is tried in its given order, then in sorted order, and then by maximum-matching.ts.
 import { UsageError } from '../../errors/usage-error.ts';
 import { compareText } from '../../table/cells/datum.ts';
 import { type Both, both, SIDES } from '../both.ts';

@@ -1,3 +1,6 @@
+// Maximum bipartite matching, for items whose equality is not transitive. It pairs identical items, then greedily,
+// then follows augmenting paths until none is left. Edges are never listed: items are sorted along their most selective
+// coordinate, and an item's candidates are the window within its tolerance.
 import type { Both } from '../both.ts';
 import type { Coordinate } from '../equality/keys.ts';
 

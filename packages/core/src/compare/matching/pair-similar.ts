@@ -1,4 +1,5 @@
-// Pairs the rows that are left over, so that a diff can show cells and not whole rows. It decides no verdict.
+// Pairs unmatched rows, so that a diff can show changed cells instead of whole rows. Every possible pair is scored by
+// its equal and nearly equal cells, and the best pairs are taken first. The verdict does not depend on this pairing.
 import { compareText, contentOf, type Datum, is, isNested, isNumeric, type Row } from '../../table/cells/datum.ts';
 import { toNumber } from '../../table/cells/decimal.ts';
 import { type Both, both } from '../both.ts';
@@ -29,7 +30,7 @@ const [SAME, NEAR] = [4, 3];
 /** Long texts and lists are near each other if this many characters or elements at their start are. */
 const LOOSELY_COMPARED = 10_000;
 
-/** Pairs the likest rows first. Its work grows with the product of the two counts. */
+/** The work grows with the product of the two sides' counts. */
 export function pairSimilarRows(rows: Both<Row[]>, hints: PairingHints): Pairing {
   const order = rowOrder(hints.givenKey);
   const sorted = both((side) => rows[side].toSorted(order));
@@ -47,7 +48,7 @@ export function nearlyEqual(a: Datum, e: Datum): boolean {
   return looseKey(a) === looseKey(e);
 }
 
-/** With one row or one column there is nothing to go by, but order may still tell what became of what. */
+/** Whether to pair the rows in sorted order, as a single row or column gives no similarity to go by. */
 function pairsInOrder(
   { actual, expected }: Both<Row[]>,
   { givenKey, rules, nothingMatched, foundKey }: PairingHints,

@@ -1,5 +1,5 @@
 // A block is a set of rows that no row outside it can equal, so each is a matching problem of its own.
-// Pieces here have a column `block`.
+// Row sets here have a column `block`.
 
 import { COUNT, fn, op } from '../../sql/built-in.ts';
 import { type Both, both, SIDES, type SideName } from '../both.ts';
@@ -51,7 +51,7 @@ async function withoutSortedPairs(ctx: SqlContext, blocks: Both<RowSet>): Promis
   return ctx.storeBoth((side) => `FROM ${blocks[side].from} SEMI JOIN ${open.from} USING (block)`);
 }
 
-/** Where a column's sorted values leave a gap wider than the tolerance, no pair can reach across. Nothing, without one. */
+/** Splits blocks where a column's sorted values leave a gap wider than the tolerance. Gives nothing without one. */
 async function splitAtGaps(ctx: SqlContext, stored: Both<RowSet>, axis: number): Promise<Both<RowSet> | undefined> {
   const { atol, rtol } = widestTolerance(ctx.comparison.rules[axis] as EqualityRule);
   const form = ctx.form(axis);

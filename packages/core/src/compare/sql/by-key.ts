@@ -7,7 +7,7 @@ import { type Pairs, storePairs } from './pairs.ts';
 
 /** The rows that a step could not prove to have an equal partner. */
 export interface Unmatched extends Both<RowSet> {
-  /** No two of them are equal. */
+  /** No remaining actual row equals a remaining expected one, so no further step is needed. */
   final: boolean;
 }
 
@@ -37,7 +37,7 @@ export async function matchByKey(
   const { tables, comparison } = ctx;
   const few = comparison.settings.limits.smallRows;
   const keyed = both((side) => ctx.withCanonical(side, tables[side], `${ctx.hashOf(key)} AS block`, 'true AS here'));
-  // One column is joined on as it is, which keeps the hash table narrower than with its hash beside it.
+  // A key of one column is joined on directly, which keeps DuckDB's hash table narrower than a join on its hash.
   const only = key.find((at) => key.length === 1 && isFlat(ctx, at));
   const on = only === undefined ? 'actual.block = expected.block' : ctx.provesEqual(key);
   const join = `${keyed.actual} actual FULL JOIN ${keyed.expected} expected ON ${on}`;

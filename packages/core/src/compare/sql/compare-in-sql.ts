@@ -1,8 +1,15 @@
-// Large tables are compared in steps, each of which sets aside rows that it can prove to have an equal partner:
-// a join on a key (by-key.ts), then identical rows (cancel.ts) or rows that pair up in sorted order (blocks.ts).
-// What SQL cannot settle is read back and matched as a small table is (in-batches.ts). What is left differs, and
-// is paired up for the diff (pair-leftovers.ts).
-
+// Compares tables that are too large for memory, inside DuckDB.
+//
+// SQL only ever proves rows equal. Each column has a `SqlForm` (sql-form.ts): a canonical value that both sides share,
+// and a test that is true only where `equal` would be. Each step sets aside the rows that it proves to have a partner:
+//
+// 1. by-key.ts joins the tables on columns that tell the rows apart. Most comparisons end here.
+// 2. Without a tolerance, cancel.ts groups the remaining rows and cancels identical ones. With a tolerance, blocks.ts
+//    splits them into blocks that cannot match each other, and pairs each block in sorted order.
+// 3. in-batches.ts reads back the blocks that are still open, and matches them as a small table is matched.
+//
+// The remaining rows differ, which settles the verdict. pair-leftovers.ts and pairs.ts then pair and count them for
+// the diff. With `checkRowOrder`, a positional join takes the place of the three steps.
 import { withCommas } from '../../errors/wording.ts';
 import { fn } from '../../sql/built-in.ts';
 import type { Row } from '../../table/cells/datum.ts';
@@ -48,7 +55,7 @@ function compareCounts({ comparison, tables }: SqlContext): Findings {
   return findings;
 }
 
-/** The verdict is row against row. The diff is that, or the one in any order if it is shorter. */
+/** Compares row against row. The diff shows that comparison, or the one in any order if that is shorter. */
 async function compareInOrder(ctx: SqlContext): Promise<Findings> {
   ctx.progress('row by row');
   const findings = positionalFindings(ctx);

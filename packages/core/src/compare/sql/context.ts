@@ -15,15 +15,15 @@ import { sqlForm, withMisfits } from './sql-form.ts';
  * (the row's place) if it has matchers, and maybe more.
  */
 export interface RowSet {
-  /** Ready to follow FROM. */
+  /** A table's name or a subquery, to follow FROM. */
   from: string;
   count: number;
 }
 
-/** Comparisons of fewer cells are over too soon to report on. */
+/** A comparison of fewer cells ends too soon to show its progress. */
 const CELLS_WORTH_PROGRESS = 1_000_000;
 
-/** What the steps of a comparison in SQL share. */
+/** The tables, the columns' SQL forms and the query helpers that the steps of a comparison in SQL share. */
 export class SqlContext {
   readonly comparison: Comparison;
   readonly forms: SqlForm[];
@@ -85,13 +85,13 @@ export class SqlContext {
     ];
   }
 
-  /** A rowSet with its canonicals as `k0`, `k1`, ..., and `extra` columns made of those. */
+  /** The rows with their canonical values as `k0`, `k1`, ..., and `extra` columns made of those. */
   withCanonical(side: SideName, rowSet: Pick<RowSet, 'from'>, ...extra: string[]): string {
     const canonicals = this.all.map((at) => `${this.form(at).canonical(`c${at}`, side)} AS k${at}`);
     return `(SELECT ${['*', ...extra].join(', ')} FROM (SELECT *, ${canonicals.join(', ')} FROM ${rowSet.from}))`;
   }
 
-  /** Rows that agree in these exact columns have the same hash. Others may too, so it proves nothing. */
+  /** Rows that agree in these exact columns have the same hash. Other rows may too, so an equal hash proves nothing. */
   hashOf(columns: readonly number[]): string {
     return fn('hash', ...(columns.length > 0 ? columns.map((at) => `k${at}`) : ['0']));
   }
@@ -166,7 +166,7 @@ export class SqlContext {
     for (let start = 0; start < count; start += size) yield `place >= ${start} AND place < ${start + size}`;
   }
 
-  /** Fewer for wide tables. */
+  /** How many rows to hold in memory at a time. Wide tables get fewer. */
   get batchRows(): number {
     return Math.ceil(this.comparison.settings.limits.batchRows / Math.max(1, this.all.length / 10));
   }
@@ -205,7 +205,7 @@ export class SqlContext {
   }
 }
 
-/** A rowSet with `place`, its rows' numbers from 0. */
+/** The rows with a column `place`, which numbers them from 0. */
 export function numbered({ from }: Pick<RowSet, 'from'>): string {
   return `(SELECT *, ${ROW_PLACE} AS place FROM ${from})`;
 }

@@ -12,7 +12,7 @@ import { matchInBatches, withKeys } from './in-batches.ts';
 import { pairLeftovers } from './pair-leftovers.ts';
 import { countPairs, type Pairs } from './pairs.ts';
 
-/** Each step sets aside rows that it can prove to have an equal partner. What is left at the end differs. */
+/** Runs the steps that compare-in-sql.ts describes. */
 export async function compareInAnyOrder(ctx: SqlContext): Promise<Findings> {
   const { comparison, tables } = ctx;
   const findings = newFindings(
@@ -55,7 +55,7 @@ async function joinIfPossible(
   return { ...ctx.tables, final: false };
 }
 
-/** Matches the rows as a small table's, if they are few or SQL could not help. It says whether that finished the work. */
+/** Matches the rows as a small table's, if they are few or SQL could not help. Gives false if too many remain. */
 async function matchInMemory(ctx: SqlContext, rowSets: Both<RowSet>, findings: Findings): Promise<boolean> {
   const { comparison } = ctx;
   const { smallRows } = comparison.settings.limits;
@@ -96,7 +96,7 @@ async function addRepeatedKeys(ctx: SqlContext, findings: Findings): Promise<voi
   }
 }
 
-/** Sums of hashes prove nothing, but they are enough for a likely cause. */
+/** How many times the actual table repeats the expected one. A sum of hashes is no proof, but enough for a hint. */
 async function copiesOf(ctx: SqlContext, { totals, changed, unpaired }: Findings): Promise<number | undefined> {
   const copies = totals.actual / totals.expected;
   if (!Number.isInteger(copies) || copies < 2 || changed + unpaired.expected > 0 || ctx.exactColumns.length === 0)

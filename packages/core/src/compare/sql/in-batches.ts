@@ -31,7 +31,7 @@ export async function matchInBatches(ctx: SqlContext, given: Both<RowSet>): Prom
     throw tooMuchWork(`${LARGEST_BLOCK.toLocaleString('en-US')} rows`);
 
   const rowsBefore = op('-', `${fn('sum', 'size')} OVER (ORDER BY block ASC)`, 'size');
-  // Where SQL is decisive, it has already found the two rows of a block of two unequal.
+  // A block of two rows has one possible pair, which decisive SQL has already found unequal.
   const plan = await ctx.store(
     `SELECT block, ${op('//', rowsBefore, ctx.batchRows)} AS batch
      FROM (${sharedBlocks(blocks)}) WHERE size > ${ctx.decisive && blocks === given ? 2 : 0}`,
@@ -58,8 +58,8 @@ export async function matchInBatches(ctx: SqlContext, given: Both<RowSet>): Prom
 }
 
 /**
- * The rowSets with their canonicals, and the names of columns that agree exactly where rows have the same values in `key`.
- * Canons serve only where they are decisive: that of a VARIANT, for one, is the same in all rows of a side.
+ * The rows with their canonical values, and the names of columns that agree exactly where the `key` does.
+ * Canonical values serve only where they are decisive: that of a VARIANT, for one, is the same in all rows of a side.
  */
 export async function withKeys(
   ctx: SqlContext,
@@ -75,7 +75,7 @@ export async function withKeys(
   return { names: ['row_key'], from: { actual: await keyed('actual'), expected: await keyed('expected') } };
 }
 
-/** A {@link numbered} rowSet with `row_key`, which is the same for two rows exactly when `keyOf` is. */
+/** A {@link numbered} row set with `row_key`, which is the same for two rows exactly when `keyOf` is. */
 export async function withRowKeys(
   ctx: SqlContext,
   side: SideName,

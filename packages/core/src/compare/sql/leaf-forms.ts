@@ -10,15 +10,15 @@ import type { EqualityRule, Tolerance } from '../equality/rule.ts';
 
 /** How SQL compares a column. DuckDB's own `=` will not do: it follows collations, and takes a month for 30 days. */
 export interface SqlForm {
-  /** A value in a type that both sides share. Values whose canonicals are not distinct are equal. */
+  /** A value in a type that both sides share. Values whose canonical values are not distinct are equal. */
   canonical(value: string, side: SideName): string;
-  /** A test of two canonicals that is never NULL, and true only for equal values. */
+  /** A test of two canonical values that is never NULL, and true only for equal values. */
   provesEqual(actual: string, expected: string): string;
-  /** Equal values always have the same canonical, so rows can be grouped and joined by it. */
+  /** Equal values always have the same canonical value, so rows can be grouped and joined by it. */
   exact: boolean;
   /** `provesEqual` is true for all equal values. */
   decisive: boolean;
-  /** A canonical as a DOUBLE that the tolerance applies to. */
+  /** The canonical value as a DOUBLE that the tolerance applies to. */
   coordinate?(canonical: string): string;
 }
 
@@ -32,7 +32,7 @@ function inexactForm(canonical: SqlForm['canonical']): SqlForm {
   return { canonical, provesEqual: sameCanonical, exact: false, decisive: false };
 }
 
-/** Proves nothing equal. */
+/** The form of a column that SQL cannot compare: it proves no two values equal. */
 export const UNKNOWN: SqlForm = inexactForm((_, side) => String(side === 'actual'));
 
 const WHOLE_DIGITS: Partial<Record<DataType['kind'], number>> = {
@@ -76,7 +76,7 @@ export function leafForm(types: Both<DataType>, rule: EqualityRule, timeZone: st
   });
 }
 
-/** A canonical that agrees with none of the other side's where `condition` holds. */
+/** A canonical value that matches nothing on the other side where `condition` holds. */
 function apartIf(condition: string, value: string, side: SideName): string {
   return fn('struct_pack', `value := ${value}`, `side := CASE WHEN ${condition} THEN ${side === 'actual'} END`);
 }
@@ -132,7 +132,7 @@ function exactNumberForm(types: Both<DataType>, tolerance: Tolerance | undefined
     (type: string) =>
     (value: string): string =>
       `CAST(${value} AS ${type})`;
-  // One digit is spared for the difference.
+  // A DECIMAL has 38 digits, and the difference of two values needs one more than they have.
   if (whole + scale > 37) {
     const fitsHuge = scale === 0 && SIDES.every((side) => types[side].kind !== 'UHUGEINT');
     if (!isOneType && !fitsHuge) return UNKNOWN;
@@ -146,7 +146,7 @@ function exactNumberForm(types: Both<DataType>, tolerance: Tolerance | undefined
   return {
     canonical: castTo(type),
     exact: false,
-    // A share is worked out in doubles here, so it must stay clear of the edge.
+    // SQL works out `rtol` in doubles, so values at the very edge of it are left to `equal`.
     decisive: tolerance.rtol === 0,
     coordinate: asDouble,
     provesEqual(a, e) {

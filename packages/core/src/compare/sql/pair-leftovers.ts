@@ -1,5 +1,5 @@
-// Pairs rows that equal no other, where they are too many to try against each other. It decides no verdict.
-
+// Pairs unmatched rows for the diff, where they are too many to score against each other in memory. Rows are joined on
+// the key, or else on the columns that a few sampled pairs share. The verdict does not depend on this pairing.
 import { fn, op } from '../../sql/built-in.ts';
 import type { Datum, Row } from '../../table/cells/datum.ts';
 import { type Both, both, SIDES, type SideName } from '../both.ts';
@@ -16,7 +16,7 @@ const PROBES = 8;
 const MAX_ROUNDS = 12;
 const SCORED_COLUMNS = 200;
 
-/** Counts the rows into `findings`, as changed where they can be paired. `paired` says that the key has had its turn. */
+/** Counts the rows into `findings`, as changed where they can be paired. `paired`: the key was already joined on. */
 export async function pairLeftovers(
   ctx: SqlContext,
   left: Both<RowSet>,
@@ -76,7 +76,7 @@ async function pairBy(
   return countPairs(ctx, await storePairs(ctx, join, 'turn'), findings);
 }
 
-/** Looks up the likest partners of a few rows, and gives the columns in which most of those pairs agree. */
+/** Looks up the most similar partners of a few rows, and gives the columns in which most of those pairs agree. */
 async function sharedColumns(ctx: SqlContext, rowSets: Both<RowSet>, hints: KeyHints): Promise<number[] | undefined> {
   const { rules } = ctx.comparison;
   const isEven = rowSets.actual.count === rowSets.expected.count;

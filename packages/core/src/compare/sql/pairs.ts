@@ -78,7 +78,7 @@ async function countInSql(ctx: SqlContext, paired: RowSet, findings: Findings): 
   for (const at of examined) await addCommonChanges(ctx, paired, findings, at, counts[at] as number);
 }
 
-/** The first rows, some for each column that they leave out, and those that put a likely cause to the test. */
+/** Samples the first pairs, some for each differing column, and extreme ones, which could disprove a likely cause. */
 async function samplePairs(ctx: SqlContext, paired: RowSet, findings: Findings, differing: number[]): Promise<void> {
   const lead = findings.key[0] ?? 0;
   const order = findings.positional ? 'marker' : ctx.form(lead).canonical(`actual_c${lead}`, 'actual');
@@ -114,7 +114,7 @@ function gapOf({ comparison }: SqlContext, at: number): string | undefined {
   return kinds.every((kind) => /^(DATE|TIMESTAMP)/.test(kind)) ? op('-', fn('epoch', a), fn('epoch', e)) : undefined;
 }
 
-/** A sample names the candidates, which are then counted exactly. */
+/** Finds a column's commonest changes in a sample, and then counts them exactly. */
 async function addCommonChanges(
   ctx: SqlContext,
   paired: RowSet,

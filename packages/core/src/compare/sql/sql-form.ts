@@ -1,9 +1,9 @@
-// The equality rule in SQL, as far as SQL can follow it. What it cannot settle is left to `equal`.
+// The equality rule in SQL, as far as SQL can follow it. Rows that SQL cannot prove equal are left to `equal`.
 import type { DataType, Field } from '../../schema/data-type.ts';
 import { fn } from '../../sql/built-in.ts';
 import { quoteText } from '../../sql/quote.ts';
 import { type Both, both, type SideName } from '../both.ts';
-import type { EqualityRule } from '../equality/rule.ts';
+import { type EqualityRule, EXACT } from '../equality/rule.ts';
 import { exactForm, leafForm, type SqlForm, UNKNOWN } from './leaf-forms.ts';
 
 type FormOf = (types: Both<DataType>) => SqlForm;
@@ -13,6 +13,11 @@ const DEEPEST_IN_SQL = 8;
 
 export function sqlForm(types: Both<DataType>, rule: EqualityRule, timeZone: string): SqlForm {
   return rule.patterns || depthOf(types.actual) > DEEPEST_IN_SQL ? UNKNOWN : formAt(0, types, rule, timeZone);
+}
+
+/** SQL by which values of a type sort alike under any collation, at any depth. */
+export function sortKey(value: string, type: DataType): string {
+  return formAt(0, { actual: type, expected: type }, EXACT, 'UTC').canonical(value, 'actual');
 }
 
 /** A map counts twice, as it is a list of structs. */

@@ -20,7 +20,7 @@ export type Datum =
 export interface Float {
   kind: 'float';
   value: number;
-  /** It is shown with a FLOAT's digits. */
+  /** The value is shown with a FLOAT's digits. */
   single: boolean;
 }
 
@@ -42,7 +42,7 @@ export interface Moment {
   source: DuckDBValue;
 }
 
-/** A value that is only ever the same or not. */
+/** A value that no tolerance or text option reaches. */
 export interface Opaque {
   kind: 'opaque';
   family: 'bytes' | 'bits' | 'infinite time' | 'JSON null' | 'invalid JSON';

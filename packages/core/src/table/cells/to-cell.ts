@@ -65,6 +65,7 @@ export function cellRows(
   result: DuckDBMaterializedResult,
   schema: Schema,
   isHidden: (column: string) => boolean,
+  toCell: (value: Datum) => Cell = cellOf,
 ): Cell[][] {
   const rows: Cell[][] = [];
   for (let at = 0; at < result.chunkCount; at++) {
@@ -73,7 +74,7 @@ export function cellRows(
       isHidden(name) ? undefined : vectorReader(type, type, 'UTC')(chunk.getColumnVector(column)),
     );
     for (let index = 0, count = chunk.rowCount; index < count; index++) {
-      rows.push(readers.map((read) => (read ? cellOf(read(index)) : REDACTED)));
+      rows.push(readers.map((read) => (read ? toCell(read(index)) : REDACTED)));
     }
   }
   return rows;

@@ -9,7 +9,7 @@ import { about, type Evidence, explainedBy } from './evidence.ts';
 
 /** Beyond this share of a value, a difference is no longer rounding. A FLOAT has fewer digits to spare. */
 const NOISE = { double: 1e-7, single: 1e-5 };
-/** What is left of a sum that should be 0. */
+/** The rounding error that a sum may keep where it should be 0. */
 const NEAR_ZERO = 1e-12;
 const MOST_PLACES = 8;
 
@@ -94,7 +94,7 @@ function roundings(evidence: Evidence[], pairs: number): Cause[] {
   );
 }
 
-/** How the numbers of `side` come from those of the other, if by losing places. */
+/** Says how the numbers of `side` were rounded or cut from those of the other side, if they were. */
 function roundingOf(numbers: Both<number>[], side: SideName): string | undefined {
   const hasPlaces = (places: number): boolean =>
     numbers.every((pair) => Number(pair[side].toFixed(places)) === pair[side]);
@@ -108,7 +108,7 @@ function roundingOf(numbers: Both<number>[], side: SideName): string | undefined
   return lost.every((units) => units > 0 && units < 1) ? `cut down to ${to}` : undefined;
 }
 
-/** NaN stands for what is no number. One that does not fit its column counts as it was written. */
+/** Each leaf's two numbers, with NaN for any other value. A number that does not fit its column counts as written. */
 function numbersOf({ leaves }: Evidence): Both<number>[] {
   const numberOf = (datum: Datum | undefined): number =>
     isNumeric(datum)
@@ -119,7 +119,7 @@ function numbersOf({ leaves }: Evidence): Both<number>[] {
   return leaves.map((leaf) => both((side) => numberOf(leaf[side])));
 }
 
-/** Without the noise of its last digits. */
+/** Rounds off the noise in a number's last digits. */
 function short(value: number): number {
   return Number(value.toPrecision(6));
 }
