@@ -1,6 +1,10 @@
 import { join, relative } from 'node:path';
+import type { DuckDBConnection } from '@duckdb/node-api';
+import { isTextMisused, nullColumnsHint, nullTextColumns } from '../table/null-columns.ts';
 import type { FixtureTableSet } from './fixture-table-cache.ts';
-import { MAIN_CATALOG } from './names.ts';
+import { CatalogListing } from './locate.ts';
+import { MAIN_CATALOG, quoteTable } from './names.ts';
+import { tablesReadBy } from './read-tables.ts';
 
 const MISSING_TABLE =
   /Table with name .* does not exist|Catalog ".*" does not exist|Schema with name .* does not exist|Table ".*" could not be found/;
@@ -38,4 +42,17 @@ export function describeFixtureTables(
   const names = [...new Set(sets.flatMap((set) => set.tables.map((table) => table.nameParts.join('.'))))].sort();
   const more = names.length > MOST_NAMES ? `, and ${names.length - MOST_NAMES} more` : '';
   return `Fixture tables, from ${folders.join(' and ')}: ${names.slice(0, MOST_NAMES).join(', ') || 'none'}${more}`;
+}
+
+/** A hint for an error of `sql` that a column causes by being text for want of values. It never rejects. */
+export async function explainNullColumns(connection: DuckDBConnection, sql: string, message: string): Promise<string> {
+  const columns: string[] = [];
+  try {
+    for (const table of isTextMisused(message) ? tablesReadBy(sql, await CatalogListing.read(connection)) : [])
+      if (!table.viewSql)
+        columns.push(...(await nullTextColumns(connection, sql, { sql: `FROM ${quoteTable(table)}` })));
+  } catch {
+    // A failed transaction refuses these queries, and the error stands without a hint.
+  }
+  return nullColumnsHint(columns);
 }

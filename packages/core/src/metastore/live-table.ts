@@ -1,10 +1,10 @@
 import { LazyTable } from '../table/lazy-table.ts';
 import { shownName } from './names.ts';
-import type { SqlSource } from './sources.ts';
+import type { QuerySource } from './sources.ts';
 import type { TestMetastore } from './test-metastore.ts';
 
 /** A query on a test's metastore, whose reads are set against the test's writes. */
-export function liveTable(metastore: TestMetastore, source: SqlSource): LazyTable {
+export function liveTable(metastore: TestMetastore, source: QuerySource): LazyTable {
   const madeAt = metastore.writes.watch(source.sql);
   return new LazyTable(metastore, {
     ...source,

@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest';
 import { mapNames } from './map-names.ts';
 import { splitName } from './names.ts';
-import { mayAlterInstance } from './side-effects.ts';
 
 test.each([
   ['FROM main.raw.t', 'FROM main_catalog.raw.t'],
@@ -49,20 +48,6 @@ test.each([
   'INSERT INTO t VALUES (DEFAULT)',
 ])('leaves alone %s', (sql) => {
   expect(mapNames(sql)).toBe(sql);
-});
-
-test('knows which statements may outlive their connection', () => {
-  const far = [
-    'SET GLOBAL threads = 3',
-    'select 1; pragma x',
-    '/* c */ ATTACH x',
-    'CREATE SECRET (TYPE http)',
-    'FROM enable_logging()',
-    'LOAD x',
-  ];
-  const near = ['SELECT 1', `UPDATE t SET a = '; SET b'`, 'BEGIN; CREATE TABLE t (a INT); COMMIT', '(FROM t)'];
-  expect(far.filter(mayAlterInstance)).toEqual(far);
-  expect(near.filter(mayAlterInstance)).toEqual([]);
 });
 
 test('splits a name at its dots, but not inside quotes', () => {

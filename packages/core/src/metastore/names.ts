@@ -27,6 +27,14 @@ export function duckdbSchema(schema: string): string {
   return /^(default|main)$/i.test(schema) ? 'main' : schema;
 }
 
+/** DuckDB's spelling of a name of one to three parts. */
+export function duckdbName(parts: readonly string[]): string[] {
+  return parts.map((part, at) => {
+    if (at === parts.length - 2) return duckdbSchema(part);
+    return at === parts.length - 3 && part.toLowerCase() === 'main' ? MAIN_CATALOG : part;
+  });
+}
+
 /** Fills in the default catalog and schema for a name of one to three parts. */
 export function fullName(parts: readonly string[]): TableName {
   const [table = '', schema = 'main', catalog = 'main'] = parts.toReversed();

@@ -30,10 +30,8 @@ export function withFolderSession<T>(
       const fixtures: FixtureTableSet | undefined = kept ? undefined : await cache.get([folder], own, own.observer);
       await instance.attach(catalogsIn(kept ?? (fixtures as FixtureTableSet).dir), 'readOnly');
       const link = new ManagedConnection(await instance.connect(), {
-        saw() {},
-        alteredInstance() {},
+        middleware: [],
         explain: (message) => explainDuckDBError(message, fixtures && [fixtures], folder),
-        watch: (_, run) => run(),
       });
       return await work({ ...own, connection: link.internal }).finally(() => link.end('ROLLBACK'));
     } finally {

@@ -1,6 +1,5 @@
 import { identifiersIn } from '../sql/tokens.ts';
 import type { TablePreview } from '../table/cells/cell.ts';
-import { previewOf } from '../table/preview.ts';
 import { withScratch } from '../table/scratch.ts';
 import type { Session } from '../table/session.ts';
 import type { TestMetastore } from './test-metastore.ts';
@@ -10,6 +9,7 @@ const ROWS = 20;
 
 /** The first rows of the fixtures that the test's SQL named, as they were before it ran. */
 export async function previewFixtureTables(metastore: TestMetastore): Promise<TablePreview[]> {
+  const { previewOf } = await import('../table/preview.ts');
   const named = identifiersIn(metastore.statements.join('\n;'));
   const all = metastore.fixtureTableSets.flatMap((set) => set.tables.map((table) => ({ set, table })));
   const used = all.filter(({ table }) => named.has(table.name.table.toLowerCase()));

@@ -4,10 +4,10 @@ import { readdirSync } from 'node:fs';
 import { DuckDBScalarFunction, INTEGER } from '@duckdb/node-api';
 import fc from 'fast-check';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
-import { Additions } from './additions.ts';
 import { createDb } from './database.ts';
 import { Instance } from './instance.ts';
-import { TestMetastore } from './test-metastore.ts';
+import { ResetPlanner } from './reset-planner.ts';
+import type { TestMetastore } from './test-metastore.ts';
 import { sampleMetastore } from './testing.ts';
 
 afterEach(() => void vi.restoreAllMocks());
@@ -55,7 +55,7 @@ const NEW_NAMES = ['a', 'b', '"a b"', 'shop.raw.a', 'shop.a', 'main.default.b', 
 const FIXTURE_NAMES = ['orders', '"ORDERS"', 'main.default.orders', 'main . orders', 'shop.raw.orders', `'orders'`];
 /** Text that looks like the end of a statement or the start of a comment. */
 const DECOYS = ['1', `';'`, `';--'`, `'; SELECT '`, `$$;--$$`, `e'\\';--'`, `1 AS ";--"`, '1 /*;--*/'];
-const GAPS = ['\n', '\t', '\r\n', '\u00a0', ' /* ; */ ', '/**/', ' -- ;\n', ' /* /* ; */ -- */ '];
+const GAPS = ['\n', '\t', '\r\n', '\u00a0', '\u200b', ' /* ; */ ', '/**/', ' -- ;\n', ' /* /* ; */ -- */ '];
 
 function fill(template: string, table: string, name: string, decoy: string): string {
   return template.replace(/\$[tnx]\b/g, (hole) => ({ $t: table, $n: name })[hole] ?? decoy);
@@ -201,9 +201,15 @@ test('after any statements, the next metastore sees what a new instance does', a
 });
 
 test.each([
-  ['changes to the fixtures', () => vi.spyOn(Additions.prototype, 'saw')],
-  ['changes to the instance', () => vi.spyOn(TestMetastore.prototype, 'alteredInstance')],
-])('the property fails for a reset that overlooks %s', async (_, spy) => {
-  spy().mockImplementation(() => {});
+  ['changes to the fixture tables', { targets: [], kind: 'query' as const }],
+  ['changes to the instance', { altersInstance: false }],
+])('the property fails for a reset that overlooks %s', async (_, overlooked) => {
+  const { record } = ResetPlanner.prototype;
+  vi.spyOn(ResetPlanner.prototype, 'record').mockImplementation(function (this: ResetPlanner, statements) {
+    record.call(
+      this,
+      statements.map((statement) => ({ ...statement, ...overlooked })),
+    );
+  });
   await expect(checkResets({ numRuns: 300 })).rejects.toThrow('Property failed');
 });

@@ -2,16 +2,18 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { nearest } from '../errors/spelling.ts';
 import { messageOf } from '../errors/usage-error.ts';
 import { readTextFile, type TextFile } from '../fixtures/text/text-file.ts';
-import { splitStatements, type Token, tokenize } from '../sql/tokens.ts';
+import { classify, type Statement } from '../sql/classify.ts';
+import type { Token } from '../sql/tokens.ts';
 import type { Observer } from '../table/session.ts';
 import type { Params } from '../values/duckdb/params.ts';
 import { bindParams } from '../values/duckdb/params.ts';
+import { sqlSource } from './managed-connection.ts';
 
-interface Statement {
+interface FileStatement {
   /** As written, and where in the file. */
   text: string;
   start: number;
-  keyword: string;
+  kind: Statement['kind'];
   /** As run: each parameter has a name, as DuckDB wants numbered ones to start from 1 in every statement. */
   sql: string;
   params: Map<string, unknown>;
@@ -27,31 +29,29 @@ export async function runSqlFile(
   observer: Observer,
 ): Promise<void> {
   const file = await readTextFile(path, undefined, observer);
-  const given = new Given(file, params);
+  const given = new FileParams(file, params);
   const text = file.bytes.toString('utf8');
-  const statements = splitStatements(tokenize(text)).map((tokens) => statementOf(text, tokens, given));
+  const statements = classify(text).map((statement) => withNamedParams(text, statement, given));
   let inOwnTransaction = false;
   for (const statement of statements) {
     const bound = statement.params.size > 0 ? bindParams(Object.fromEntries(statement.params)) : undefined;
     try {
-      await connection.run(statement.sql, bound?.values, bound?.types);
+      const source = { file: path, offset: statement.start };
+      await sqlSource.run(source, () => connection.run(statement.sql, bound?.values, bound?.types));
     } catch (error) {
       // Left open, it would refuse every later read.
       if (inOwnTransaction) await connection.run('ROLLBACK').catch(() => {});
       throw located(error, file, statement);
     }
-    if (/^(begin|start|commit|end|rollback|abort)$/.test(statement.keyword))
-      inOwnTransaction = /^(begin|start)$/.test(statement.keyword);
+    if (/^(begin|commit|rollback)$/.test(statement.kind)) inOwnTransaction = statement.kind === 'begin';
   }
 }
 
-function statementOf(fileText: string, tokens: Token[], given: Given): Statement {
-  const [first, last] = [tokens[0], tokens.at(-1)] as [Token, Token];
-  const end = last.start + last.text.length;
+function withNamedParams(fileText: string, { kind, tokens, start, end }: Statement, given: FileParams): FileStatement {
   const params = new Map<string, unknown>();
-  let [sql, copied] = ['', first.start];
+  let [sql, copied] = ['', start];
   // The parameters of PREPARE are filled by EXECUTE.
-  for (const token of first.key === 'prepare' ? [] : tokens.filter(({ kind }) => kind === 'parameter')) {
+  for (const token of kind === 'prepare' ? [] : tokens.filter((one) => one.kind === 'parameter')) {
     const { name, value } = given.find(token);
     const bindName = /^\d/.test(name) ? `_${name}` : name;
     params.set(bindName, value);
@@ -59,11 +59,11 @@ function statementOf(fileText: string, tokens: Token[], given: Given): Statement
     copied = token.start + token.text.length;
   }
   sql += fileText.slice(copied, end);
-  return { text: fileText.slice(first.start, end), start: first.start, keyword: first.key, sql, params };
+  return { text: fileText.slice(start, end), start, kind, sql, params };
 }
 
 /** The parameters that a file was given. It may use any of them, in any statement. */
-class Given {
+class FileParams {
   private readonly values: Map<string, unknown>;
   private questionMarks = 0;
 
@@ -91,7 +91,7 @@ class Given {
 }
 
 /** The engine's error, with its line in the file, the statement, and the file as the top of its stack. */
-function located(error: unknown, file: TextFile, { text, start }: Statement): Error {
+function located(error: unknown, file: TextFile, { text, start }: FileStatement): Error {
   const excerpt = /\n+LINE (\d+): .*\n *\^/;
   const firstLine = file.lineAt(start);
   const line = firstLine + Number(excerpt.exec(messageOf(error))?.[1] ?? 1) - 1;

@@ -1,21 +1,20 @@
 import { UsageError } from '../errors/usage-error.ts';
 import { storedSchema } from '../schema/stored.ts';
+import { classify } from '../sql/classify.ts';
 import { quoteName } from '../sql/quote.ts';
-import { identifierOf, splitStatements, type Token, tokenize } from '../sql/tokens.ts';
+import { identifierOf, type Token, tokenize } from '../sql/tokens.ts';
 import type { TableSource } from '../table/source.ts';
 import type { Params } from '../values/duckdb/params.ts';
 import { bindParams } from '../values/duckdb/params.ts';
 import { mapNames } from './map-names.ts';
 import { MAIN_CATALOG, splitName } from './names.ts';
 
-const QUERY_STARTS = /^(select|from|with|values|table|\(|pivot|unpivot|describe|desc|show|summarize)$/;
-
-export interface SqlSource extends TableSource {
+export interface QuerySource extends TableSource {
   readonly sql: string;
 }
 
 /** A table or view of the metastore, by a name of one to three parts. */
-export function tableSource(name: string): SqlSource {
+export function tableSource(name: string): QuerySource {
   const quoted = quoteName(...splitName(name));
   const sql = `FROM ${quoted}`;
   return {
@@ -28,16 +27,16 @@ export function tableSource(name: string): SqlSource {
 }
 
 /** One query. */
-export function querySource(query: string, params?: Params): SqlSource {
+export function querySource(query: string, params?: Params): QuerySource {
   if (typeof query !== 'string') throw new UsageError(`sql() takes a query as text, not ${typeof query}.`);
-  const [tokens = [], ...others] = splitStatements(tokenize(query));
-  const [first, last] = [tokens[0], tokens.at(-1)];
-  if (!first || !last || others.length > 0 || !QUERY_STARTS.test(first.key)) {
+  const [statement, ...others] = classify(query);
+  if (statement?.kind !== 'query' || others.length > 0) {
     throw new UsageError(
       `sql() takes one query, and runs it each time its table is read. For other statements use run():\n${query}`,
     );
   }
-  const sql = query.slice(first.start, last.start + last.text.length);
+  const { tokens, start, end } = statement;
+  const sql = query.slice(start, end);
   const bound = bindParams(params);
   const values = JSON.stringify(bound?.values, (_, value) => (typeof value === 'bigint' ? `${value}n` : value));
   return {

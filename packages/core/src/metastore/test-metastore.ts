@@ -4,17 +4,16 @@ import { UsageError } from '../errors/usage-error.ts';
 import { writeTo } from '../fixtures/write-to.ts';
 import { quoteName } from '../sql/quote.ts';
 import type { Observer, Session } from '../table/session.ts';
-import { Additions } from './additions.ts';
 import { Catalogs } from './catalogs.ts';
+import type { MetastoreDirectory } from './directory.ts';
 import { AWAIT_HINT, explainDuckDBError } from './explain.ts';
-import type { FixtureTableSet, ParseSettings } from './fixture-table-cache.ts';
+import type { FixtureTableCache, FixtureTableSet, ParseSettings } from './fixture-table-cache.ts';
 import type { Instance } from './instance.ts';
 import { refuseOpenTransactions } from './lend-files.ts';
-import type { MetastoreListener } from './listener.ts';
-import { type ConnectionOwner, ManagedConnection } from './managed-connection.ts';
+import { type ConnectionOwner, ManagedConnection, type Middleware } from './managed-connection.ts';
 import { MAIN_CATALOG } from './names.ts';
+import { ResetPlanner } from './reset-planner.ts';
 import { UncommittedWrites } from './uncommitted.ts';
-import type { IdleInstance, WorkerMetastore } from './worker-metastore.ts';
 import { WriteLog } from './write-log.ts';
 
 export interface TestMetastoreOptions extends ParseSettings {
@@ -22,11 +21,27 @@ export interface TestMetastoreOptions extends ParseSettings {
   observer: Observer;
   /** Waits for the test's streams. */
   settle(): Promise<void>;
-  /** Wraps each statement that the user's code runs. */
-  watch: ConnectionOwner['watch'];
+}
+
+/** An instance between tests. */
+export interface IdleInstance {
+  instance: Instance;
+  /** The catalogs that are still attached, as new, and the folder of the fixture tables that they hold. */
+  holds?: { fixtures: string; catalogs: Set<string> };
+}
+
+/** What a worker keeps from test to test. */
+interface WorkerResources {
+  readonly directory: MetastoreDirectory;
+  readonly scratchDir: string;
+  readonly fixtures: FixtureTableCache;
+  /** Called when a test has ended. `idle` is given if its instance is fit for the next test. */
+  reclaim(idle: IdleInstance | undefined): void;
 }
 
 const MOST_STATEMENTS = 500;
+/** How many middleware the metastore has itself. They come last, to see SQL as every other has left it. */
+const OWN_MIDDLEWARE = 3;
 
 /** The link that stands in for the primary one, in the code that {@link TestMetastore.through} runs. */
 const standIn = new AsyncLocalStorage<ManagedConnection>();
@@ -37,7 +52,6 @@ export class TestMetastore implements Session, ConnectionOwner {
   readonly timeZone: string;
   readonly redact: readonly string[];
   readonly observer: Observer;
-  readonly watch: ConnectionOwner['watch'];
   /** The metastore directory. A test gets it through {@link exposeDir}. */
   readonly dir: string;
   readonly scratchDir: string;
@@ -50,43 +64,41 @@ export class TestMetastore implements Session, ConnectionOwner {
   readonly usedBy = new Set<'test' | 'program'>();
   readonly writes = new WriteLog();
   readonly uncommitted = new UncommittedWrites(this.writes);
-  readonly listeners = new Set<MetastoreListener>([this.writes]);
+  middleware: readonly Middleware[];
   private readonly links = new Set<ManagedConnection>();
-  private readonly additions: Additions;
+  private readonly resetPlanner: ResetPlanner;
   private primary!: ManagedConnection;
   /** Set while the catalogs are detached, or about to be. */
   private detached: Promise<unknown> | undefined;
-  private instanceAltered = false;
   private dirExposed = false;
   private ended = false;
 
   private constructor(
-    private readonly worker: WorkerMetastore,
+    private readonly worker: WorkerResources,
     private readonly instance: Instance,
     readonly catalogs: Catalogs,
     readonly fixtures: FixtureTableSet,
     private readonly options: TestMetastoreOptions,
   ) {
-    ({
-      baseDir: this.baseDir,
-      timeZone: this.timeZone,
-      redact: this.redact,
-      observer: this.observer,
-      watch: this.watch,
-    } = options);
+    ({ baseDir: this.baseDir, timeZone: this.timeZone, redact: this.redact, observer: this.observer } = options);
     this.dir = worker.directory.path;
     this.scratchDir = worker.scratchDir;
     this.fixtureTableSets = [fixtures];
-    this.additions = new Additions(fixtures.tableNames);
-    this.listeners.add({
-      // The test's own DETACH must save, as it does anywhere else.
-      beforeStatement: (sql) => (/\bdetach\b/i.test(sql) ? instance.onDetach('save') : undefined),
-      afterStatement: (_sql, _link, succeeded) => void (succeeded || this.additions.sawFailure()),
-    });
+    this.resetPlanner = new ResetPlanner(fixtures.tableNames);
+    const recorder: Middleware = {
+      seesInternalSql: true,
+      around: async ({ sql, statements }, next) => {
+        if (this.statements.length < MOST_STATEMENTS) this.statements.push(sql);
+        // The test's own DETACH must save, as it does anywhere else.
+        if (statements.some(({ tokens }) => tokens[0]?.key === 'detach')) await instance.onDetach('save');
+        return next();
+      },
+    };
+    this.middleware = [recorder, this.writes, this.resetPlanner];
   }
 
   static async open(
-    worker: WorkerMetastore,
+    worker: WorkerResources,
     instance: Instance,
     catalogs: Set<string>,
     fixtures: FixtureTableSet,
@@ -162,13 +174,22 @@ export class TestMetastore implements Session, ConnectionOwner {
     await this.ready();
   }
 
-  saw(sql: string, mapped: string): void {
-    this.additions.saw(mapped);
-    if (this.statements.length < MOST_STATEMENTS) this.statements.push(sql);
+  /** Adds a middleware inside those that were added before it, until the result is called. */
+  use(middleware: Middleware): () => void {
+    this.middleware = this.middleware.toSpliced(-OWN_MIDDLEWARE, 0, middleware);
+    return () => {
+      this.middleware = this.middleware.filter((one) => one !== middleware);
+    };
   }
 
-  alteredInstance(): void {
-    this.instanceAltered = true;
+  /** Lets streams handle the rows that were appended so far. */
+  async catchUp(): Promise<void> {
+    for (const one of this.middleware) await one.catchUp?.();
+    await this.ready();
+  }
+
+  onRegisterFunction(): void {
+    this.resetPlanner.needsNewInstance = true;
   }
 
   explain(message: string): string {
@@ -219,13 +240,13 @@ export class TestMetastore implements Session, ConnectionOwner {
     let idle: IdleInstance | undefined;
     try {
       const ends = await Promise.all([...this.links].map((link) => link.end(keepAt ? 'COMMIT' : 'ROLLBACK')));
-      const internal = ends.every(Boolean);
-      const reusable = internal && !this.instanceAltered;
+      const isIdle = ends.every(Boolean);
+      const reusable = isIdle && !this.resetPlanner.needsNewInstance;
       if (reusable && !keepAt && !this.dirExposed && (await this.dropAdditions())) {
         idle = { instance: this.instance, holds: { fixtures: this.fixtures.dir, catalogs: this.catalogs.names } };
         return;
       }
-      if (!internal) this.worker.directory.forget();
+      if (!isIdle) this.worker.directory.forget();
       await this.catalogs.detachAll(keepAt);
       if (reusable) idle = { instance: this.instance };
     } catch (error) {
@@ -246,20 +267,19 @@ export class TestMetastore implements Session, ConnectionOwner {
 
   /** Gives whether the catalogs are now as they were attached. */
   private async dropAdditions(): Promise<boolean> {
-    const { undo } = this.additions;
-    const ranUnseen = [...this.links].some((link) => link.gaveHandles || link.gaveAppender);
-    return undo !== undefined && !ranUnseen && this.catalogs.undo(undo);
+    const { undo } = this.resetPlanner;
+    return undo !== undefined && this.catalogs.undo(undo);
   }
 
-  /** Runs `work`, which detaches the catalogs, after any other such work and with the listeners paused. */
+  /** Runs `work`, which detaches the catalogs, after any other such work and with the middleware paused. */
   private async whileDetached<T>(why: 'reset' | 'exec', work: () => Promise<T>): Promise<T> {
     if (this.standIn) throw new UsageError(`db.${why}() cannot run inside a stream's batch, which is a transaction.`);
     while (this.detached) await this.detached;
     this.refuseIfEnded();
-    const paused = Promise.all([...this.listeners].map((listener) => listener.pause?.()));
+    const paused = Promise.all(this.middleware.map((one) => one.pause?.()));
     const done = paused.then(work).finally(() => {
       this.detached = undefined;
-      for (const listener of this.listeners) listener.resume?.(why);
+      for (const one of this.middleware) one.resume?.(why);
     });
     this.detached = done.catch(() => {});
     return done;

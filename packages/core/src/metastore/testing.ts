@@ -17,7 +17,7 @@ export function sampleMetastore(): { open(): Promise<TestMetastore>; remove(): v
   return {
     async open() {
       const fixtures = await worker.fixtures.get([join(dir, 'tables')], settings, silentObserver);
-      return worker.open(fixtures, { ...settings, watch: (_, run) => run() });
+      return worker.open(fixtures, settings);
     },
     remove() {
       worker.close();

@@ -5,18 +5,11 @@ import { removeTree } from '../processes/remove-tree.ts';
 import { MetastoreDirectory } from './directory.ts';
 import { FixtureTableCache, type FixtureTableSet } from './fixture-table-cache.ts';
 import { Instance, type InstanceOptions } from './instance.ts';
-import { TestMetastore, type TestMetastoreOptions } from './test-metastore.ts';
+import { type IdleInstance, TestMetastore, type TestMetastoreOptions } from './test-metastore.ts';
 
 export interface WorkerMetastoreOptions extends InstanceOptions {
   /** Where parsed fixtures go. Workers that share it parse each folder once. */
   cacheDir: string;
-}
-
-/** An engine between tests. */
-export interface IdleInstance {
-  instance: Instance;
-  /** The catalogs that are still attached, as new, and the folder of the fixtures that they hold. */
-  holds?: { fixtures: string; catalogs: Set<string> };
 }
 
 /** One worker's metastore: a directory and a DuckDB, lent to one test at a time. */

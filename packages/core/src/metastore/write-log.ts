@@ -1,12 +1,11 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { identifierOf, splitStatements, type Token, tokenize } from '../sql/tokens.ts';
-import type { MetastoreListener } from './listener.ts';
+import { type Statement, targetName, type WriteTarget } from '../sql/classify.ts';
+import { identifierOf, tokenize } from '../sql/tokens.ts';
 import { CatalogListing, type LocatedTable } from './locate.ts';
-import type { ManagedConnection } from './managed-connection.ts';
+import type { ManagedConnection, Middleware, Next, SqlCall } from './managed-connection.ts';
 import { mapNames } from './map-names.ts';
-import { MAIN_CATALOG, quoteTable, tableKey } from './names.ts';
+import { duckdbName, MAIN_CATALOG, quoteTable, tableKey } from './names.ts';
 import { readMacros, tablesReadBy } from './read-tables.ts';
-import { targetsOf, type WriteTarget } from './write-targets.ts';
 
 /** The last write to one spelling of a name on one connection. */
 export interface Write {
@@ -32,13 +31,13 @@ export interface ConnectionState {
   mayHaveEnded?: boolean;
 }
 
-const ONE_QUERY = /^\s*(select|from|describe)\b[^;]*$/i;
 /** The working tables of reads, comparisons and `db.create`. */
 const OWN_TABLE = /^datatest_(scratch|draft)_/;
 const MOST_WATCHED_QUERIES = 100;
 
 /** Records which tables a test's statements write, and when. */
-export class WriteLog implements MetastoreListener {
+export class WriteLog implements Middleware {
+  readonly seesInternalSql = true;
   /** Counts statements. */
   now = 0;
   readonly connections = new Map<ManagedConnection, ConnectionState>();
@@ -47,13 +46,16 @@ export class WriteLog implements MetastoreListener {
   /** What the watched queries' tables held before each program that ran, whose SQL is not seen here. */
   private readonly checksums: { time: number; byTable: Map<string, string> }[] = [];
 
-  afterStatement(sql: string, link: ManagedConnection, succeeded: boolean): void {
-    if (ONE_QUERY.test(sql)) return;
-    for (const tokens of splitStatements(tokenize(mapNames(sql)))) this.record(tokens, link, succeeded);
-  }
-
-  gaveHandle(sql: string, link: ManagedConnection): void {
-    this.afterStatement(sql, link, false);
+  async around<T>({ statements, action, connection }: SqlCall, next: Next<T>): Promise<T> {
+    let hasRun = false;
+    try {
+      // A flush has happened already, and a table that is made next must count as made after it.
+      const result = action === 'flush' ? next() : await next();
+      hasRun = action !== 'prepare';
+      return result;
+    } finally {
+      for (const statement of statements) this.record(statement, connection, hasRun);
+    }
   }
 
   resume(after: 'reset' | 'exec'): void {
@@ -119,30 +121,29 @@ export class WriteLog implements MetastoreListener {
   }
 
   /** `isCertain` is false for a statement that may not have run. */
-  private record(tokens: Token[], link: ManagedConnection, isCertain: boolean): void {
+  private record({ kind, tokens, targets }: Statement, link: ManagedConnection, isCertain: boolean): void {
     const state = this.stateOf(link);
-    const keyword = tokens[0]?.key ?? '';
     const name = identifierOf(tokens[1])?.toLowerCase() ?? '';
     const time = ++this.now;
-    if (/^(begin|start)$/.test(keyword)) {
-      if (isCertain || state.begunAt === undefined) Object.assign(state, { begunAt: time, mayHaveEnded: false });
-    } else if (/^(commit|end|rollback|abort)$/.test(keyword)) {
+    if (kind === 'begin' && (isCertain || state.begunAt === undefined))
+      Object.assign(state, { begunAt: time, mayHaveEnded: false });
+    if (kind === 'commit' || kind === 'rollback')
       Object.assign(state, isCertain ? { begunAt: undefined } : { mayHaveEnded: true });
-    } else if (keyword === 'use') {
-      const use = tokens.slice(1).flatMap((token) => identifierOf(token) ?? []);
-      if (isCertain) state.uses = [...(use.length > 1 ? [] : state.uses.slice(-3)), use];
-    } else if (keyword === 'prepare') state.prepared.set(name, targetsOf(tokens));
-    else {
-      this.mayHaveMacros ||=
-        keyword === 'create' && tokens.slice(1, 5).some(({ key }) => /^(macro|function)$/.test(key));
-      for (const target of keyword === 'execute' ? (state.prepared.get(name) ?? []) : targetsOf(tokens)) {
-        const { parts } = target;
-        const last = (parts.at(-1) as string).toLowerCase();
-        if (!target.changesRows || OWN_TABLE.test(last)) continue;
-        if (target.temporary) state.temporaries.add(last);
-        const temporary = parts.length === 1 ? state.temporaries.has(last) : parts[0]?.toLowerCase() === 'temp';
-        state.writes.set(JSON.stringify([parts, state.uses]), { time, link, parts, uses: state.uses, temporary });
-      }
+    if (kind === 'use' && isCertain) {
+      const mapped = tokenize(mapNames(tokens.map(({ text }) => text).join(' ')));
+      const use = mapped.slice(1).flatMap((token) => identifierOf(token) ?? []);
+      state.uses = [...(use.length > 1 ? [] : state.uses.slice(-3)), use];
+    }
+    if (kind === 'prepare') state.prepared.set(name, targets);
+    const written = kind === 'execute' ? state.prepared.get(name) : kind === 'prepare' ? [] : targets;
+    for (const target of written ?? []) {
+      const [parts, last] = [duckdbName(target.parts), targetName(target)];
+      this.mayHaveMacros ||= /^(macro|function)$/.test(target.object);
+      if (last === undefined || target.verb === 'comment' || target.object === 'index' || OWN_TABLE.test(last))
+        continue;
+      if (target.temporary) state.temporaries.add(last);
+      const temporary = parts.length === 1 ? state.temporaries.has(last) : parts[0]?.toLowerCase() === 'temp';
+      state.writes.set(JSON.stringify([parts, state.uses]), { time, link, parts, uses: state.uses, temporary });
     }
   }
 

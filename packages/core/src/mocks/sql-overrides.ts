@@ -1,38 +1,44 @@
-import type { MetastoreListener } from '../metastore/listener.ts';
-import type { ManagedConnection } from '../metastore/managed-connection.ts';
+import type { ManagedConnection, Middleware, Next, SqlCall } from '../metastore/managed-connection.ts';
 import type { TestMetastore } from '../metastore/test-metastore.ts';
 import { quoteName } from '../sql/quote.ts';
-
-const MAY_UNDO_MACROS = /\b(rollback|abort|(temp|temporary|drop)\s+(macro|function))\b/i;
 
 /**
  * Temporary macros that every connection of a test has. DuckDB looks among those first, also from views and column
  * defaults, and saves none of them. A connection gets them just before its next statement.
  */
-export class SqlOverrides implements MetastoreListener {
+export class SqlOverrides implements Middleware {
+  readonly seesInternalSql = true;
   /** What follows each macro's name in its definition. */
   private readonly macros = new Map<string, string>();
   private readonly current = new Map<ManagedConnection, Promise<void> | 'done'>();
   private readonly touched = new Set<ManagedConnection>();
+  private uninstall: (() => void) | undefined;
 
   constructor(private readonly metastore: TestMetastore) {}
 
   async define(macros: Record<string, string>): Promise<void> {
     for (const [name, definition] of Object.entries(macros)) this.macros.set(name.toLowerCase(), definition);
     this.current.clear();
-    this.metastore.listeners.add(this);
+    this.uninstall ??= this.metastore.use(this);
     // Installing before a statement cannot report a fault, so one is met here.
     const trial = await this.metastore.link();
     await trial.bare.run(this.definitions()).finally(() => trial.close());
   }
 
-  beforeStatement(_sql: string, link: ManagedConnection): Promise<void> | undefined {
-    const state = this.current.get(link) ?? this.install(link);
-    return state === 'done' ? undefined : state;
-  }
-
-  afterStatement(sql: string, link: ManagedConnection, succeeded: boolean): void {
-    if (!succeeded || MAY_UNDO_MACROS.test(sql)) this.current.delete(link);
+  async around<T>({ statements, action, connection }: SqlCall, next: Next<T>): Promise<T> {
+    if (action === 'flush') return next();
+    const state = this.current.get(connection) ?? this.install(connection);
+    if (state !== 'done') await state;
+    let mayBeUndone = true;
+    try {
+      const result = await next();
+      mayBeUndone = statements.some(
+        ({ kind, targets }) => kind === 'rollback' || targets.some(({ object }) => /^(macro|function)$/.test(object)),
+      );
+      return result;
+    } finally {
+      if (mayBeUndone) this.current.delete(connection);
+    }
   }
 
   resume(): void {
@@ -41,7 +47,7 @@ export class SqlOverrides implements MetastoreListener {
 
   /** Needed where tests share a metastore. */
   async remove(): Promise<void> {
-    if (!this.metastore.listeners.delete(this)) return;
+    this.uninstall?.();
     const drops = [...this.macros.keys()].map((name) => `DROP MACRO IF EXISTS ${quoteName('temp', 'main', name)}`);
     for (const link of this.touched) {
       if (link.closed || !(await link.interrupt())) continue;
@@ -69,4 +75,9 @@ export class SqlOverrides implements MetastoreListener {
   private definitions(): string {
     return [...this.macros].map(([name, rest]) => `CREATE OR REPLACE TEMP MACRO ${quoteName(name)}${rest}`).join(';');
   }
+}
+
+/** Loads the code behind `mock.sqlFunction` and `mock.clock`, which most tests do not need. */
+export async function loadSqlMocks(): Promise<typeof import('./sql-clock.ts') & typeof import('./sql-function.ts')> {
+  return { ...(await import('./sql-clock.ts')), ...(await import('./sql-function.ts')) };
 }

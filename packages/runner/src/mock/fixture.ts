@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { checkFunction, isObject, isText, listOf, object, text, validator } from '@datatest/core/errors/validators';
 import type { TestMetastore } from '@datatest/core/metastore/test-metastore';
-import { SqlOverrides } from '@datatest/core/mocks/sql-overrides';
+import { loadSqlMocks, SqlOverrides } from '@datatest/core/mocks/sql-overrides';
 import type { Mock, ModuleMocker } from 'jest-mock';
 import { runningTest } from '../worker/context.ts';
 import { freezeDate } from './date.ts';
@@ -93,14 +93,14 @@ class TestMocks {
     SIGNATURE.returns(signature.returns, 'mock.sqlFunction(): signature.returns');
     checkFunction(implementation, `A mock's implementation`);
     const spy = this.fn(implementation as Implementation).mockName(name);
-    const { registerSqlFunction } = await import('@datatest/core/mocks/sql-function');
+    const { registerSqlFunction } = await loadSqlMocks();
     await this.betweenBatches();
     await this.overrides.define({ [name]: await registerSqlFunction(this.metastore, name, signature, spy) });
     return spy;
   };
 
   readonly clock = async (time: string | Date): Promise<void> => {
-    const { clockMacros, readInstant } = await import('@datatest/core/mocks/sql-clock');
+    const { clockMacros, readInstant } = await loadSqlMocks();
     const instant = readInstant(time, this.metastore.timeZone);
     await this.betweenBatches();
     if (this.frozenAt === undefined) this.undos.push(...freezeDate(() => this.frozenAt as number));
@@ -116,8 +116,7 @@ class TestMocks {
 
   /** Rows that were appended before a change are handled before it, whoever is faster. */
   private async betweenBatches(): Promise<void> {
-    for (const listener of this.metastore.listeners) await listener.catchUp?.();
-    await this.metastore.ready();
+    await this.metastore.catchUp();
     this.refuseIfOver();
   }
 

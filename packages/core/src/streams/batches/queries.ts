@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { UsageError } from '../../errors/usage-error.ts';
-import type { MetastoreListener } from '../../metastore/listener.ts';
-import type { ManagedConnection } from '../../metastore/managed-connection.ts';
+import type { Middleware, Next, SqlCall } from '../../metastore/managed-connection.ts';
 import type { TestMetastore } from '../../metastore/test-metastore.ts';
+import type { Statement } from '../../sql/classify.ts';
 import type { StreamSet } from '../stream-set.ts';
 import type { StreamingQuery, StreamOptions } from '../types.ts';
 import { WORKING_CATALOG } from './backlog.ts';
@@ -13,23 +13,22 @@ import { MicroBatchQuery, type QueryContext } from './query.ts';
 import { handleOf } from './query-handle.ts';
 import type { StreamSource } from './stream-source.ts';
 import { TableStreamSource } from './table-source.ts';
-import type { BatchTransaction } from './transaction.ts';
 
 /** A test's micro-batch streams. It tells each of the statements that may concern its source. */
-export class MicroBatchQueries implements QueryContext, MetastoreListener {
+export class MicroBatchQueries implements QueryContext, Middleware {
+  readonly seesInternalSql = true;
   readonly begun = new Map<string | undefined, Position>();
   isPaused = false;
   private readonly all: MicroBatchQuery[] = [];
   /** What prepared statements and appenders may run. A stream that starts later must know of them too. */
-  private readonly handles = new Set<string>();
+  private readonly handles = new Map<string, readonly Statement[]>();
   private attached: Promise<void> | undefined;
 
   constructor(
     readonly set: StreamSet,
     readonly metastore: TestMetastore,
   ) {
-    metastore.listeners.add(this);
-    set.signal.addEventListener('abort', () => metastore.listeners.delete(this));
+    set.signal.addEventListener('abort', metastore.use(this));
   }
 
   start(options: StreamOptions): StreamingQuery {
@@ -44,7 +43,7 @@ export class MicroBatchQueries implements QueryContext, MetastoreListener {
     const query = new MicroBatchQuery(this, this.sourceOf(options.source), { ...options });
     this.set.add(query);
     this.all.push(query);
-    for (const sql of this.handles) query.watch.mayRunUnseen(sql);
+    for (const statements of this.handles.values()) query.watch.mayRunUnseen(statements);
     query.start(this.isPaused ? this.metastore.whenAttached() : undefined);
     return handleOf(query, this);
   }
@@ -54,27 +53,22 @@ export class MicroBatchQueries implements QueryContext, MetastoreListener {
     await this.attached;
   }
 
-  committed(statements: Iterable<string>): void {
-    for (const sql of statements) for (const { watch, source } of this.active) watch.note(source.updateBy(sql));
+  committed(statements: readonly Statement[]): void {
+    for (const { watch, source } of this.active) watch.note(source.updateBy(statements));
   }
 
-  beforeStatement(sql: string): Promise<void> | undefined {
-    const waits = this.isPaused ? [] : this.active.flatMap((query) => query.before(sql) ?? []);
-    return waits.length > 0 ? Promise.all(waits).then(() => {}) : undefined;
-  }
-
-  afterStatement(sql: string, link: ManagedConnection, succeeded: boolean): void {
-    const transaction = this.transactionOn(link);
-    if (!transaction) this.committed([sql]);
-    else if (succeeded) transaction.ran(sql);
-  }
-
-  gaveHandle(sql: string, link: ManagedConnection): void {
-    const transaction = this.transactionOn(link);
-    transaction?.ran(sql);
-    if (transaction) return;
-    this.handles.add(sql);
-    for (const { watch } of this.active) watch.mayRunUnseen(sql);
+  async around<T>(call: SqlCall, next: Next<T>): Promise<T> {
+    const { sql, statements, action, connection } = call;
+    const transaction = this.all.find((query) => query.link === connection)?.current?.transaction;
+    if (!transaction && (action === 'prepare' || action === 'stream')) {
+      this.handles.set(sql, statements);
+      for (const { watch } of this.active) watch.mayRunUnseen(statements);
+    }
+    const mayWait = !this.isPaused && action !== 'flush';
+    const waits = mayWait ? this.active.flatMap((query) => query.before(statements) ?? []) : [];
+    if (waits.length > 0) await Promise.all(waits);
+    // Some of the statements may have run even if the call failed.
+    return transaction ? transaction.around(call, next) : next().finally(() => this.committed(statements));
   }
 
   async catchUp(): Promise<void> {
@@ -98,10 +92,6 @@ export class MicroBatchQueries implements QueryContext, MetastoreListener {
 
   private get active(): MicroBatchQuery[] {
     return this.all.filter((query) => !query.ended);
-  }
-
-  private transactionOn(link: ManagedConnection): BatchTransaction | undefined {
-    return this.all.find((query) => query.link === link)?.current?.transaction;
   }
 
   private sourceOf(source: string): StreamSource {

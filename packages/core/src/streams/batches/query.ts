@@ -2,6 +2,7 @@ import { UsageError } from '../../errors/usage-error.ts';
 import { counted } from '../../errors/wording.ts';
 import type { ManagedConnection } from '../../metastore/managed-connection.ts';
 import type { TestMetastore } from '../../metastore/test-metastore.ts';
+import type { Statement } from '../../sql/classify.ts';
 import type { Failure, StreamSet, TestStream } from '../stream-set.ts';
 import type { StreamOptions, StreamProgress } from '../types.ts';
 import { Backlog, type StagedBatch } from './backlog.ts';
@@ -21,7 +22,7 @@ export interface QueryContext {
   /** Resolves once batches can be staged. */
   ready(): Promise<void>;
   /** These statements have just been committed. */
-  committed(statements: Iterable<string>): void;
+  committed(statements: readonly Statement[]): void;
 }
 
 /** The loop of one stream: look at the source, hand its new rows over batch by batch, and sleep until it changes. */
@@ -114,8 +115,8 @@ export class MicroBatchQuery implements TestStream {
    * Holds a statement back until the stream has seen its source as it is. So its first batch does not depend on who
    * is faster, and a row cannot be added and changed again behind its back.
    */
-  before(sql: string): Promise<void> | undefined {
-    const change = this.stopping ? 'none' : this.source.updateBy(sql);
+  before(statements: readonly Statement[]): Promise<void> | undefined {
+    const change = this.stopping ? 'none' : this.source.updateBy(statements);
     if (change === 'none' || (change === 'append' && this.fetches > 0)) return undefined;
     this.watch.check();
     return this.catchUpWithSource();

@@ -1,4 +1,5 @@
 import { clearInterval, setInterval } from 'node:timers';
+import type { Statement } from '../../sql/classify.ts';
 import type { SourceUpdate, StreamSource } from './stream-source.ts';
 
 /** Only wakes a stream that nobody waits for. One that is waited for looks at once. */
@@ -8,7 +9,7 @@ const EXTERNAL_POLL_MS = 50;
 export class SourceWatch {
   change: SourceUpdate = 'any';
   /** What a prepared statement or an appender may do at any time. */
-  private unheard: SourceUpdate = 'none';
+  private unseen: SourceUpdate = 'none';
   private readonly poll: NodeJS.Timeout | undefined;
 
   constructor(
@@ -24,13 +25,13 @@ export class SourceWatch {
     this.onChange();
   }
 
-  mayRunUnseen(sql: string): void {
-    this.unheard = wider(this.unheard, this.source.updateBy(sql));
+  mayRunUnseen(statements: readonly Statement[]): void {
+    this.unseen = wider(this.unseen, this.source.updateBy(statements));
   }
 
   /** Notes all that may have happened with no event. */
   check(): void {
-    this.note(this.unheard);
+    this.note(this.unseen);
     try {
       this.note(this.source.externalUpdate());
     } catch {

@@ -1,4 +1,5 @@
 import type { Json } from '../../schema/data-type.ts';
+import type { Statement } from '../../sql/classify.ts';
 import type { Session } from '../../table/session.ts';
 
 /** How much of a source has been read. Only the feed that made a mark understands it. */
@@ -32,7 +33,7 @@ export interface StreamSource {
   /** Whether other programs can write it at any time, with no event to tell. */
   readonly isExternal: boolean;
   /** What some SQL may do to the source. */
-  updateBy(sql: string): SourceUpdate;
+  updateBy(statements: readonly Statement[]): SourceUpdate;
   /** What is known without a query to have happened since the last read. */
   externalUpdate(): SourceUpdate;
   /** Copies rows, or gives `undefined` if the source has never existed. It throws if earlier rows have changed. */

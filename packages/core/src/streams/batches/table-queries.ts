@@ -48,7 +48,7 @@ export class TableQueries {
     const columns = this.names.map((name, index) => `source.c${index} AS ${quoteName(name)}`).join(', ');
     const where =
       afterRowId === undefined
-        ? `QUALIFY row_number() OVER () BETWEEN ${start + 1} AND ${end}`
+        ? `QUALIFY row_number() OVER () BETWEEN ${start + 1} AND ${end} ORDER BY source.rowid`
         : `WHERE source.rowid > ${afterRowId}`;
     await this.connection.run(`CREATE TABLE ${into} AS SELECT ${columns} FROM ${this.aliased} ${where}`);
   }

@@ -4,6 +4,7 @@ import { locateTable } from '../../metastore/locate.ts';
 import { fullName, quoteTable, splitName, type TableName, tableKey } from '../../metastore/names.ts';
 import { schemaOfResult } from '../../schema/from-duckdb.ts';
 import { columnsSql } from '../../schema/type-names.ts';
+import { type Statement, targetName } from '../../sql/classify.ts';
 import { quoteText } from '../../sql/quote.ts';
 import type { Session } from '../../table/session.ts';
 import type { NewRows, ReadRequest, SourceUpdate, StreamSource } from './stream-source.ts';
@@ -18,16 +19,11 @@ type TableOffset = Identity & RowDigest;
 /** The ids are new each time the catalog is attached, and the table's also each time it is replaced. */
 type Identity = { catalogId: string; tableId: string; columns: string };
 
-const ONE_QUERY = /^\s*(select|from|describe)\b[^;]*$/i;
-const REWRITES = /\b(update|delete|truncate|merge|replace|drop|alter)\b/i;
-/** These can change a table without naming it. */
-const INDIRECT = /\b(commit|execute|detach|import|drop\s+schema|copy\s+from\s+database)\b|(^|;|\*\/|--.*\n)\s*end\b/i;
-
 /** The rows that are appended to a table of the metastore. */
 export class TableStreamSource implements StreamSource {
   readonly isExternal = false;
   readonly key: string;
-  private readonly spelling: string;
+  private readonly name: string;
   private table: TableName | undefined;
 
   constructor(
@@ -36,14 +32,19 @@ export class TableStreamSource implements StreamSource {
   ) {
     const name = fullName(splitName(label));
     this.key = tableKey(name);
-    this.spelling = name.table.toLowerCase().replaceAll('"', '""');
+    this.name = name.table.toLowerCase();
   }
 
-  updateBy(sql: string): SourceUpdate {
-    if (ONE_QUERY.test(sql)) return 'none';
-    if (INDIRECT.test(sql)) return 'any';
-    if (!sql.toLowerCase().includes(this.spelling)) return 'none';
-    return REWRITES.test(sql) ? 'any' : 'append';
+  updateBy(statements: readonly Statement[]): SourceUpdate {
+    // A COMMIT, an EXECUTE or a DETACH can change a table without naming it.
+    if (statements.some(({ kind, altersInstance }) => kind === 'commit' || altersInstance)) return 'any';
+    const writes = statements
+      .flatMap(({ targets }) => targets)
+      .filter((target) => target.object === 'schema' || (targetName(target) ?? this.name) === this.name);
+    if (writes.length === 0) return 'none';
+    return writes.every(({ verb, object }) => verb === 'insert' || `${verb} ${object}` === 'create schema')
+      ? 'append'
+      : 'any';
   }
 
   externalUpdate(): SourceUpdate {

@@ -1,35 +1,36 @@
 import { UsageError } from '../../errors/usage-error.ts';
-import type { ManagedConnection } from '../../metastore/managed-connection.ts';
+import type { ManagedConnection, Next, SqlCall } from '../../metastore/managed-connection.ts';
 import { MAIN_CATALOG } from '../../metastore/names.ts';
-import { splitStatements, type Token, tokenize } from '../../sql/tokens.ts';
+import type { Statement } from '../../sql/classify.ts';
 import { WORKING_CATALOG } from './backlog.ts';
 import { type Position, saveCheckpoint } from './checkpoint.ts';
 import { writtenCatalog } from './written-catalog.ts';
 
-const CONTROL = /^(begin|start|commit|end|rollback|abort)$/;
-const MAY_CONTROL = /\b(begin|start|commit|end|rollback|abort)\b/i;
 const OTHER_CATALOGS = `SELECT 1 FROM duckdb_databases()
   WHERE NOT internal AND NOT readonly AND database_name NOT IN ('${MAIN_CATALOG}', '${WORKING_CATALOG}')`;
 
 /** The transaction of one batch. A handler's own BEGIN and COMMIT become part of it. */
 export class BatchTransaction {
-  /** What has run in it, but for the handler's own BEGIN and COMMIT. */
-  readonly statements = new Set<string>();
+  /** What has run in it, but for the handler's own BEGIN and COMMIT. Their tokens are left out, to save memory. */
+  readonly statements: Statement[] = [];
   private rolledBack = false;
 
   constructor(private readonly link: ManagedConnection) {}
 
   async begin(): Promise<void> {
-    this.link.rewrite = (sql) => {
-      const { rest, rollsBack } = withoutControl(sql);
-      this.rolledBack ||= rollsBack;
-      return rest;
-    };
     await this.link.bare.run('BEGIN');
   }
 
-  ran(sql: string): void {
-    this.statements.add(withoutControl(sql).rest);
+  /** Runs a call of the handler's, with a no-op in place of each BEGIN, COMMIT and ROLLBACK. */
+  async around<T>({ sql, statements }: SqlCall, next: Next<T>): Promise<T> {
+    const controls = statements.filter(({ kind }) => /^(begin|commit|rollback)$/.test(kind));
+    this.rolledBack ||= controls.some(({ kind }) => kind === 'rollback');
+    const result = await next(
+      controls.reduceRight((rest, { start, end }) => `${rest.slice(0, start)}SELECT 1 LIMIT 0${rest.slice(end)}`, sql),
+    );
+    for (const statement of statements)
+      if (!controls.includes(statement)) this.statements.push({ ...statement, tokens: [] });
+    return result;
   }
 
   async commit(checkpoint: string | undefined, position: Position): Promise<void> {
@@ -52,15 +53,4 @@ export class BatchTransaction {
     }
     await link.bare.run('COMMIT');
   }
-}
-
-function withoutControl(sql: string): { rest: string; rollsBack: boolean } {
-  const statements = MAY_CONTROL.test(sql) ? splitStatements(tokenize(sql)) : [];
-  const controls = statements.filter(([first]) => CONTROL.test(first?.key ?? ''));
-  let rest = sql;
-  for (const tokens of controls.toReversed()) {
-    const [first, last] = [tokens[0], tokens.at(-1)] as [Token, Token];
-    rest = `${rest.slice(0, first.start)}SELECT 1 LIMIT 0${rest.slice(last.start + last.text.length)}`;
-  }
-  return { rest, rollsBack: controls.some(([first]) => first?.key === 'rollback' || first?.key === 'abort') };
 }

@@ -1,18 +1,19 @@
 // A transaction can write to one catalog alone. DuckDB does not tell which it was, and a wrong try ends the transaction.
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { locateTable } from '../../metastore/locate.ts';
-import { writeTargets } from '../../metastore/write-targets.ts';
+import { type Statement, targetName } from '../../sql/classify.ts';
 import { quoteName } from '../../sql/quote.ts';
 
 /** The catalog that these statements, which have run on `connection`, wrote to. */
 export async function writtenCatalog(
   connection: DuckDBConnection,
-  statements: Iterable<string>,
+  statements: Iterable<Statement>,
 ): Promise<string | undefined> {
   const temporaries = new Set<string | undefined>();
-  for (const sql of statements) {
-    for (const { parts, temporary } of writeTargets(sql)) {
-      const name = parts.at(-1)?.toLowerCase();
+  for (const { targets } of statements) {
+    for (const target of targets) {
+      const [{ parts, temporary }, name] = [target, targetName(target)];
+      if (name === undefined) continue;
       // It may have been dropped again by now.
       if (temporary) temporaries.add(name);
       if (parts[0]?.toLowerCase() === 'temp' || (parts.length === 1 && temporaries.has(name))) continue;

@@ -1,19 +1,25 @@
 import { expect, test } from 'vitest';
-import { Additions } from './additions.ts';
+import { classify } from '../sql/classify.ts';
+import { ResetPlanner } from './reset-planner.ts';
 
 function undoOf(sql: string): string[] | undefined {
-  const additions = new Additions(new Set(['orders']));
-  additions.saw(sql);
-  return additions.undo?.map((statement) => statement.toLowerCase());
+  const planner = new ResetPlanner(new Set(['orders']));
+  planner.record(classify(sql));
+  return planner.undo?.map((statement) => statement.toLowerCase());
 }
 
 const ADDING: [sql: string, undo: string[]][] = [
   ['FROM orders', []],
   ['-- totals\nwith a as (from orders) select * from a;\n', []],
-  ['CREATE TABLE totals AS FROM orders; INSERT INTO totals FROM orders', ['drop table if exists totals']],
-  ['create or replace table shop.raw."a b"(id int)', ['drop table if exists shop.raw."a b"']],
-  ['CREATE VIEW IF NOT EXISTS v AS FROM orders', ['drop view if exists v']],
-  ['CREATE TEMP TABLE t AS SELECT 1; DROP TABLE IF EXISTS t', ['drop table if exists t']],
+  ['CREATE TABLE totals AS FROM orders; INSERT INTO totals FROM orders', ['drop table if exists "totals"']],
+  ['create or replace table shop.raw."a b"(id int)', ['drop table if exists "shop"."raw"."a b"']],
+  ['CREATE VIEW IF NOT EXISTS v AS FROM orders', ['drop view if exists "v"']],
+  ['CREATE TEMP TABLE t AS SELECT 1; DROP TABLE IF EXISTS t', ['drop table if exists "t"']],
+  ['CREATE TABLE IF /**/ NOT EXISTS /**/ hidden (id INT)', ['drop table if exists "hidden"']],
+  [
+    'CREATE TABLE café (id INT); CREATE VIEW "a""b" AS SELECT 1',
+    ['drop table if exists "café"', 'drop view if exists "a""b"'],
+  ],
 ];
 
 const CHANGING = [
@@ -21,10 +27,7 @@ const CHANGING = [
   'CREATE OR REPLACE TABLE main . orders AS SELECT 1 AS id',
   'CREATE OR REPLACE TABLE main/**/.orders AS SELECT 1 AS id',
   'CREATE OR REPLACE TABLE main\u00a0.orders AS SELECT 1 AS id',
-  'CREATE TABLE IF /**/ NOT EXISTS hidden (id INT)',
-  'CREATE TABLE IF NOT EXISTS /**/ hidden (id INT)',
-  'CREATE TABLE café (id INT)',
-  'CREATE TABLE "a""b" (id INT)',
+  'INSERT INTO orders\u200bVALUES (7)',
   "CREATE TABLE 'text' (id INT)",
   'CREATE SCHEMA extra',
   'CREATE MACRO m() AS 1',
