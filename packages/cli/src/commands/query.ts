@@ -9,6 +9,7 @@ import { findKeptMetastore, withFolderSession } from '@datatest/core/metastore/o
 import { querySource } from '@datatest/core/metastore/sources';
 import { schemaOfResult } from '@datatest/core/schema/from-duckdb';
 import { quoteName, quoteText } from '@datatest/core/sql/quote';
+import { previewOf } from '@datatest/core/table/preview';
 import { type Scratch, withScratch } from '@datatest/core/table/scratch';
 import { withStandaloneSession } from '@datatest/core/table/standalone-session';
 import { plainBatches, plainRows } from '@datatest/core/values/duckdb/plain';
@@ -109,7 +110,6 @@ async function print(scratch: Scratch, sql: string, name: string, { format, limi
 }
 
 async function printTable(scratch: Scratch, sql: string, name: string, limit: number): Promise<void> {
-  const { previewOf } = await import('@datatest/core/table/preview');
   const preview = await previewOf(scratch, { sql }, name, limit);
   const width = process.stdout.columns || Number(process.env.COLUMNS) || 200;
   await write(`${await formatPreview(preview, { width, colors: usesColor(process.stdout, process.env) })}\n`);

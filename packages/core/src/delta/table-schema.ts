@@ -1,4 +1,5 @@
 import { messageOf } from '../errors/usage-error.ts';
+import { isObject } from '../errors/validators.ts';
 import type { DataType, Field, Schema } from '../schema/data-type.ts';
 import { EXACT_TYPE_KEY, schemaFromStructType } from '../schema/from-spark.ts';
 import { LIMITS } from '../schema/limits.ts';
@@ -7,7 +8,6 @@ import { everyField, mapFields, typesWithin } from '../schema/traverse.ts';
 import { parseTypeName } from '../schema/type-names.ts';
 import { DeltaError } from './delta-error.ts';
 import type { MappingMode } from './features.ts';
-import { isObject } from './log/actions.ts';
 import { canWiden } from './widening.ts';
 
 export const PHYSICAL_NAME = 'delta.columnMapping.physicalName';

@@ -6,6 +6,7 @@ import type { ReadOptions } from '../fixtures/read-options.ts';
 import type { SchemaInput } from '../schema/struct-type.ts';
 import { quoteName } from '../sql/quote.ts';
 import { LazyTable } from '../table/lazy-table.ts';
+import { appendTo, createFrom } from '../table/load/fill-table.ts';
 import { rowsSource } from '../table/rows-source.ts';
 import { withScratch } from '../table/scratch.ts';
 import type { RowsInput, Table } from '../table/types.ts';
@@ -31,7 +32,6 @@ export function createDb(metastore: TestMetastore): Omit<Db, 'exec'> {
     data: RowsInput | Table,
     schema?: SchemaInput,
   ): Promise<void> => {
-    const { appendTo, createFrom } = await import('../table/load/fill-table.ts');
     await (data instanceof LazyTable ? metastore.settle() : metastore.ready());
     const target = await locateTable(metastore.connection, name);
     if (how === 'append' && target.viewSql !== undefined) {

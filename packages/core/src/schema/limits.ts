@@ -1,16 +1,16 @@
 /** Past these, input is refused at once. They are stated in docs/file-formats.md. */
 export const LIMITS = {
-  /** Of one line, or of one row that spans lines. */
+  /** The size of one line, or of one row that spans lines. */
   rowBytes: 64 * 2 ** 20,
   /** Lists, structs and maps within each other. */
   depth: 100,
-  /** Of a table, and of a struct. */
+  /** The columns of a table, and the fields of a struct. */
   columns: 10_000,
-  /** Of a text file, once unpacked. */
+  /** The size of a text file, once unpacked. */
   fileBytes: 2 ** 31 - 1,
-  /** Of the XML of a workbook's sheet, which must fit in a string. */
+  /** The size of the XML of a workbook's sheet, which must fit in a string. */
   sheetBytes: 500 * 2 ** 20,
-  /** Of one number. */
+  /** The digits of one number. */
   digits: 10_000,
 } as const;
 

@@ -8,7 +8,7 @@ let lastId = 0;
 /** The working tables and files of one read or comparison. */
 export class Scratch {
   readonly session: Session;
-  /** Each may throw a clearer error for one that the work met, as a query cannot say which file was at fault. */
+  /** Hooks that may replace an error with a clearer one, as DuckDB does not say which file was at fault. */
   readonly explainers: ((error: unknown) => Promise<void>)[] = [];
   private readonly tables: string[] = [];
   private readonly paths: string[] = [];

@@ -3,7 +3,7 @@ import type { WarningName } from '../errors/warnings.ts';
 import type { TablePreview } from './cells/cell.ts';
 import type { Table, WriteOptions } from './types.ts';
 
-/** What core tells whoever runs it. A test passes these on as events, and a command prints them. */
+/** Receives core's notifications. A test passes them on as events, and a command prints them. */
 export interface Observer {
   /** A file or folder was read, or was looked for: what `--watch` follows. The path is absolute. */
   fileUsed(path: string): void;

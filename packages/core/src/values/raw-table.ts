@@ -21,7 +21,7 @@ export interface RawTable {
   /** For messages: where the reader's settings go. */
   settingsHint?: string;
   dateFormat?: string;
-  /** As the user stated it. */
+  /** The decimal mark, if the user set one. */
   decimal?: '.' | ',';
   /** Semicolons are the separator of the countries with decimal commas, so `1.234` may be a thousand there. */
   semicolons?: boolean;

@@ -40,13 +40,13 @@ export interface Notation {
    * very values. `fitted`: it is another table's, so a value must be of that type beyond doubt.
    */
   types: 'declared' | 'inferred' | 'fitted';
-  /** Of times written without an offset. */
+  /** The time zone of times that have no offset. */
   timeZone: string;
   /** The user's pattern for dates that are not ISO 8601. */
   dateFormat?: string;
   /** The user's decimal mark. */
   decimal?: '.' | ',';
-  /** What the whole column shows. Each is asked only for a value that leaves it open. */
+  /** The date order and decimal mark of the whole column. They cost a pass, so only an ambiguous value asks for them. */
   dateOrder?(): 'day' | 'month' | 'both' | undefined;
   decimalMark?(): '.' | ',' | 'both' | undefined;
 }
@@ -57,7 +57,7 @@ export class Misfit {
   readonly reason: string;
   /** The way from the cell to the part at fault. */
   path = '';
-  /** That part, and the name of the type that it does not fit. */
+  /** The part at fault, and the name of the type that it does not fit. */
   fault?: { raw: unknown; type?: string };
   /** The value may well fit, but the file does not say how to read it. */
   readonly ambiguous: boolean;

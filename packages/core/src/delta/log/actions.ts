@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { shortPath } from '../../errors/short-path.ts';
 import { messageOf } from '../../errors/usage-error.ts';
+import { isObject } from '../../errors/validators.ts';
 import { DeltaError } from '../delta-error.ts';
 
 export interface Protocol {
@@ -76,10 +77,6 @@ export function parseAction(json: string, place: string): Action {
   const fault = faultIn(action, ACTION);
   if (fault) throw new DeltaError(`${place}: "${fault}" is missing or not valid.`);
   return action;
-}
-
-export function isObject(json: unknown): json is Record<string, unknown> {
-  return typeof json === 'object' && json !== null && !Array.isArray(json);
 }
 
 /** The fields that we rely on. A nested shape is an object that may be absent. */

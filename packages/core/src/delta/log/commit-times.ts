@@ -33,7 +33,7 @@ export async function versionAt(session: Session, log: LogListing, time: number)
   throw new DeltaError(`it has no version as early as ${isoTime(time)}. ${oldest}`);
 }
 
-/** It is 0 for a version of which only a checkpoint is left. */
+/** When a commit's file was written, or 0 for a version of which only a checkpoint is left. */
 export function commitFileTime(root: string, version: number): number {
   // A time that was set to a whole millisecond can come back a hair short of it.
   return Math.floor((statSync(commitPath(root, version), { throwIfNoEntry: false })?.mtimeMs ?? 0) + 0.002);

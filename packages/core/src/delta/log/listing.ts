@@ -104,7 +104,7 @@ function namesInLog(root: string): string[] {
   }
 }
 
-/** Only a hint, which a listing makes needless. But it does show when the newest commits were lost. */
+/** `_last_checkpoint` is only a hint, and the listing replaces it. It is read to detect that the newest commits were lost. */
 function lastCheckpointVersion(path: string): number {
   try {
     const { version } = JSON.parse(readFileSync(path, 'utf8'));

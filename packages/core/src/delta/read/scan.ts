@@ -73,7 +73,7 @@ function runsOf(files: readonly ScannedFile[]): Run[] {
   return runs;
 }
 
-/** In halves, as a long chain would pass DuckDB's limit on depth. */
+/** Joins the queries as a balanced tree, as a long chain would pass DuckDB's limit on depth. */
 function unionOf(queries: readonly string[]): string {
   if (queries.length === 1) return queries[0] as string;
   const half = queries.length >> 1;

@@ -68,7 +68,7 @@ export function tryCommit(root: string, version: number, actions: readonly Actio
   }
 }
 
-/** It must not throw: the caller would take a commit that was made for one that failed, and remove its files. */
+/** Never throws, as the caller would take a commit that was made for one that failed, and remove its files. */
 function removeDraft(draft: string): void {
   try {
     rmSync(draft);

@@ -1,4 +1,4 @@
-// A relation that has types, read as other types by the one rule.
+// Converts a typed relation to other types without loss: by a CAST where that is safe, and otherwise value by value.
 import { UsageError } from '../../errors/usage-error.ts';
 import type { DataType, Field, Schema } from '../../schema/data-type.ts';
 import { schemaOfResult } from '../../schema/from-duckdb.ts';
@@ -60,7 +60,7 @@ export async function conform(scratch: Scratch, given: DescribedRelation, schema
       return { sql: select, params, stable, schema, declaredSchema: async () => schema };
     }
   }
-  // The rule itself reads what a CAST cannot be trusted with, and finds the row of a fault.
+  // The value readers take over where a CAST might lose something, and they name the row of a fault.
   const result = await runOver(scratch, relation);
   function* rows(): ReturnType<RawTable['rows']> {
     let position = 0;
@@ -71,7 +71,7 @@ export async function conform(scratch: Scratch, given: DescribedRelation, schema
   return typedRelation(scratch, { ...empty, rows }, schema);
 }
 
-/** For rows that are checked before they are used: a query with `random()` must give both steps the same ones. */
+/** Copies rows that are checked before they are used, as a query with `random()` must give both steps the same ones. */
 export async function materialized(scratch: Scratch, rows: DescribedRelation): Promise<DescribedRelation> {
   if (rows.stable && !rows.params) return rows;
   const table = scratch.table();

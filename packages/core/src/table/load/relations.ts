@@ -69,7 +69,7 @@ export async function relationAs(scratch: Scratch, table: RawTable, target: Sche
   return { sql: selectStaged(staged, [...columns, { name: misfitColumn, type: MISFITS }]), stable: true, misfitColumn };
 }
 
-/** With `found`, each row ends in its misfits. Without it, one is an error. */
+/** Converts rows to castable text. A value that does not fit is an error, or with `found` goes in a last column. */
 function* textRows(
   table: RawTable,
   columns: readonly Column[],

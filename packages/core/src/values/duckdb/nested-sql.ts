@@ -3,7 +3,7 @@ import type { DataType } from '../../schema/data-type.ts';
 import { typeSql } from '../../schema/type-names.ts';
 import { quoteName } from '../../sql/quote.ts';
 
-/** Each one doubles the time that DuckDB takes to bind a query. */
+/** Each nested lambda doubles the time that DuckDB takes to bind a query. */
 const MOST_NESTED_LAMBDAS = 16;
 
 /** Gives the SQL for a changed value, from the SQL for the value. */

@@ -20,6 +20,7 @@ interface VectorParts {
   listVector?: DuckDBListVector;
   structVector?: DuckDBStructVector;
   childData?: DuckDBVector;
+  entryVectors?: DuckDBVector[];
 }
 
 /** A result's rows as `Table.rows()` gives them. */
@@ -120,7 +121,9 @@ function structItems(struct: DuckDBStructVector, names: readonly string[], types
 }
 
 function fieldItems(struct: DuckDBStructVector, types: readonly DuckDBType[]): Items[] {
-  return types.map((type, index) => itemsOf(struct.entryVectorAt(index), type));
+  // In DuckDB 2.0 the vector of `row(1, 2)` has no `entryVectorAt`.
+  const { entryVectors } = struct as unknown as VectorParts;
+  return types.map((type, index) => itemsOf(entryVectors?.[index] ?? struct.entryVectorAt(index), type));
 }
 
 function run(items: Items, start: number, length: number): Value[] {

@@ -24,7 +24,7 @@ type Spelling = keyof typeof DOUBTFUL_SPELLINGS;
 export interface NumberGuess {
   raw: string;
   position: number;
-  /** What else it could be. Follows the value in a sentence. */
+  /** The other reading, worded to follow the value in a sentence. */
   doubt: string;
   /** The mark by which it is a number. */
   mark: DecimalMark;
@@ -130,7 +130,7 @@ export class ColumnConventions {
   }
 }
 
-/** A quick test that spares plain numbers the survey of all rows. */
+/** A quick test that spares plain numbers a pass over all rows. */
 export function mayBeGuessed(text: string): boolean {
   return /,|(\.\d{3}|[)-])\s*$/.test(text);
 }

@@ -13,11 +13,11 @@ import { TypeInference } from './type-inference.ts';
 export interface ColumnProfile {
   name: string;
   inference: TypeInference;
-  /** Where its first value was that left the type in doubt. */
+  /** The position of the first ambiguous value. */
   doubtAt?: number;
   /** How many of its values are not NULL. */
   count: number;
-  /** In a file: the value that made it text, and the survey of all others. */
+  /** In a file: the value that made it text, and the inference from all other values. */
   firstText?: { raw: unknown; position: number; others: TypeInference };
   /** In CSV: the value that is a number only by a guess. */
   guess?: () => NumberGuess | undefined;
@@ -26,7 +26,7 @@ export interface ColumnProfile {
   firstTyped?: { raw: unknown; position: number };
 }
 
-/** With fewer values than this beside it, an odd one says nothing. */
+/** An odd value counts as a typo only beside at least this many regular ones. */
 const FEWEST_OTHERS = 3;
 const TEXT_WITHOUT_SCHEMA = 'The column is read as text; a schema would settle its type.';
 

@@ -1,3 +1,5 @@
+// Infers a type from values. Each value adds its kind to a set, and the type is the first row of WIDENINGS that covers
+// the set, or else VARCHAR. Lists, maps and structs keep one inference for each of their parts.
 import type { DataType } from '../../schema/data-type.ts';
 import { LIMITS } from '../../schema/limits.ts';
 import { fitsDouble, isWithin, nonFinite } from '../numbers.ts';
@@ -74,14 +76,14 @@ export class TypeInference {
     return fields.length > 0 ? { kind, fields } : { kind: 'MAP', key: { kind: 'VARCHAR' }, value: { kind: 'VARCHAR' } };
   }
 
-  /** A survey that goes on from the values before the one that made this one text. It knows nothing of their parts. */
+  /** A copy with the kinds seen before the value that made this one text, and without their nested parts. */
   withoutText(): TypeInference {
     const inference = new TypeInference(this.notation, this.depth);
     for (const kind of this.kinds) if (kind !== 'VARCHAR') inference.kinds.add(kind);
     return inference;
   }
 
-  /** The survey of a struct's field, a list's `element`, or a map's `key` or `value`. */
+  /** The inference for a struct's field, a list's `element`, or a map's `key` or `value`. */
   part(name: string): TypeInference {
     const part = this.parts.get(name.toLowerCase()) ?? {
       name,

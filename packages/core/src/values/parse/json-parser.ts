@@ -2,7 +2,7 @@
 import { LIMITS } from '../../schema/limits.ts';
 import { misfit, RawNumber, RawObject } from '../raw-value.ts';
 
-/** Its message shows nothing of the values. */
+/** A syntax error whose message quotes no values, as they may be redacted. */
 export class JsonSyntaxError extends Error {
   readonly offset: number;
 

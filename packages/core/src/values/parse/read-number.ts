@@ -63,7 +63,7 @@ export function readFloat(raw: unknown, notation: Notation): number {
   return kept ? shortest : misfit('has more digits than a FLOAT keeps');
 }
 
-/** For the exact types. A JavaScript number this large has been rounded before we see it. */
+/** A number's text for an integer or a decimal. A JavaScript number beyond 2^53 is refused, as it is already rounded. */
 function exactText(raw: unknown, notation: Notation): string {
   if (typeof raw === 'number' && Math.abs(raw) > Number.MAX_SAFE_INTEGER && Number.isFinite(raw)) {
     misfit('is too large for a JavaScript number to hold exactly. Write it as a bigint or as text');

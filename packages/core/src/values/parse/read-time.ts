@@ -76,7 +76,7 @@ function dateTimeAt(date: Date, zone: string | undefined): DateTime {
   return { days, clock: { seconds: seconds - days * SECONDS_PER_DAY, fraction, zone: zone ? undefined : 0 } };
 }
 
-/** Where all is in UTC, `Z` says nothing that the type would lose. */
+/** Refuses an offset, except `Z` in a session whose time zone is UTC, where dropping it loses nothing. */
 function refuseOffset({ zone }: Clock, { timeZone }: Notation): void {
   if (zone !== undefined && (zone !== 0 || !isUtc(timeZone))) misfit('has an offset, which that type would drop');
 }

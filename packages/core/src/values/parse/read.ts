@@ -1,4 +1,4 @@
-// The one rule: a raw value is read as a type only where that loses nothing.
+// Reads a raw value as a type. A value that would lose anything is a Misfit.
 import { unknownName } from '../../errors/spelling.ts';
 import type { DataType, Field, ListType, MapType, StructOrUnionType } from '../../schema/data-type.ts';
 import { typeName } from '../../schema/type-names.ts';
