@@ -2,6 +2,7 @@
 
 import type { SchemaInput } from '../schema/struct-type.ts';
 import { isTable } from '../table/brand.ts';
+import { loadRowsSource } from '../table/deferred.ts';
 import type { Table } from '../table/types.ts';
 import type { CheckedTable } from './checks/checked-table.ts';
 import { type CheckRequest, otherTable } from './checks/request.ts';
@@ -95,7 +96,7 @@ export const TABLE_CHECKS = {
     options: [...CHECK_OPTIONS, 'on'],
     async run(request, given: unknown) {
       const other = otherTable(request, given);
-      const parent = 'open' in other ? other : (await import('../table/rows-source.ts')).rowsSource(other);
+      const parent = 'open' in other ? other : await loadRowsSource(other);
       // Unless both tables are on a cluster, the check runs here.
       const place = request.source.remote && parent.remote ? {} : { remote: undefined };
       const child = await open({ ...request, source: { ...request.source, ...place } });

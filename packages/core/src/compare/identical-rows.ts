@@ -1,7 +1,9 @@
 // Most assertions pass, on a few flat rows written in the test. To have DuckDB read those rows as a table costs
 // 1.9 ms, where a whole test of the `metastore` benchmark takes 6.3. So rows that are identical to the table's own
 // skip that. They are equal under every rule, and a property test holds this file to the comparer.
+
 import type { Field, Schema } from '../schema/data-type.ts';
+import { loadRowsSource } from '../table/deferred.ts';
 import type { Scratch } from '../table/scratch.ts';
 import type { TableSource } from '../table/source.ts';
 import type { RowsInput } from '../table/types.ts';
@@ -29,7 +31,7 @@ export async function compareWithRows(
   const { compareTables } = await import('./compare-tables.ts');
   const expected = rows.some((row) => holdsMatcher(row))
     ? (await import('./asymmetric/matcher-rows.ts')).matcherRowsSource(rows)
-    : (await import('../table/rows-source.ts')).rowsSource(rows);
+    : await loadRowsSource(rows);
   return compareTables(scratch, { actual: source, expected }, settings, contain, actual);
 }
 

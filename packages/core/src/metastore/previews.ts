@@ -1,5 +1,6 @@
 import { identifiersIn } from '../sql/tokens.ts';
 import type { TablePreview } from '../table/cells/cell.ts';
+import { loadPreview } from '../table/deferred.ts';
 import { withScratch } from '../table/scratch.ts';
 import type { Session } from '../table/session.ts';
 import type { TestMetastore } from './test-metastore.ts';
@@ -9,7 +10,6 @@ const ROWS = 20;
 
 /** The first rows of the fixtures that the test's SQL named, as they were before it ran. */
 export async function previewFixtureTables(metastore: TestMetastore): Promise<TablePreview[]> {
-  const { previewOf } = await import('../table/preview.ts');
   const named = identifiersIn(metastore.statements.join('\n;'));
   const all = metastore.fixtureTableSets.flatMap((set) => set.tables.map((table) => ({ set, table })));
   const used = all.filter(({ table }) => named.has(table.name.table.toLowerCase()));
@@ -30,7 +30,7 @@ export async function previewFixtureTables(metastore: TestMetastore): Promise<Ta
     const previews: TablePreview[] = [];
     for (const { set, table } of shown.slice(0, MOST_TABLES)) {
       const source = metastore.catalogs.fixtureFileSource(set, table);
-      previews.push(await previewOf(scratch, await source.open(scratch), source.label, ROWS));
+      previews.push(await loadPreview(scratch, await source.open(scratch), source.label, ROWS));
     }
     return previews;
   });

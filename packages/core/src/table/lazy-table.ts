@@ -5,6 +5,7 @@ import type { StructType } from '../schema/struct-type.ts';
 import { toStructType } from '../schema/to-spark.ts';
 import { plainRows } from '../values/duckdb/plain.ts';
 import type { Row } from '../values/value.ts';
+import { loadPreview } from './deferred.ts';
 import { derivedSource } from './derived-source.ts';
 import { frozenSource } from './frozen-source.ts';
 import { type Scratch, withScratch } from './scratch.ts';
@@ -67,9 +68,8 @@ export class LazyTable implements Table {
 
   async show(limit = 20): Promise<void> {
     if (!Number.isSafeInteger(limit) || limit < 0) throw new UsageError(`show() takes a number of rows, not ${limit}.`);
-    const { previewOf } = await import('./preview.ts');
     const preview = await this.readHead(limit, (relation, scratch) =>
-      previewOf(scratch, relation, this.source.label, limit),
+      loadPreview(scratch, relation, this.source.label, limit),
     );
     await this.session.observer.show(this.source.remote ? { ...preview, totalRows: await this.count() } : preview);
   }
