@@ -1,6 +1,5 @@
 import { createHash } from 'node:crypto';
 import type { Shard } from '@datatest/reporters/events';
-import { balance } from './balance.ts';
 import type { Timings } from './timings.ts';
 
 /** Tests that must stay together. */
@@ -17,7 +16,7 @@ export function shardGroups<G extends Group>(
   shard: Shard,
   timings?: Timings,
 ): { groups: G[]; planHash: string } {
-  const shardOf = timings ? balance(groupTimes(groups, timings), shard.total) : splitByCount(groups, shard.total);
+  const shardOf = timings ? splitByTime(groupTimes(groups, timings), shard.total) : splitByCount(groups, shard.total);
   const placed = groups.flatMap(({ testIds }, index) => testIds.map((id) => `${id} ${shardOf[index]}`));
   return {
     groups: groups.filter((_, index) => shardOf[index] === shard.current - 1),
@@ -42,7 +41,20 @@ function splitByCount(groups: readonly Group[], shards: number): number[] {
   });
 }
 
-/** Whole milliseconds, at least one a test, so that instant tests spread out too. */
+/** Gives each group in turn, longest first, to the shard with the least work. The result is within 4/3 of the best. */
+function splitByTime(times: readonly number[], shards: number): number[] {
+  const loads = times.slice(0, shards).map(() => 0);
+  const shardOf = times.map(() => 0);
+  for (const [index, time] of [...times.entries()].sort(([, a], [, b]) => b - a)) {
+    const least = Math.min(...loads);
+    const shard = loads.indexOf(least);
+    shardOf[index] = shard;
+    loads[shard] = least + time;
+  }
+  return shardOf;
+}
+
+/** Each test counts as at least one millisecond, so that instant tests spread out too. */
 function groupTimes(groups: readonly Group[], timings: Timings): number[] {
   // A time of 0 is a skipped test's, and says nothing of how long a new test may take.
   const known = groups.flatMap(({ testIds }) => testIds.flatMap((id) => timings.get(id) || [])).sort((a, b) => a - b);
