@@ -3,16 +3,19 @@ import type { RunStatus } from '@datatest/reporters/events';
 import { reserveStdout } from '@datatest/reporters/reserve-stdout';
 import { findConfig, loadConfig } from '@datatest/runner/config/load';
 import { type ConfigSource, type Overrides, type ResolvedConfig, resolveConfig } from '@datatest/runner/config/resolve';
-import { Invocation } from '@datatest/runner/parent/invocation';
-import { Run } from '@datatest/runner/parent/run';
-import { RunEvents } from '@datatest/runner/parent/run-events';
+import { createNodeHost } from '@datatest/runner/node-host/node-host';
+import { changedSince } from '@datatest/runner/parent/git-changes';
+import { reportFailedStart } from '@datatest/runner/parent/run-events';
 import type { Selection } from '@datatest/runner/parent/selection';
-import { toTestError } from '@datatest/runner/report-error';
+import { TestSession } from '@datatest/runner/parent/test-session';
+import { watch } from '@datatest/runner/parent/watch';
 import type { Command } from 'commander';
 import { reporterContext } from '../reporter-context.ts';
 import { addTestFlags, readTestFlags, type TestFlags } from '../test-flags.ts';
 
 const EXIT_CODES: Record<RunStatus, number> = { passed: 0, failed: 1, timedout: 1, interrupted: 130 };
+/** npm and the terminal may each pass on one Ctrl-C, and the two count as one. */
+const REPEATED_SIGNAL_MS = 500;
 
 export function defineCommand(command: Command): void {
   addTestFlags(command);
@@ -28,26 +31,40 @@ async function runTests(flags: TestFlags, overrides: Overrides, selection: Selec
     await reportBadConfig(error, source);
     throw error;
   });
-  if (flags.onlyChanged) {
-    const { changedSince } = await import('@datatest/runner/parent/git-changes');
-    selection.changedFiles = changedSince(flags.onlyChanged, config.rootDir);
-  }
-  const invocation = new Invocation(config, flags.debug ?? false, flags.watch ?? false);
-  const createRun = async (current: ResolvedConfig, chosen: Selection): Promise<Run> =>
-    new Run(current, chosen, invocation, await createReporters(current.reporter, reporterContext(current)));
-  if (!flags.watch) {
-    const status = await (await createRun(config, selection)).execute();
-    return invocation.interrupted ? 'interrupted' : status;
-  }
-  const { watch } = await import('@datatest/runner/parent/watch');
-  await watch({
-    config,
-    selection,
-    invocation,
-    createRun,
-    reloadConfig: () => loadQuietly(findConfig(flags.config, overrides)),
+  if (flags.onlyChanged) selection.changedFiles = changedSince(flags.onlyChanged, config.rootDir);
+  const session = new TestSession(config, {
+    hosts: [createNodeHost()],
+    debug: flags.debug ?? false,
+    watch: flags.watch ?? false,
+    createSink: (current) => createReporters(current.reporter, reporterContext(current)),
   });
-  return 'interrupted';
+  const { signal, interrupt } = handleInterrupts(session);
+  if (flags.watch) {
+    const reloadConfig = (): Promise<ResolvedConfig> => loadQuietly(findConfig(flags.config, overrides));
+    await watch(session, { selection, signal, onQuit: interrupt, reloadConfig });
+    return 'interrupted';
+  }
+  const request = { ...selection, isLast: true };
+  const { status } = await (selection.listOnly ? session.list(request) : session.run(request));
+  return signal.aborted ? 'interrupted' : status;
+}
+
+/** The first interrupt stops the session's run and aborts `signal`. Another kills the run without its teardown. */
+function handleInterrupts(session: TestSession): { signal: AbortSignal; interrupt(): void } {
+  const aborter = new AbortController();
+  const { signal } = aborter;
+  let lastAt = 0;
+  const interrupt = (): void => {
+    if (!signal.aborted) session.stop();
+    else if (performance.now() - lastAt >= REPEATED_SIGNAL_MS) session.kill();
+    else return;
+    lastAt = performance.now();
+    aborter.abort();
+  };
+  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(name, interrupt);
+  // A write fails when the program that was reading, such as `head`, has gone.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => signal.aborted || interrupt());
+  return { signal, interrupt };
 }
 
 /** What the config prints goes to standard error, as standard output may belong to a JSON report. */
@@ -56,12 +73,9 @@ async function loadQuietly(source: ConfigSource): Promise<ResolvedConfig> {
   return loadConfig(source).finally(release);
 }
 
-/** A program that asked for JSON gets JSON, even then. */
+/** A program that asked for JSON gets JSON, also when the config does not load. */
 async function reportBadConfig(error: unknown, source: ConfigSource): Promise<void> {
   const config = resolveConfig({}, source);
   if (!config.reporter?.some(([name]) => name === 'json')) return;
-  const events = new RunEvents(await createReporters([['json']], reporterContext(config)), config);
-  events.emit({ type: 'error', error: toTestError(error, config.rootDir) });
-  events.start([], 0, { filters: [] });
-  await events.end('failed');
+  await reportFailedStart(error, config, await createReporters([['json']], reporterContext(config)));
 }

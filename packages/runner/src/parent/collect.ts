@@ -1,29 +1,31 @@
-import type { CollectedFile } from '../protocol.ts';
 import { relativePath } from '../report-error.ts';
-import type { WorkerDied } from './worker-process.ts';
-import type { Workers } from './workers.ts';
+import type { CollectedFile, WorkerExit } from '../test-host.ts';
+import type { WorkerSlots } from './worker-slots.ts';
 
-/** Loads test files in workers, which stay to run them unless they are very many. A file that ends its worker is a file that did not load. */
+/** Loads test files in workers, which stay to run them unless they dropped some. A file that ends its worker did not load. */
 export async function collectFiles(
   files: readonly string[],
-  workers: Workers,
+  workers: WorkerSlots,
   slots: number,
   rootDir: string,
   signal: AbortSignal,
 ): Promise<CollectedFile[]> {
   const collected = new Map<string, CollectedFile>();
-  const waiting = files.toReversed();
+  // The files of one host come together, so that a slot changes its worker as seldom as it can.
+  const waiting = workers.hosts.flatMap((host) => files.filter((file) => workers.hostOf(file) === host)).reverse();
   const work = async (slot: number): Promise<void> => {
     let dropped = false;
     for (let file = waiting.pop(); file && !signal.aborted; file = waiting.pop()) {
-      const worker = workers.get(slot);
+      const host = workers.hostOf(file);
+      if ((workers.peek(slot)?.host ?? host) !== host) await workers.stop(slot);
+      const worker = workers.get(slot, host);
       try {
-        const loaded = await worker.call('collect', file);
+        const loaded = await worker.process.collect(file);
         collected.set(file, loaded);
         worker.loadedFiles.add(file);
         dropped ||= loaded.dropped ?? false;
       } catch (thrown) {
-        const { error, reason } = thrown as WorkerDied;
+        const { error, reason } = thrown as WorkerExit;
         const shown = relativePath(rootDir, file);
         const errors = [
           {

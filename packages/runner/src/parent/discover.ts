@@ -5,9 +5,9 @@ import { isInside } from '@datatest/core/processes/owned-folder';
 import picomatch from 'picomatch';
 import { globSync } from 'tinyglobby';
 import type { Project, ResolvedConfig } from '../config/resolve.ts';
-import { testFileOfSnapshot } from './obsolete-snapshots.ts';
+import type { TestHost } from '../test-host.ts';
 
-const NEVER = ['**/node_modules/**', '**/site-packages/**'];
+const IGNORED = ['**/node_modules/**', '**/site-packages/**'];
 
 export interface Discovery {
   /** Each test file, in order, with the projects that it belongs to. */
@@ -16,20 +16,20 @@ export interface Discovery {
   snapshots: string[];
 }
 
-export function discover(config: ResolvedConfig, projects: readonly Project[]): Discovery {
+export function discover(config: ResolvedConfig, projects: readonly Project[], hosts: readonly TestHost[]): Discovery {
   const listings = new Map<string, string[]>();
   const files = new Map<string, Project[]>();
   for (const project of projects) {
     const { testDir } = project;
     if (!existsSync(testDir)) throw new UsageError(`testDir: ${testDir} does not exist.`);
-    const listing = listings.get(testDir) ?? list(testDir, config.outputDir);
+    const listing = listings.get(testDir) ?? list(testDir, config.outputDir, hosts);
     listings.set(testDir, listing);
     const [matches, ignored] = [
       matcher(project.testMatch, config.rootDir),
       matcher(project.testIgnore, config.rootDir),
     ];
     for (const file of listing) {
-      if (/\.[cm]?[jt]sx?$/.test(file) && matches(file) && !ignored(file))
+      if (matches(file) && !ignored(file) && hosts.some((host) => host.matches(file)))
         files.set(file, [...(files.get(file) ?? []), project]);
     }
   }
@@ -39,9 +39,13 @@ export function discover(config: ResolvedConfig, projects: readonly Project[]): 
   return { files: new Map([...files].sort(([a], [b]) => (a < b ? -1 : 1))), snapshots };
 }
 
-function list(dir: string, outputDir: string): string[] {
-  const patterns = ['**/*.{ts,mts,cts,tsx,js,mjs,cjs,jsx}', '**/*-snapshots/**'];
-  const found = globSync(patterns, { cwd: dir, ignore: NEVER, expandDirectories: false }).map((file) =>
+export function testFileOfSnapshot(path: string): string | undefined {
+  return /^(.*\.[cm]?[jt]sx?)-snapshots[\\/]/.exec(path)?.[1];
+}
+
+function list(dir: string, outputDir: string, hosts: readonly TestHost[]): string[] {
+  const patterns = [`**/*.@(${hosts.flatMap((host) => host.extensions).join('|')})`, '**/*-snapshots/**'];
+  const found = globSync(patterns, { cwd: dir, ignore: IGNORED, expandDirectories: false }).map((file) =>
     resolve(dir, file),
   );
   return isInside(dir, outputDir) ? found : found.filter((file) => !isInside(file, outputDir));
@@ -52,7 +56,7 @@ function matcher(patterns: readonly (string | RegExp)[], rootDir: string): (file
   const tests = patterns.map((pattern) => {
     if (pattern instanceof RegExp) return (file: string) => file.replaceAll(sep, '/').search(pattern) >= 0;
     const glob = picomatch([pattern, `**/${pattern.replace(/^\.\//, '')}`], { dot: true, nocase: true });
-    // Not on the absolute path, where a folder above the project could match and hide every test.
+    // A glob gets the relative path, or a folder above the project could match and hide every test.
     return (file: string) =>
       glob((isAbsolute(pattern) ? file : relative(rootDir, file).replace(/^(\.\.[\\/])+/, '')).replaceAll(sep, '/'));
   });

@@ -1,8 +1,8 @@
 import { existsSync, readFileSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isInside, reservePath } from '@datatest/core/processes/owned-folder';
-import { ANY_DATA_FILE } from '../protocol.ts';
-import type { PlannedTest } from './plan.ts';
+import { ANY_DATA_FILE } from '../test-host.ts';
+import type { PlannedTest } from './planned-test.ts';
 
 const FILE = '.last-run.json';
 /** Version 1 left out the files that SQL and `fs` read, so only its failed tests are taken over. */
@@ -21,7 +21,7 @@ interface Stored {
 
 /** What earlier runs left in the output folder for `--last-failed`, `--only-changed` and `--watch`. It is only a cache. */
 export class History {
-  /** Absent if there was no earlier run. */
+  /** This is absent if there was no earlier run. */
   readonly lastFailed: ReadonlySet<string> | undefined;
   private readonly inputs = new Map<string, Stamps>();
   private readonly stamps = new Map<string, string>();
@@ -39,7 +39,7 @@ export class History {
     }
   }
 
-  /** Notes what some tests used. Without `files`, that is unknown. */
+  /** Records the files that some tests used, or that these are unknown. */
   record(testIds: readonly string[], files: readonly string[] | undefined): void {
     const stamps =
       files &&
@@ -50,7 +50,7 @@ export class History {
     }
   }
 
-  /** Whether a change to one of these files may change a test's result. `imports` are its file's, as loaded now. */
+  /** Whether a change to one of these files may change a test's result. `imports` are the test file's current ones. */
   mayAffect(changed: readonly string[], test: PlannedTest, imports: readonly string[]): boolean {
     const used = this.inputs.get(test.entry.id);
     // If a file has changed since the record was made, the test may use other files by now.

@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs';
 import { relativePath } from '../report-error.ts';
-import type { Choice } from './choose-tests.ts';
-
-export function testFileOfSnapshot(path: string): string | undefined {
-  return /^(.*\.[cm]?[jt]sx?)-snapshots[\\/]/.exec(path)?.[1];
-}
+import { testFileOfSnapshot } from './discover.ts';
+import type { TestPlan } from './test-plan.ts';
 
 /** A warning of the snapshot files that no test used, after a run of all tests. */
-export function describeObsoleteSnapshots({ tests, discovery }: Choice, used: ReadonlySet<string>): string | undefined {
-  // Only a test that passed has surely come to all its snapshots.
+export function describeObsoleteSnapshots(
+  { tests, discovery }: TestPlan,
+  used: ReadonlySet<string>,
+): string | undefined {
+  // Only a test that passed is sure to have reached all its snapshots.
   const unsure = new Set(tests.filter(({ attempts }) => attempts.at(-1)?.status !== 'passed').map(({ file }) => file));
   const obsolete = discovery.snapshots.filter((path) => {
     const file = testFileOfSnapshot(path) as string;

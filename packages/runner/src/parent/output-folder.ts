@@ -3,11 +3,11 @@ import { join } from 'node:path';
 import { claimFolder, recordWritten } from '@datatest/core/processes/owned-folder';
 import type { ResolvedConfig } from '../config/resolve.ts';
 import { relativePath } from '../report-error.ts';
-import { outputNameOf, type PlannedTest } from './plan.ts';
+import { outputNameOf, type PlannedTest } from './planned-test.ts';
 
 /** The config's `outputDir` during one run. Each attempt gets a folder in it that does not exist yet. */
 export class OutputFolder {
-  /** What was left after the clearing, in lower case, as file systems may ignore case. */
+  /** The names that were left after the folder was cleared. They are in lower case, as file systems may ignore case. */
   private taken = new Set<string>();
 
   constructor(

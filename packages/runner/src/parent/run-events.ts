@@ -1,8 +1,8 @@
 import { messageOf } from '@datatest/core/errors/usage-error';
 import type { EventSink, RunEvent, RunStartEvent, RunStatus } from '@datatest/reporters/events';
 import type { ResolvedConfig } from '../config/resolve.ts';
-import { relativePath } from '../report-error.ts';
-import type { PlannedTest } from './plan.ts';
+import { relativePath, toTestError } from '../report-error.ts';
+import type { PlannedTest } from './planned-test.ts';
 import type { Selection } from './selection.ts';
 
 /** Keeps a run's event stream in shape: `runStart` first, each warning once, `runEnd` last. */
@@ -10,7 +10,7 @@ export class RunEvents {
   hasErrors = false;
   private readonly startedAt = Date.now();
   private readonly warnings = new Set<string>();
-  /** What happened before the tests were known. */
+  /** Holds the events that came before the tests were known. */
   private early: RunEvent[] | undefined = [];
 
   constructor(
@@ -59,4 +59,12 @@ export class RunEvents {
       return status === 'passed' ? 'failed' : status;
     }
   }
+}
+
+/** Reports a run that `error` kept from starting. */
+export async function reportFailedStart(error: unknown, config: ResolvedConfig, sink: EventSink): Promise<void> {
+  const events = new RunEvents(sink, config);
+  events.emit({ type: 'error', error: toTestError(error, config.rootDir) });
+  events.start([], 0, { filters: [] });
+  await events.end('failed');
 }

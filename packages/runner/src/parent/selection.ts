@@ -4,9 +4,9 @@ import { unknownName } from '@datatest/core/errors/spelling';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { isInside } from '@datatest/core/processes/owned-folder';
 import type { Project } from '../config/resolve.ts';
-import type { PlannedTest } from './plan.ts';
+import type { PlannedTest } from './planned-test.ts';
 
-/** Which tests the command line asks for. */
+/** Which tests a run is asked for. */
 export interface Selection {
   /** Each is a path or a regular expression for paths, with an optional `:line`. */
   filters: string[];
@@ -16,6 +16,8 @@ export interface Selection {
   /** Projects' dependencies and teardowns are ignored. */
   noDeps?: boolean;
   lastFailed?: boolean;
+  /** Only these tests run, with the rest of their serial groups. */
+  testIds?: ReadonlySet<string>;
   /** Absolute paths. Only tests that one of them may affect are run. */
   changedFiles?: readonly string[];
   listOnly?: boolean;

@@ -24,7 +24,7 @@ function slowest(times: number[], total: number) {
 function bestByBruteForce([time, ...rest]: number[], loads: number[]): number {
   if (time === undefined) return Math.max(...loads);
   const choices = [...new Set(loads)].map((load) => loads.with(loads.indexOf(load), load + time));
-  return Math.min(...choices.map((choice) => bestByBruteForce(rest, choice)));
+  return Math.min(...choices.map((plan) => bestByBruteForce(rest, plan)));
 }
 
 test('each test is in exactly one shard, and a group stays together', () => {

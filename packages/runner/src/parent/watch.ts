@@ -4,56 +4,57 @@ import { basename, relative } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '@datatest/core/errors/usage-error';
 import { isInside } from '@datatest/core/processes/owned-folder';
-import { FSWatcher } from 'chokidar';
+import type { FSWatcher } from 'chokidar';
 import type { ResolvedConfig } from '../config/resolve.ts';
 import { forgetProjectModules } from '../loader/load.ts';
-import type { Invocation } from './invocation.ts';
-import type { Run } from './run.ts';
 import type { Selection } from './selection.ts';
+import type { RunResult } from './test-run.ts';
+import type { TestSession } from './test-session.ts';
 
 /** An editor may save a file in several steps. */
 const SETTLE_MS = 40;
-const NEVER_INPUTS =
+const IGNORED =
   /^(node_modules|\.git|\.yarn|\.venv|venv|site-packages|__pycache__|datatest-report|blob-report|\.\w+_cache|\.idea|\.vscode|\.DS_Store)$|~$|\.sw[px]$/;
 
-export interface Watching {
-  config: ResolvedConfig;
+export interface WatchOptions {
   selection: Selection;
-  invocation: Invocation;
-  createRun(config: ResolvedConfig, selection: Selection): Promise<Run>;
+  /** Watching ends when this is aborted. */
+  signal: AbortSignal;
+  /** Called when the user presses a key that quits. */
+  onQuit(): void;
   reloadConfig(): Promise<ResolvedConfig>;
 }
 
-/** Runs the tests, then those that each change may affect, until it is interrupted. */
-export async function watch({ config, selection, invocation, createRun, reloadConfig }: Watching): Promise<void> {
-  const changes = new Changes(config, invocation);
-  await changes.ready;
+/** Runs the tests, then those that each edit may affect, until it is interrupted. */
+export async function watch(session: TestSession, options: WatchOptions): Promise<void> {
+  const { selection, signal, reloadConfig } = options;
+  const { FSWatcher } = await import('chokidar');
+  const edits = new EditWatcher(FSWatcher, session, options);
+  await edits.ready;
   const say = (text: string): void => void process.stderr.write(`${text}\n`);
-  let run: Run | undefined = await createRun(config, selection);
-  let echoed = false;
-  while (!invocation.interrupted) {
-    await run?.execute();
-    const inputs = new Set([...(run?.history.allInputs() ?? []), ...[...(run?.choice?.imports.values() ?? [])].flat()]);
-    changes.follow(inputs);
-    // What changed during a run was often written by its tests, and to follow that each time would never end.
-    const isEdit = (file: string): boolean => /\.([cm]?[jt]sx?|py)$/.test(file) || !echoed;
-    changes.keepOnly((file) => isEdit(file) && [...inputs].some((input) => isInside(file, input)));
-    echoed = changes.pending;
-    if (!changes.pending && !invocation.interrupted)
-      say('\nWaiting for changes. Press Enter to run all tests, or q to quit.');
-    const changedFiles = await changes.next();
-    if (invocation.interrupted) break;
+  const sayError = (error: unknown): undefined => void say(`Error: ${messageOf(error)}`);
+  const rerun = async (changedFiles: string[] | undefined): Promise<RunResult | undefined> => {
+    forgetProjectModules();
+    session.config = await reloadConfig();
+    return signal.aborted ? undefined : session.run({ ...selection, lastFailed: false, changedFiles });
+  };
+  let result = signal.aborted ? undefined : await session.run(selection);
+  let ranForOwnWrites = false;
+  while (!signal.aborted) {
+    const inputs = [...(result?.inputs() ?? [])];
+    edits.follow(inputs);
+    // Data that changed during a run was often written by its tests. To rerun for that twice in a row could never end.
+    const counts = (file: string): boolean => /\.([cm]?[jt]sx?|py)$/.test(file) || !ranForOwnWrites;
+    edits.keepOnly((file) => counts(file) && inputs.some((input) => isInside(file, input)));
+    ranForOwnWrites = edits.pending;
+    if (!edits.pending) say('\nWaiting for changes. Press Enter to run all tests, or q to quit.');
+    const changedFiles = await edits.next();
+    if (signal.aborted) break;
     say(changedFiles ? `\nChanged: ${namesOf(changedFiles)}` : '');
-    try {
-      forgetProjectModules();
-      run = await createRun(await reloadConfig(), { ...selection, lastFailed: false, changedFiles });
-    } catch (error) {
-      run = undefined;
-      say(`Error: ${messageOf(error)}`);
-    }
+    result = await rerun(changedFiles).catch(sayError);
   }
-  await changes.close();
-  await invocation.disposePlugins((error) => say(`Error: ${messageOf(error)}`));
+  await edits.close();
+  for (const error of await session.close()) sayError(error);
 }
 
 /** An editor's temporary file is gone by now, and is named only if nothing else changed. */
@@ -63,22 +64,25 @@ function namesOf(changedFiles: readonly string[]): string {
   return shown.map((file) => relative(process.cwd(), file)).join(', ');
 }
 
-/** The files that have changed, and the keys that were pressed. */
-class Changes {
+/** Collects the files that have changed, and the keys that were pressed. */
+class EditWatcher {
   readonly ready: Promise<unknown>;
   private readonly watcher: FSWatcher;
+  private readonly rootDir: string;
   private files = new Set<string>();
   private everything = false;
   private wake = (): void => {};
 
   constructor(
-    private readonly config: ResolvedConfig,
-    private readonly invocation: Invocation,
+    Watcher: typeof FSWatcher,
+    { config, runDir, debug }: TestSession,
+    private readonly options: WatchOptions,
   ) {
+    this.rootDir = config.rootDir;
     const ignored = (path: string): boolean =>
       path !== config.rootDir &&
-      (NEVER_INPUTS.test(basename(path)) || isInside(path, config.outputDir) || isInside(path, invocation.runDir));
-    this.watcher = new FSWatcher({ ignoreInitial: true, ignored, ignorePermissionErrors: true });
+      (IGNORED.test(basename(path)) || isInside(path, config.outputDir) || isInside(path, runDir));
+    this.watcher = new Watcher({ ignoreInitial: true, ignored, ignorePermissionErrors: true });
     this.watcher.add([config.rootDir, ...config.projects.map((project) => project.testDir)]);
     this.watcher.on('all', (_, path) => {
       this.files.add(path);
@@ -86,9 +90,8 @@ class Changes {
     });
     this.watcher.on('error', (error) => process.stderr.write(`Some changes may be missed: ${messageOf(error)}\n`));
     this.ready = once(this.watcher, 'ready');
-    invocation.onInterrupt(() => this.wake());
-    if (process.stdin.isTTY && !invocation.debug)
-      process.stdin.setRawMode(true).on('data', (key) => this.onKey(String(key)));
+    options.signal.addEventListener('abort', () => this.wake());
+    if (process.stdin.isTTY && !debug) process.stdin.setRawMode(true).on('data', (key) => this.onKey(String(key)));
   }
 
   get pending(): boolean {
@@ -97,7 +100,7 @@ class Changes {
 
   /** Watches inputs outside the project too, but no folder around it, which may be the whole disk. */
   follow(inputs: Iterable<string>): void {
-    const { rootDir } = this.config;
+    const { rootDir } = this;
     this.watcher.add([...inputs].filter((input) => !isInside(input, rootDir) && !isInside(rootDir, input)));
   }
 
@@ -107,7 +110,7 @@ class Changes {
 
   /** Waits for a change. It gives nothing if all tests are to run. */
   async next(): Promise<string[] | undefined> {
-    while (!this.pending && !this.invocation.interrupted) await new Promise<void>((wake) => (this.wake = wake));
+    while (!this.pending && !this.options.signal.aborted) await new Promise<void>((wake) => (this.wake = wake));
     await sleep(SETTLE_MS);
     const files = this.everything ? undefined : [...this.files];
     this.files.clear();
@@ -121,7 +124,7 @@ class Changes {
   }
 
   private onKey(key: string): void {
-    if (key === 'q' || key === '\x03' || key === '\x04') this.invocation.interrupt();
+    if (key === 'q' || key === '\x03' || key === '\x04') this.options.onQuit();
     this.everything ||= key === '\r' || key === '\n';
     this.wake();
   }

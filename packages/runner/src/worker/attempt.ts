@@ -9,20 +9,20 @@ import { suitesOf, type TestCase } from '../api/suite.ts';
 import type { WorkerInfo } from '../api/test-info.ts';
 import type { Project, ResolvedConfig } from '../config/resolve.ts';
 import type { SettingLayer } from '../plugin.ts';
-import { ANY_DATA_FILE, type Job, type JobTest } from '../protocol.ts';
 import { toTestError } from '../report-error.ts';
-import { AwaitWatch } from './awaited.ts';
+import { ANY_DATA_FILE, type ScheduledTest, type TestGroup } from '../test-host.ts';
+import { AwaitTracker } from './await-tracker.ts';
 import { queue, send } from './channel.ts';
-import { type Budget, budget, Clock, now, Stopped } from './clock.ts';
-import type { RunningTest } from './context.ts';
+import type { RunningTest, StepDetails } from './context.ts';
 import { filesReadBy } from './module-inputs.ts';
-import { owner } from './owner.ts';
-import { type StepDetails, Steps } from './steps.ts';
+import { type OwningAttempt, owner } from './owner.ts';
+import { Steps } from './steps.ts';
 import { AttemptInfo, Skipped } from './test-info.ts';
+import { type Budget, budget, now, StageAborted, TimeoutManager } from './timeout-manager.ts';
 
-/** What the attempts of one job share. */
-export interface JobContext {
-  job: Job;
+/** What the attempts of one group share. */
+export interface GroupContext {
+  group: TestGroup;
   config: ResolvedConfig;
   project: Project;
   worker: WorkerInfo;
@@ -31,22 +31,22 @@ export interface JobContext {
 }
 
 /** The state of one attempt at one test. */
-export class Attempt implements RunningTest {
+export class Attempt implements OwningAttempt {
   readonly ref: AttemptRef;
   readonly info: AttemptInfo;
   readonly config: ResolvedConfig;
-  readonly clock: Clock;
+  readonly timeouts: TimeoutManager;
   readonly budget: Budget;
-  readonly awaits = new AwaitWatch();
+  readonly awaits = new AwaitTracker();
   readonly startedAt = now();
   readonly extras: RunningTest['extras'] = {};
   readonly observer: Observer;
   allHook: RunningTest['allHook'];
   redacted: boolean;
-  /** Some of its code was left running. */
-  spoiled = false;
+  /** Some of the test's code could not be stopped, and may still be running. */
+  hasRunawayCode = false;
   ended = false;
-  /** Absent once another program has read files for it. */
+  /** This becomes undefined once another program has read files for the test. */
   private filesUsed: Set<string> | undefined = new Set();
   private readonly snapshots = new Set<string>();
   private readonly steps = new Steps(this);
@@ -57,16 +57,16 @@ export class Attempt implements RunningTest {
   private readonly waits: (() => Promise<void>)[] = [];
 
   constructor(
-    private readonly context: JobContext,
-    planned: JobTest,
+    private readonly context: GroupContext,
+    planned: ScheduledTest,
     private readonly test: TestCase | undefined,
   ) {
     this.ref = { testId: planned.testId, retry: planned.retry };
     this.config = context.config;
-    this.info = new AttemptInfo(this, context.worker, context.job, planned, test);
+    this.info = new AttemptInfo(this, context.worker, context.group, planned, test);
     const configured = test && suitesOf(test).findLast((suite) => suite.timeout !== undefined)?.timeout;
     this.budget = budget('Test', context.debug ? 0 : (configured ?? context.project.timeout));
-    this.clock = new Clock(context.debug, (message) => this.timeOut(message));
+    this.timeouts = new TimeoutManager(context.debug, (message) => this.timeOut(message));
     this.redacted = [this.expectConfig.table?.redact ?? []].flat().length > 0;
     this.observer = {
       fileUsed: (path) => void this.filesUsed?.add(path),
@@ -102,12 +102,12 @@ export class Attempt implements RunningTest {
   }
 
   offTheClock<T>(work: () => Promise<T>): Promise<T> {
-    return this.clock.phase('starting up', work, budget('Start-up', 0));
+    return this.timeouts.phase('starting up', work, budget('Start-up', 0));
   }
 
   /** `location` is where to point if the error's stack has no line of the user's. */
   addError(thrown: unknown, location: Location | undefined = this.test?.location): void {
-    if (thrown instanceof Stopped || (typeof thrown === 'object' && this.reported.has(thrown))) return;
+    if (thrown instanceof StageAborted || (typeof thrown === 'object' && this.reported.has(thrown))) return;
     this.reported.add(thrown);
     if (thrown instanceof Skipped) {
       if (this.info.status === 'passed') this.info.status = 'skipped';
@@ -122,8 +122,8 @@ export class Attempt implements RunningTest {
 
   /** Stops waiting for the test's code, which may go on running. */
   abandon(): void {
-    this.spoiled = true;
-    this.clock.stop();
+    this.hasRunawayCode = true;
+    this.timeouts.stop();
     this.aborter.abort();
   }
 
@@ -152,8 +152,8 @@ export class Attempt implements RunningTest {
     this.context.fileCleanUps.push(cleanUp);
   }
 
-  mustBeAwaited<T>(promise: Promise<T>, complaint: () => unknown): Promise<T> {
-    return this.awaits.watch(promise, complaint);
+  mustBeAwaited<T>(promise: Promise<T>, makeError: () => unknown): Promise<T> {
+    return this.awaits.watch(promise, makeError);
   }
 
   retrying<T>(tries: () => Promise<T>): Promise<T> {
@@ -178,17 +178,17 @@ export class Attempt implements RunningTest {
   }
 
   leftRunning(): void {
-    this.spoiled = true;
+    this.hasRunawayCode = true;
   }
 
-  /** Reports the attempt to the parent, along with the next test's start or the job's end. */
+  /** Reports the attempt to the parent, along with the next test's start or the group's end. */
   end(): void {
     const { info } = this;
     this.ended = true;
     // A test that caught its own skip ran on, and has an ordinary result.
     if (info.status === 'passed' && info.expectedStatus === 'skipped') info.expectedStatus = 'passed';
-    const passedWrongly = info.status === 'passed' && info.expectedStatus === 'failed';
-    if (passedWrongly)
+    const passedUnexpectedly = info.status === 'passed' && info.expectedStatus === 'failed';
+    if (passedUnexpectedly)
       info.errors.push(
         toTestError(new Error('Expected to fail, but passed.'), this.config.rootDir, this.test?.location),
       );
@@ -215,7 +215,7 @@ export class Attempt implements RunningTest {
     return read && this.filesUsed && [...new Set([...this.filesUsed, ...read])];
   }
 
-  /** A named warning is about this test, so it says which. */
+  /** A warning with a name can be silenced, and its message names the test. */
   private warn(message: string, name?: WarningName): void {
     if (name) {
       const uses = this.test ? suitesOf(this.test).flatMap((suite) => suite.uses) : [];

@@ -1,12 +1,19 @@
 import { clearTimeout, setTimeout } from 'node:timers';
 import type { Json } from '@datatest/core/schema/data-type';
-import { type Envelope, OUTPUT_BOUNDARY, type ParentMessage, type WorkerMessage } from '../protocol.ts';
+import {
+  type Envelope,
+  OUTPUT_BOUNDARY,
+  type ParentMessage,
+  type WorkerCall,
+  type WorkerMessage,
+} from '../protocol.ts';
 
-// Taken before any test can replace them.
+// These are saved before any test can replace them.
 const sendToParent = process.send?.bind(process);
+const { pid } = process;
 const rawWrites = [process.stdout, process.stderr].map((stream) => stream.write.bind(stream));
 
-const LONGEST_QUEUED_MS = 100;
+const MAX_QUEUED_MS = 100;
 
 let flushTimer: NodeJS.Timeout | undefined;
 let queued: WorkerMessage[] = [];
@@ -23,7 +30,7 @@ export function hideSecret(secret: string, replacement: string): void {
 }
 
 function withoutSecrets(message: WorkerMessage): WorkerMessage {
-  if (message.type === 'request') return message;
+  if (message.type === 'request' || message.type === 'reply') return message;
   const hide = (value: unknown): unknown =>
     typeof value === 'string'
       ? [...secrets].reduce((text, [secret, shown]) => text.replaceAll(secret, () => shown), value)
@@ -38,7 +45,7 @@ function withoutSecrets(message: WorkerMessage): WorkerMessage {
 /** Holds a message until the next one is sent, or for a moment. Each trip to the parent costs both processes a wake-up. */
 export function queue(message: WorkerMessage): void {
   if (queued.push(message) >= 100) void flush();
-  else flushTimer ??= setTimeout(flush, LONGEST_QUEUED_MS).unref();
+  else flushTimer ??= setTimeout(flush, MAX_QUEUED_MS).unref();
 }
 
 /** Resolves once the message has left the process, so that it arrives even if the process then hangs. */
@@ -47,13 +54,13 @@ export function send(message: WorkerMessage): Promise<void> {
   return flush();
 }
 
-export function flush(): Promise<void> {
+function flush(): Promise<void> {
   if (queued.length === 0) return Promise.resolve();
   clearTimeout(flushTimer);
   flushTimer = undefined;
   const boundaries = queued.filter(({ type }) => type === 'testStart' || type === 'testEnd').length;
   if (boundaries > 0) for (const write of rawWrites) write(OUTPUT_BOUNDARY.repeat(boundaries));
-  const envelope: Envelope<WorkerMessage> = { datatest: secrets.size > 0 ? queued.map(withoutSecrets) : queued };
+  const envelope: Envelope<WorkerMessage> = { datatest: secrets.size > 0 ? queued.map(withoutSecrets) : queued, pid };
   queued = [];
   return new Promise((resolve) => sendToParent?.(envelope, () => resolve()));
 }
@@ -68,10 +75,11 @@ export async function askParent(plugin: string, request: Json): Promise<Json> {
   return result;
 }
 
-export function listenToParent(onInterrupt: () => void): void {
+export function listenToParent(onCall: (call: WorkerCall) => void, onInterrupt: () => void): void {
   process.on('message', (envelope: Partial<Envelope<ParentMessage>> | null) => {
     for (const message of envelope?.datatest ?? []) {
-      if (message.type === 'interrupt') onInterrupt();
+      if (message.type === 'call') onCall(message);
+      else if (message.type === 'interrupt') onInterrupt();
       else requests.get(message.id)?.(message);
     }
   });

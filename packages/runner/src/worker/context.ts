@@ -17,6 +17,8 @@ export interface WorkerContext {
   readonly activeWorkers: number;
   readonly debug: boolean;
   readonly watch: boolean;
+  /** The variant of the code under test that the run asks for, if any. */
+  readonly variant?: Json;
   /** Replaces a password or a token in all errors, steps and output that this worker reports from now on. */
   hideSecret(secret: string, replacement: string): void;
   askParent(plugin: string, request: Json): Promise<Json>;
@@ -24,6 +26,8 @@ export interface WorkerContext {
 
 /** `missing` writes a missing snapshot and fails; `none` is the default when `CI` is set; `-u` is `changed`. */
 export type SnapshotMode = 'all' | 'changed' | 'missing' | 'none';
+
+export type StepDetails = Pick<StepStartEvent, 'title' | 'category' | 'sql' | 'location'>;
 
 export interface RunningTest {
   readonly info: TestInfo;
@@ -41,7 +45,7 @@ export interface RunningTest {
   /** Filled in by fixtures, for the reports. */
   readonly extras: Pick<TestEndEvent, 'keptMetastore' | 'suggestedQuery' | 'fixturePreviews'>;
   /** Shows `body` as a step in reports. A timeout names the steps that are still open, with their SQL. */
-  step<T>(step: Pick<StepStartEvent, 'title' | 'category' | 'sql' | 'location'>, body: () => Promise<T>): Promise<T>;
+  step<T>(step: StepDetails, body: () => Promise<T>): Promise<T>;
   /** Has `around` run each matcher and `test.step`. It is called while their caller is still on the stack. */
   aroundSteps(around: <T>(body: () => T) => T): void;
   /** Runs start-up work that must not count against the test's timeout. It needs a time limit of its own. */
@@ -58,8 +62,8 @@ export interface RunningTest {
   settings(name: string): readonly SettingLayer[];
   /** Runs after this worker's last test of the file, and after the file's fixtures are torn down. */
   onFileEnd(cleanUp: () => Promise<void>): void;
-  /** Gives `promise` back, and fails the test with `complaint()` unless it is awaited before the test ends. */
-  mustBeAwaited<T>(promise: Promise<T>, complaint: () => unknown): Promise<T>;
+  /** Gives `promise` back, and fails the test with `makeError()` unless it is awaited before the test ends. */
+  mustBeAwaited<T>(promise: Promise<T>, makeError: () => unknown): Promise<T>;
   /** Runs the tries of `expect.poll` or `toPass`, in which a soft failure only fails that try. */
   retrying<T>(tries: () => Promise<T>): Promise<T>;
   isRetrying(): boolean;

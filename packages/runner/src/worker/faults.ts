@@ -1,23 +1,22 @@
 import { StringDecoder } from 'node:string_decoder';
 import { toTestError } from '../report-error.ts';
-import type { Attempt } from './attempt.ts';
 import { send } from './channel.ts';
-import { Stopped } from './clock.ts';
 import { beforeCalls, sharedBuiltin } from './intercept.ts';
-import { owner } from './owner.ts';
+import { type OwningAttempt, owner } from './owner.ts';
+import { StageAborted } from './timeout-manager.ts';
 
 /** The test that the running code belongs to: the one that started it, even if that has ended, or else the current one. */
-function culprit(current: Attempt | undefined): Attempt | undefined {
+function responsibleAttempt(current: OwningAttempt | undefined): OwningAttempt | undefined {
   const started = owner.getStore();
   return started && !started.shared ? started.attempt : current;
 }
 
 /** Turns stray errors and `process.exit` into failures of the test that caused them. */
-export function catchFaults(rootDir: string, current: () => Attempt | undefined): void {
-  const onStray = (kind: string) => (thrown: unknown) => {
-    const attempt = culprit(current());
-    // What an abandoned test throws later is an echo of its timeout.
-    if (thrown instanceof Stopped || attempt?.spoiled) return;
+export function catchFaults(rootDir: string, current: () => OwningAttempt | undefined): void {
+  const onUncaught = (kind: string) => (thrown: unknown) => {
+    const attempt = responsibleAttempt(current());
+    // An abandoned test has already failed, and what it throws later only follows from that.
+    if (thrown instanceof StageAborted || attempt?.hasRunawayCode) return;
     if (attempt && !attempt.ended) {
       const known = attempt.info.errors.length;
       attempt.addError(thrown);
@@ -35,8 +34,8 @@ export function catchFaults(rootDir: string, current: () => Attempt | undefined)
       error: { ...error, diff: undefined, message: `${kind} ${origin}\n\n${error.message}` },
     });
   };
-  process.on('uncaughtException', onStray('Uncaught exception'));
-  process.on('unhandledRejection', onStray('Unhandled rejection'));
+  process.on('uncaughtException', onUncaught('Uncaught exception'));
+  process.on('unhandledRejection', onUncaught('Unhandled rejection'));
 
   const exit = process.exit.bind(process);
   process.exit = (code) => {
@@ -45,16 +44,16 @@ export function catchFaults(rootDir: string, current: () => Attempt | undefined)
   };
 
   const disconnect = process.disconnect.bind(process);
-  // Node calls it too, from no test, once the parent has gone.
+  // Node itself calls `disconnect`, outside any test, once the parent has gone.
   process.disconnect = () => (owner.getStore() ? refuse('process.disconnect()') : disconnect());
 }
 
 /** Sends what is written to `process.stdout` and `process.stderr` as events, credited to its test. */
-export function captureOutput(current: () => Attempt | undefined): void {
+export function captureOutput(current: () => OwningAttempt | undefined): void {
   for (const stream of ['stdout', 'stderr'] as const) {
     const decoder = new StringDecoder();
     process[stream].write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
-      const attempt = culprit(current());
+      const attempt = responsibleAttempt(current());
       const text = typeof chunk === 'string' ? chunk : decoder.write(Buffer.from(chunk));
       void send({ type: 'output', ...(attempt?.ended === false && attempt.ref), stream, text });
       const callback = rest.find((argument) => typeof argument === 'function');

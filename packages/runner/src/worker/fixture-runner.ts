@@ -13,11 +13,11 @@ interface Instance {
   tearDown?(): Promise<unknown>;
 }
 
-/** Whoever is waiting for fixtures: a test, or the worker as it stops. */
-export interface FixtureHost {
+/** The one who waits for fixtures to be set up or torn down: a test, or the worker as it stops. */
+export interface FixtureRequester {
   /** The third argument of a fixture's function. */
   infoFor(scope: Scope): WorkerInfo;
-  /** Runs a set-up within the host's time limits and steps. */
+  /** Runs a set-up within the requester's time limits and steps. */
   setUp<T>(fixture: Fixture, work: () => Promise<T>): Promise<T>;
   /** Runs a teardown likewise. It records a failure and does not throw, so that the others still run. */
   tearDown(fixture: Fixture, work: () => Promise<unknown>): Promise<void>;
@@ -28,10 +28,10 @@ export class FixtureRunner {
   private instances: Instance[] = [];
 
   /** Sets up the automatic fixtures of these scopes, the longest-lived first. */
-  async setUpAutomatic(pool: FixturePool, scopes: readonly Scope[], host: FixtureHost): Promise<void> {
+  async setUpAutomatic(pool: FixturePool, scopes: readonly Scope[], requester: FixtureRequester): Promise<void> {
     for (const scope of scopes) {
       for (const fixture of pool.fixtures.values())
-        if (fixture.auto && fixture.scope === scope) await this.instanceOf(fixture, pool, host);
+        if (fixture.auto && fixture.scope === scope) await this.instanceOf(fixture, pool, requester);
     }
   }
 
@@ -39,49 +39,52 @@ export class FixtureRunner {
   async argumentFor(
     { needs, location }: Pick<Runnable, 'needs' | 'location'>,
     pool: FixturePool,
-    host: FixtureHost,
+    requester: FixtureRequester,
   ): Promise<object> {
     const instances: Instance[] = [];
-    for (const name of needs) instances.push(await this.instanceOf(pool.resolve(name, location), pool, host));
+    for (const name of needs) instances.push(await this.instanceOf(pool.resolve(name, location), pool, requester));
     return argumentOf(instances, pool, location);
   }
 
   /** Tears down the fixtures of a scope, the latest first. */
-  tearDown(scope: Scope, host: FixtureHost): Promise<void> {
-    return this.tearDownWhere((instance) => instance.fixture.scope === scope, host);
+  tearDown(scope: Scope, requester: FixtureRequester): Promise<void> {
+    return this.tearDownWhere((instance) => instance.fixture.scope === scope, requester);
   }
 
-  private async tearDownWhere(matches: (instance: Instance) => boolean, host: FixtureHost): Promise<void> {
+  private async tearDownWhere(matches: (instance: Instance) => boolean, requester: FixtureRequester): Promise<void> {
     const ending = this.instances.filter(matches);
     this.instances = this.instances.filter((instance) => !ending.includes(instance));
     for (const instance of ending.reverse()) {
       const { fixture, tearDown } = instance;
-      if (tearDown) await inOwnScope(instance, () => host.tearDown(fixture, tearDown));
+      if (tearDown) await inOwnScope(instance, () => requester.tearDown(fixture, tearDown));
       endScope(instance);
     }
   }
 
-  private async instanceOf(fixture: Fixture, pool: FixturePool, host: FixtureHost): Promise<Instance> {
+  private async instanceOf(fixture: Fixture, pool: FixturePool, requester: FixtureRequester): Promise<Instance> {
     const needs: Instance[] = [];
     for (const name of fixture.needs)
-      needs.push(await this.instanceOf(pool.resolve(name, fixture.location, fixture), pool, host));
-    const namesakes = this.instances.filter(
+      needs.push(await this.instanceOf(pool.resolve(name, fixture.location, fixture), pool, requester));
+    const sameName = this.instances.filter(
       (instance) => instance.fixture.name === fixture.name && !dependsOnAny({ needs }, [instance]),
     );
-    const live = namesakes.find(
+    const live = sameName.find(
       (instance) =>
         Object.is(instance.fixture.source, fixture.source) && instance.needs.every((need, at) => need === needs[at]),
     );
     if (live) return live;
 
     // Another file gave a worker fixture other options. Two at once could fight over a port or a file.
-    if (namesakes.length > 0)
-      await this.tearDownWhere((instance) => namesakes.includes(instance) || dependsOnAny(instance, namesakes), host);
+    if (sameName.length > 0)
+      await this.tearDownWhere(
+        (instance) => sameName.includes(instance) || dependsOnAny(instance, sameName),
+        requester,
+      );
     const instance: Instance = { fixture, needs, value: fixture.source };
     if (typeof fixture.source === 'function') {
       const setUp = (): Promise<void> =>
-        start(instance, argumentOf(needs, pool, fixture.location), host.infoFor(fixture.scope));
-      await inOwnScope(instance, () => host.setUp(fixture, setUp)).catch((error) => {
+        start(instance, argumentOf(needs, pool, fixture.location), requester.infoFor(fixture.scope));
+      await inOwnScope(instance, () => requester.setUp(fixture, setUp)).catch((error) => {
         endScope(instance);
         throw error;
       });
@@ -121,7 +124,7 @@ function start(instance: Instance, argument: object, info: WorkerInfo): Promise<
       });
     };
     const finished = (async () => (source as FixtureFunction<unknown, object, WorkerInfo>)(argument, use, info))();
-    // After `use` these do nothing, and the teardown reports a failure.
+    // Once `use` has been called these handlers do nothing, and it is the teardown that reports a failure.
     finished.then(() => failed(errorAt(location, `The fixture "${name}" ended without calling use().`)), failed);
   });
 }

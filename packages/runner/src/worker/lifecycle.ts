@@ -3,31 +3,31 @@ import type { Annotation } from '@datatest/reporters/events';
 import { refuseGenerator } from '../api/generators.ts';
 import { type HookKind, type Runnable, type Suite, suitesOf, type TestCase } from '../api/suite.ts';
 import type { WorkerInfo } from '../api/test-info.ts';
-import type { Attempt, JobContext } from './attempt.ts';
-import { type Budget, budget, Stopped } from './clock.ts';
+import type { Attempt, GroupContext } from './attempt.ts';
 import { type Fixture, type FixturePool, poolOf, type Scope } from './fixture-pool.ts';
-import type { FixtureHost, FixtureRunner } from './fixture-runner.ts';
+import type { FixtureRequester, FixtureRunner } from './fixture-runner.ts';
 import { owner } from './owner.ts';
 import { endScope, inScope } from './process-state.ts';
 import { Skipped } from './test-info.ts';
 import { applyTimeZone, TIME_ZONE_SCOPE } from './time-zone.ts';
+import { type Budget, budget, StageAborted } from './timeout-manager.ts';
 
 /** Owns the running test's changes to the process. A suite owns those of its `beforeAll` hooks and serial tests. */
 export const TEST_SCOPE = {};
 
-/** A suite whose `beforeAll` hooks have run in this job. */
+/** A suite whose `beforeAll` hooks have run in this group. */
 export interface OpenSuite {
   /** Modifiers that those hooks applied, which hold for all its tests. */
   annotations: Annotation[];
-  /** One of them failed, so its other tests do not run. */
+  /** One of those hooks failed, so the suite's other tests do not run. */
   broken: boolean;
-  /** Its `afterAll` hooks have run. */
+  /** The suite's `afterAll` hooks have run. */
   closed?: true;
   pool: FixturePool;
 }
 
 /** Runs one attempt: its hooks, fixtures and body, in Playwright's order. */
-export class Lifecycle implements FixtureHost {
+export class Lifecycle implements FixtureRequester {
   private readonly pool: FixturePool;
   private readonly suites: Suite[];
   private afterBudget: Budget | undefined;
@@ -35,7 +35,7 @@ export class Lifecycle implements FixtureHost {
   constructor(
     private readonly attempt: Attempt,
     private readonly test: TestCase,
-    private readonly context: JobContext,
+    private readonly context: GroupContext,
     private readonly fixtures: FixtureRunner,
     private readonly openSuites: Map<Suite, OpenSuite>,
   ) {
@@ -70,7 +70,7 @@ export class Lifecycle implements FixtureHost {
     }
     if (attempt.awaits.busy && info.status === 'passed')
       await this.stage(this.budgetAfterBody(), 'waiting for streams', () => attempt.settle());
-    await this.finishStrays();
+    await this.drainUnawaited();
     await this.fixtures.tearDown('test', this);
   }
 
@@ -89,7 +89,7 @@ export class Lifecycle implements FixtureHost {
     await this.fixtures.tearDown('file', this);
     for (const cleanUp of this.context.fileCleanUps.splice(0).reverse()) {
       await this.stage(
-        budget('Clean-up', Math.max(this.attempt.budget.timeout, OWN_TEARDOWN_MS)),
+        budget('Clean-up', Math.max(this.attempt.budget.timeout, INTERNAL_TEARDOWN_MS)),
         'ending the file',
         cleanUp,
       );
@@ -103,20 +103,24 @@ export class Lifecycle implements FixtureHost {
   setUp<T>(fixture: Fixture, work: () => Promise<T>): Promise<T> {
     const shared = (): Promise<T> => (fixture.scope === 'test' ? work() : this.shared(work));
     if (fixture.box && fixture.timeout === undefined) return shared();
-    const doing = `setting up "${fixture.title ?? fixture.name}"`;
-    return this.attempt.clock.phase(doing, () => this.fixtureStep(fixture, doing, shared), this.ownBudget(fixture));
+    const activity = `setting up "${fixture.title ?? fixture.name}"`;
+    return this.attempt.timeouts.phase(
+      activity,
+      () => this.fixtureStep(fixture, activity, shared),
+      this.ownBudget(fixture),
+    );
   }
 
   async tearDown(fixture: Fixture, work: () => Promise<unknown>): Promise<void> {
-    const doing = `tearing down "${fixture.title ?? fixture.name}"`;
+    const activity = `tearing down "${fixture.title ?? fixture.name}"`;
     // A test with a short timeout must not fail because its metastore took a moment to save.
     const generous = fixture.name.startsWith('_')
-      ? budget('Teardown', Math.max(this.attempt.budget.timeout, OWN_TEARDOWN_MS))
+      ? budget('Teardown', Math.max(this.attempt.budget.timeout, INTERNAL_TEARDOWN_MS))
       : undefined;
     const limit = this.ownBudget(fixture) ?? generous ?? this.budgetAfterBody();
-    const isOurs = !fixture.overridden && (fixture.name === 'db' || fixture.name === '_metastore');
-    await this.attempt.clock
-      .run(limit, doing, () => this.fixtureStep(fixture, doing, work), isOurs)
+    const isInternal = !fixture.overridden && (fixture.name === 'db' || fixture.name === '_metastore');
+    await this.attempt.timeouts
+      .run(limit, activity, () => this.fixtureStep(fixture, activity, work), isInternal)
       .catch((error) => this.attempt.addError(error, fixture.box ? undefined : fixture.location));
   }
 
@@ -130,7 +134,7 @@ export class Lifecycle implements FixtureHost {
     if (early.length > 0)
       await this.stage(this.attempt.budget, 'checking a condition', () => this.applyModifiers(early));
     for (const hook of hooksOf(suite, 'beforeAll')) {
-      if (info.status === 'passed' || (info.status === 'failed' && !this.attempt.spoiled))
+      if (info.status === 'passed' || (info.status === 'failed' && !this.attempt.hasRunawayCode))
         await this.runAllHook(hook, suite, this.pool);
     }
     open.annotations = info.annotations.slice(before).filter(({ type }) => /^(skip|fixme|fail|slow)$/.test(type));
@@ -149,22 +153,22 @@ export class Lifecycle implements FixtureHost {
     await this.fixtures.setUpAutomatic(pool, ['worker', 'file', 'test'], this);
     let hookFailed = false;
     for (const hook of suites.flatMap((suite) => hooksOf(suite, 'beforeEach'))) {
-      await attempt.clock
+      await attempt.timeouts
         .phase('running a beforeEach hook', () => this.runHook(hook))
         .catch((error) => {
-          if (error instanceof Skipped || attempt.spoiled) throw error;
+          if (error instanceof Skipped || attempt.hasRunawayCode) throw error;
           attempt.addError(error, hook.location);
           hookFailed = true;
         });
     }
     if (hookFailed) return;
     const argument = await this.fixtures.argumentFor(test.body, pool, this);
-    if (attempt.spoiled) throw new Stopped();
+    if (attempt.hasRunawayCode) throw new StageAborted();
     // A wrapper, such as that of `test.each`, hides a generator until it is called.
     refuseGenerator(await test.body.call(argument, attempt.info), 'The function of test()');
-    // Until then, an assertion in a stream's handler is rightly still running.
+    // Until the streams have settled, an assertion in a stream's handler may still be running.
     await attempt.settle();
-    this.complainOfStrays();
+    this.reportUnawaited();
   }
 
   private async applyModifiers(modifiers: Suite['modifiers']): Promise<void> {
@@ -188,7 +192,7 @@ export class Lifecycle implements FixtureHost {
     );
   }
 
-  /** It has a time limit and test fixtures of its own. */
+  /** A `beforeAll` or `afterAll` hook has a time limit and test fixtures of its own. */
   private async runAllHook(hook: Suite['hooks'][number], suite: Suite, pool: FixturePool): Promise<void> {
     const timeout = [...suitesOf(suite), suite].findLast((outer) => outer.timeout !== undefined)?.timeout;
     this.attempt.allHook = hook.kind as 'beforeAll' | 'afterAll';
@@ -200,7 +204,7 @@ export class Lifecycle implements FixtureHost {
     await inScope(suite, async () => {
       const limit = budget('Hook', timeout ?? this.context.project.timeout);
       await this.stage(limit, `running the ${hook.kind} hook`, run, hook);
-      await this.finishStrays();
+      await this.drainUnawaited();
       await this.fixtures.tearDown('test', this);
     });
     endScope(TIME_ZONE_SCOPE);
@@ -216,33 +220,35 @@ export class Lifecycle implements FixtureHost {
     if (timeZone !== undefined) applyTimeZone(timeZone);
   }
 
-  private complainOfStrays(): void {
+  private reportUnawaited(): void {
     const { attempt } = this;
-    // After a failure, those beside it in a Promise.all are rightly still running.
-    for (const complaint of attempt.awaits.complaints(attempt.info.status === 'passed')) {
-      attempt.addError(complaint);
+    // When one assertion in a Promise.all fails, the others are still running, and that is no missing await.
+    for (const makeError of attempt.awaits.errors(attempt.info.status === 'passed')) {
+      attempt.addError(makeError);
       attempt.info.expectedStatus = 'passed';
     }
   }
 
-  /** Lets assertions that are still running end before their fixtures do, and stray rejections surface. */
-  async finishStrays(): Promise<void> {
+  /** Lets assertions that are still running end before their fixtures do, and lets unhandled rejections surface. */
+  async drainUnawaited(): Promise<void> {
     const { attempt } = this;
-    if (attempt.spoiled) return;
-    this.complainOfStrays();
+    if (attempt.hasRunawayCode) return;
+    this.reportUnawaited();
     if (attempt.awaits.busy)
       await this.stage(this.budgetAfterBody(), 'waiting for what was not awaited', () => attempt.awaits.finish());
     await nextTurn();
   }
 
-  /** Records what `work` throws. Once the stage has been stopped, that is only an echo of why. */
+  /** Runs `work` within a time limit, and records what it throws as the test's error. */
   private async stage(
     limit: Budget,
-    doing: string,
+    activity: string,
     work: () => Promise<unknown>,
     where?: Pick<Runnable, 'location'>,
   ): Promise<void> {
-    await this.attempt.clock.run(limit, doing, work).catch((error) => this.attempt.addError(error, where?.location));
+    await this.attempt.timeouts
+      .run(limit, activity, work)
+      .catch((error) => this.attempt.addError(error, where?.location));
   }
 
   /** Hooks and teardowns after the body share one limit, which is renewed if one of them uses it up. */
@@ -258,8 +264,8 @@ export class Lifecycle implements FixtureHost {
     return own === undefined ? undefined : budget('Fixture', own);
   }
 
-  private fixtureStep<T>({ box, location }: Fixture, doing: string, work: () => Promise<T>): Promise<T> {
-    return box ? work() : this.attempt.step({ title: doing, category: 'fixture', location }, work);
+  private fixtureStep<T>({ box, location }: Fixture, activity: string, work: () => Promise<T>): Promise<T> {
+    return box ? work() : this.attempt.step({ title: activity, category: 'fixture', location }, work);
   }
 
   private shared<T>(work: () => Promise<T>): Promise<T> {
@@ -267,7 +273,7 @@ export class Lifecycle implements FixtureHost {
   }
 }
 
-const OWN_TEARDOWN_MS = 30_000;
+const INTERNAL_TEARDOWN_MS = 30_000;
 
 function hooksOf(suite: Suite, kind: HookKind): Suite['hooks'] {
   return suite.hooks.filter((hook) => hook.kind === kind);

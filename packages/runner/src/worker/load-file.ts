@@ -3,8 +3,8 @@ import { errorAt } from '../api/call-site.ts';
 import { declareFile, type Suite, suitesOf, type TestCase, testsOf, titlePathOf } from '../api/suite.ts';
 import type { ResolvedConfig } from '../config/resolve.ts';
 import { importsOf, loadModule, releaseModule } from '../loader/load.ts';
-import type { CollectedFile, CollectedTest, TestTraits } from '../protocol.ts';
 import { relativePath, toTestError } from '../report-error.ts';
+import type { CollectedFile, CollectedTest, TestTraits } from '../test-host.ts';
 import { poolOf } from './fixture-pool.ts';
 
 export interface LoadedFile {
@@ -14,7 +14,7 @@ export interface LoadedFile {
 }
 
 /** Past this many, a worker that collects tests keeps no more of them for running. */
-const MOST_TESTS_HELD = 1500;
+const MAX_TESTS_HELD = 1500;
 
 const loadedFiles = new Map<string, LoadedFile>();
 let testsCollected = 0;
@@ -34,11 +34,11 @@ export async function loadFile(file: string): Promise<LoadedFile> {
   const tests = new Map<string, TestCase>();
   for (const test of testsOf(await declareFile(file, () => loadModule(file)))) {
     const titlePath = titlePathOf(test);
-    const twin = tests.get(titleKey(titlePath));
-    if (twin) {
+    const duplicate = tests.get(titleKey(titlePath));
+    if (duplicate) {
       throw errorAt(
         test.location,
-        `Duplicate test title "${titlePath.join(' › ')}": line ${twin.location.line} has it too. Each test of a file needs its own.`,
+        `Duplicate test title "${titlePath.join(' › ')}": line ${duplicate.location.line} has it too. Each test of a file needs its own.`,
       );
     }
     tests.set(titleKey(titlePath), test);
@@ -75,7 +75,7 @@ export async function collectFile(file: string, config: ResolvedConfig): Promise
       errors: [],
       imports: importsOf(file),
       options: [...new Set(options)],
-      dropped: testsCollected > MOST_TESTS_HELD,
+      dropped: testsCollected > MAX_TESTS_HELD,
     };
     testsCollected += tests.length;
     if (collected.dropped) for (const loaded of loadedFiles.keys()) dropFile(loaded);

@@ -16,7 +16,7 @@ const READERS = ['readFile', 'readdir', 'opendir', 'copyFile', 'cp', 'createRead
 const PROBES = ['exists', 'access', 'stat', 'lstat'];
 const SYSTEM_FILE = /^\/(proc|sys|dev)\//;
 /** Past this many files, a module's inputs count as unknown. */
-const MOST_FILES = 1000;
+const MAX_FILES = 1000;
 /** Stands for every module, where the one that asked is not known. */
 const EVERY_MODULE = '';
 
@@ -24,12 +24,12 @@ const loadedModules = createRequire(import.meta.url).cache;
 const filesByModule = new Map<string, Set<string>>();
 const modulesWithUnknownInputs = new Set<string>();
 
-/** Starts to follow reads. Those in `runDir` are of no later run's concern. */
+/** Starts to follow reads. Reads in `runDir` are ignored, as no later run has that folder. */
 export function followModuleInputs(runDir: string): void {
   const onRead = ({ args, callers }: Call, isProbe = false): void => {
     const path = pathOf(args[0]);
     if (!path || !isProjectFile(path) || SYSTEM_FILE.test(path) || isInside(path, runDir)) return;
-    // To ask whether a folder exists is not to read all that is in it.
+    // A check that a folder exists does not make the folder's files inputs.
     if (!(isProbe && isFolder(path))) noteRead(path, callers());
   };
   const withSync = (names: string[]): string[] => names.flatMap((name) => [name, `${name}Sync`]);
@@ -65,15 +65,15 @@ export function filesReadBy(entries: readonly string[]): string[] | undefined {
 }
 
 function noteRead(path: string, callers: readonly string[]): void {
-  // Node itself, or datatest, which reports its own inputs.
+  // The reader is Node itself, or datatest, which reports its own inputs.
   if (callers[0] === undefined || isOwnFile(callers[0])) return;
   const module = moduleOf(callers.find(isProjectFile));
   const files = filesByModule.get(module) ?? new Set();
-  if (files.size < MOST_FILES) filesByModule.set(module, files.add(path));
+  if (files.size < MAX_FILES) filesByModule.set(module, files.add(path));
   else modulesWithUnknownInputs.add(module);
 }
 
-/** The module to charge with a read. One with top-level await runs from another file, which no test imports. */
+/** The module to charge with a read. A module with top-level await runs from another file, which no test imports. */
 function moduleOf(caller: string | undefined): string {
   return caller !== undefined && caller in loadedModules ? caller : (maybeRunningTest()?.info.file ?? EVERY_MODULE);
 }

@@ -1,16 +1,23 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { Attempt } from './attempt.ts';
-import type { StepDetails } from './steps.ts';
+import type { AttemptRef } from '@datatest/reporters/events';
+import type { RunningTest, StepDetails } from './context.ts';
+
+export interface OwningAttempt extends RunningTest {
+  readonly ref: AttemptRef;
+  readonly ended: boolean;
+  readonly hasRunawayCode: boolean;
+  abandon(): void;
+}
 
 export interface Ownership {
-  attempt: Attempt;
+  attempt: OwningAttempt;
   /** The innermost step. */
   stepId?: number;
   /** The steps around the code, outermost first. */
   steps?: readonly StepDetails[];
-  /** Inside `expect.poll` or `toPass`. */
+  /** The code runs inside `expect.poll` or `toPass`. */
   retrying?: boolean;
-  /** Started by a worker or file fixture or by `beforeAll`, so it rightly outlives its test. */
+  /** A worker fixture, a file fixture or `beforeAll` started the code, so it may outlive its test. */
   shared?: boolean;
 }
 

@@ -8,7 +8,7 @@ interface Part {
 
 /** Only this object sets the real environment. A test may put a plain copy in its place. */
 const realEnv = process.env;
-// Taken before a test can mock them, as a mock would count our calls and give a false answer.
+// These are saved before a test can mock them, as a mock would count datatest's calls and give a false answer.
 const { cwd, chdir, umask } = process;
 const startDir = cwd();
 const REAL_VARIABLE = 'variable ';
@@ -28,7 +28,7 @@ const PARTS: Record<string, Part> = {
       process.argv = JSON.parse(json);
     },
   },
-  // While one is set, no uncaught exception reaches us.
+  // While a capture callback is set, no uncaught exception reaches the worker's handler.
   exceptionCapture: {
     read: () => process.hasUncaughtExceptionCaptureCallback(),
     write: (isSet: boolean) => void (isSet || process.setUncaughtExceptionCaptureCallback(null)),

@@ -1,16 +1,13 @@
 import { messageOf } from '@datatest/core/errors/usage-error';
-import type { StepStartEvent } from '@datatest/reporters/events';
 import { relativePath } from '../report-error.ts';
-import type { Attempt } from './attempt.ts';
 import { queue } from './channel.ts';
-import { now } from './clock.ts';
-import { owner } from './owner.ts';
-
-export type StepDetails = Pick<StepStartEvent, 'title' | 'category' | 'sql' | 'location'>;
+import type { StepDetails } from './context.ts';
+import { type OwningAttempt, owner } from './owner.ts';
+import { now } from './timeout-manager.ts';
 
 /** A pipeline may run a statement per row, and a report has no use for them all. */
-const MOST_AUTOMATIC_STEPS = 500;
-const LONGEST_SQL = 5000;
+const MAX_AUTOMATIC_STEPS = 500;
+const MAX_SQL_LENGTH = 5000;
 
 /** One attempt's steps. */
 export class Steps {
@@ -24,13 +21,13 @@ export class Steps {
   /** The first error of each open step that a soft failure has marked. */
   private readonly softErrors = new Map<StepDetails, string>();
 
-  constructor(private readonly attempt: Attempt) {}
+  constructor(private readonly attempt: OwningAttempt) {}
 
   async run<T>(step: StepDetails, body: () => Promise<T>): Promise<T> {
     const { attempt } = this;
     if (attempt.ended) return body();
     const stepId = ++this.count;
-    const reported = stepId <= MOST_AUTOMATIC_STEPS || step.category === 'test.step';
+    const reported = stepId <= MAX_AUTOMATIC_STEPS || step.category === 'test.step';
     const outer = owner.getStore()?.attempt === attempt ? owner.getStore() : undefined;
     const startedAt = now();
     if (reported)
@@ -77,8 +74,8 @@ export class Steps {
     return {
       title: hidden ? 'SQL' : title,
       category,
-      sql: hidden ? undefined : sql?.slice(0, LONGEST_SQL),
-      location: location && { ...location, file: relativePath(this.attempt.config.rootDir, location.file) },
+      sql: hidden ? undefined : sql?.slice(0, MAX_SQL_LENGTH),
+      location: location && { ...location, file: relativePath(this.attempt.info.config.rootDir, location.file) },
     };
   }
 }
@@ -86,5 +83,5 @@ export class Steps {
 export function describeRunningSql(sql: string | undefined): string {
   return sql === undefined
     ? 'A SQL statement was running.'
-    : `This SQL was running:\n${sql.trim().slice(0, LONGEST_SQL).replace(/^/gm, '  ')}`;
+    : `This SQL was running:\n${sql.trim().slice(0, MAX_SQL_LENGTH).replace(/^/gm, '  ')}`;
 }

@@ -6,10 +6,10 @@ import { isInside, reservePath } from '@datatest/core/processes/owned-folder';
 import type { Annotation, Attachment, AttemptStatus, TestError } from '@datatest/reporters/events';
 import { type ModifierKind, suitesOf, type TestCase } from '../api/suite.ts';
 import type { AttachOptions, TestInfo, WorkerInfo } from '../api/test-info.ts';
-import type { Job, JobTest } from '../protocol.ts';
 import { relativePath } from '../report-error.ts';
-import type { Attempt } from './attempt.ts';
-import { now } from './clock.ts';
+import type { ScheduledTest, TestGroup } from '../test-host.ts';
+import type { RunningTest } from './context.ts';
+import { type Budget, now, type TimeoutManager } from './timeout-manager.ts';
 
 /** Thrown by `test.skip()` to leave the test. */
 export class Skipped extends Error {}
@@ -28,9 +28,15 @@ const CONTENT_TYPES: Record<string, string> = {
 };
 
 /** A larger body goes to a file, to keep events small. */
-const LARGEST_BODY = 256 * 1024;
+const MAX_INLINE_BODY = 256 * 1024;
 
-/** The public face of an {@link Attempt}. */
+interface AttemptTiming extends Pick<RunningTest, 'allHook'> {
+  readonly startedAt: number;
+  readonly budget: Budget;
+  readonly timeouts: TimeoutManager;
+}
+
+/** The `testInfo` of one attempt. */
 export class AttemptInfo implements TestInfo {
   readonly workerIndex: number;
   readonly parallelIndex: number;
@@ -51,10 +57,16 @@ export class AttemptInfo implements TestInfo {
   readonly errors: TestError[] = [];
   status: AttemptStatus = 'passed';
   expectedStatus: TestInfo['expectedStatus'] = 'passed';
-  readonly #attempt: Attempt;
+  readonly #attempt: AttemptTiming;
   #slow = false;
 
-  constructor(attempt: Attempt, worker: WorkerInfo, job: Job, planned: JobTest, test: TestCase | undefined) {
+  constructor(
+    attempt: AttemptTiming,
+    worker: WorkerInfo,
+    group: TestGroup,
+    planned: ScheduledTest,
+    test: TestCase | undefined,
+  ) {
     this.#attempt = attempt;
     ({
       workerIndex: this.workerIndex,
@@ -65,10 +77,10 @@ export class AttemptInfo implements TestInfo {
     ({ testId: this.testId, retry: this.retry } = planned);
     ({ line: this.line, column: this.column } = test?.location ?? { line: 1, column: 1 });
     this.title = planned.titlePath.at(-1) ?? '';
-    this.titlePath = [relativePath(worker.config.rootDir, job.file), ...planned.titlePath];
-    this.file = job.file;
+    this.titlePath = [relativePath(worker.config.rootDir, group.file), ...planned.titlePath];
+    this.file = group.file;
     this.tags = test ? [...new Set([...suitesOf(test), test].flatMap((entry) => entry.tags))] : [];
-    this.repeatEachIndex = job.repeatIndex;
+    this.repeatEachIndex = group.repeatIndex;
     this.outputDir = join(worker.project.outputDir, planned.outputName);
   }
 
@@ -99,7 +111,7 @@ export class AttemptInfo implements TestInfo {
     const byBody = typeof body === 'string' ? 'text/plain' : undefined;
     const type =
       contentType ?? byBody ?? CONTENT_TYPES[extname(path ?? '').toLowerCase()] ?? 'application/octet-stream';
-    if (body !== undefined && body.length <= LARGEST_BODY) {
+    if (body !== undefined && body.length <= MAX_INLINE_BODY) {
       this.attachments.push({ name, contentType: type, body: Buffer.from(body) });
       return;
     }
@@ -130,8 +142,8 @@ export class AttemptInfo implements TestInfo {
 
   setTimeout(timeout: number): void {
     milliseconds(timeout, 'The timeout');
-    const { clock, budget } = this.#attempt;
-    clock.setTimeout(clock.budget ?? budget, timeout);
+    const { timeouts, budget } = this.#attempt;
+    timeouts.setTimeout(timeouts.budget ?? budget, timeout);
   }
 
   /** Adds an annotation, with its effect if it is a modifier's. */
@@ -141,7 +153,7 @@ export class AttemptInfo implements TestInfo {
     else if (annotation.type === 'fail' && this.expectedStatus !== 'skipped') this.expectedStatus = 'failed';
     else if (annotation.type === 'slow' && !this.#slow) {
       this.#slow = !this.#attempt.allHook;
-      this.setTimeout((this.#attempt.clock.budget ?? this.#attempt.budget).timeout * 3);
+      this.setTimeout((this.#attempt.timeouts.budget ?? this.#attempt.budget).timeout * 3);
     }
   }
 

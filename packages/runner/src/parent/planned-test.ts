@@ -2,23 +2,24 @@ import { createHash } from 'node:crypto';
 import type { TestEntry } from '@datatest/reporters/events';
 import type { AttemptVerdict } from '@datatest/reporters/outcome';
 import type { Project } from '../config/resolve.ts';
-import type { CollectedFile, CollectedTest, TestTraits } from '../protocol.ts';
 import { relativePath } from '../report-error.ts';
+import type { CollectedFile, CollectedTest, TestTraits } from '../test-host.ts';
 
 /** One test in one project and one repeat. */
 export interface PlannedTest {
   entry: TestEntry;
   /** Absolute. */
   file: string;
+  nativeId?: string;
   project: Project;
   traits: TestTraits;
   /** An earlier test would have the same output folder. */
-  hasNamesake: boolean;
+  hasNameClash: boolean;
   attempts: readonly AttemptVerdict[];
 }
 
 /** Tests that run in order on one worker, and so in one shard. */
-export type Group = PlannedTest[];
+export type Sequence = PlannedTest[];
 
 const NO_ATTEMPTS: readonly AttemptVerdict[] = [];
 
@@ -39,7 +40,15 @@ export function planTests(
           const traits = known[test.traits] as TestTraits;
           const entry = entryOf(test, traits, shownFile, project, repeatIndex);
           const name = plainOutputName(entry);
-          planned.push({ entry, file, project, traits, hasNamesake: outputNames.has(name), attempts: NO_ATTEMPTS });
+          planned.push({
+            entry,
+            file,
+            nativeId: test.nativeId,
+            project,
+            traits,
+            hasNameClash: outputNames.has(name),
+            attempts: NO_ATTEMPTS,
+          });
           outputNames.add(name);
         }
       }
@@ -49,7 +58,7 @@ export function planTests(
 }
 
 function entryOf(
-  { titlePath, line, column }: CollectedTest,
+  { nativeId, titlePath, line, column }: CollectedTest,
   traits: TestTraits,
   file: string,
   project: Project,
@@ -57,17 +66,17 @@ function entryOf(
 ): TestEntry {
   const { tags, annotations, retries = project.retries, timeout = project.timeout } = traits;
   const id = createHash('sha1')
-    .update(JSON.stringify([file, titlePath, project.name, repeatIndex]))
+    .update(JSON.stringify([file, nativeId ?? titlePath, project.name, repeatIndex]))
     .digest()
     .toString('hex', 0, 10);
   return { id, file, line, column, titlePath, tags, project: project.name, repeatIndex, retries, timeout, annotations };
 }
 
 /** A folder name that no other test of the run has. */
-export function outputNameOf({ entry, hasNamesake }: PlannedTest): string {
+export function outputNameOf({ entry, hasNameClash }: PlannedTest): string {
   const name = plainOutputName(entry);
   // A name that ends like a retry's could meet another test's.
-  return hasNamesake || name === '' || /-retry\d+$/.test(name) ? `${name}-${entry.id.slice(0, 8)}` : name;
+  return hasNameClash || name === '' || /-retry\d+$/.test(name) ? `${name}-${entry.id.slice(0, 8)}` : name;
 }
 
 function plainOutputName({ file, titlePath, project, repeatIndex }: TestEntry): string {
@@ -90,19 +99,19 @@ export function sharesMetastore({ traits, project }: PlannedTest): boolean {
   return traits.sharesMetastoreIn.includes(project.name);
 }
 
-/** Equal for the tests of one file, project and repeat. */
+/** A key that is equal for the tests of one file, project and repeat. */
 function fileRunOf({ entry }: PlannedTest): string {
   return `${entry.project}\0${entry.file}\0${entry.repeatIndex}`;
 }
 
-/** Equal for tests that depend on those before them, and so are retried together. Absent for a test that stands alone. */
-export function chainOf(test: PlannedTest): string | undefined {
+/** A key shared by tests that depend on those before them, and so are retried together. Other tests have none. */
+export function serialGroupOf(test: PlannedTest): string | undefined {
   if (sharesMetastore(test)) return 'file';
   return test.traits.serial === undefined ? undefined : `serial ${test.traits.serial}`;
 }
 
-/** The smallest groups that may be run apart. */
-export function groupTests(tests: readonly PlannedTest[]): Group[] {
+/** Splits tests into the shortest sequences that may run apart. */
+export function toSequences(tests: readonly PlannedTest[]): Sequence[] {
   const sharing = new Set(tests.filter(sharesMetastore).map(fileRunOf));
   const keyOf = (test: PlannedTest): string | undefined => {
     const { inOrder, parallel } = test.traits;
@@ -113,19 +122,22 @@ export function groupTests(tests: readonly PlannedTest[]): Group[] {
   return groupBy(tests, keyOf);
 }
 
-const LARGEST_BATCH = 5;
+const MAX_BATCH = 5;
 
-/** Joins the groups of a file that share `beforeAll` hooks or file fixtures, so that those run once per worker at most. */
-export function toJobs(groups: readonly Group[], workers: number): PlannedTest[][] {
+/**
+ * Joins sequences into the groups that workers are given. Those of a file that share `beforeAll` hooks or file
+ * fixtures are joined, so that the shared set-up runs once per worker at most.
+ */
+export function toGroups(sequences: readonly Sequence[], workers: number): PlannedTest[][] {
   // A lone worker takes each file whole, which keeps its tests in their order.
-  const isWhole = ([first]: Group): boolean => workers === 1 || (first?.traits.sharesSetup ?? false);
-  const keyOf = (group: Group): string => `${fileRunOf(group[0] as PlannedTest)} ${isWhole(group)}`;
+  const isWhole = ([first]: Sequence): boolean => workers === 1 || (first?.traits.sharesSetup ?? false);
+  const keyOf = (sequence: Sequence): string => `${fileRunOf(sequence[0] as PlannedTest)} ${isWhole(sequence)}`;
   // A file is split only where it would otherwise be a large share of one worker's work.
-  const fairShare = groups.length / (workers * 4);
-  // In a large suite, a few tests to a job save trips to the parent and cost little in balance.
-  const batch = Math.min(LARGEST_BATCH, Math.max(1, Math.floor(fairShare / 4)));
-  return groupBy(groups, keyOf).flatMap((together) => {
-    const size = isWhole(together[0] as Group) ? Math.ceil(Math.max(together.length / workers, fairShare)) : batch;
+  const fairShare = sequences.length / (workers * 4);
+  // In a large suite, a few tests to a group save trips to the parent and cost little in balance.
+  const batch = Math.min(MAX_BATCH, Math.max(1, Math.floor(fairShare / 4)));
+  return groupBy(sequences, keyOf).flatMap((together) => {
+    const size = isWhole(together[0] as Sequence) ? Math.ceil(Math.max(together.length / workers, fairShare)) : batch;
     const starts = Array.from({ length: Math.ceil(together.length / size) }, (_, index) => index * size);
     return starts.map((start) => together.slice(start, start + size).flat());
   });

@@ -2,8 +2,8 @@ import { isUnexpected } from '@datatest/reporters/outcome';
 import { type Suite, suitesOf, type TestCase } from '../api/suite.ts';
 import { importsOf } from '../loader/load.ts';
 import { hasMockedModules } from '../mock/usage.ts';
-import type { JobResult, JobTest } from '../protocol.ts';
-import { Attempt, type JobContext } from './attempt.ts';
+import type { GroupResult, ScheduledTest } from '../test-host.ts';
+import { Attempt, type GroupContext } from './attempt.ts';
 import { queue } from './channel.ts';
 import { setRunningTest } from './context.ts';
 import type { FixtureRunner } from './fixture-runner.ts';
@@ -12,21 +12,21 @@ import { type LoadedFile, titleKey } from './load-file.ts';
 import { owner } from './owner.ts';
 import { endScope, inScope } from './process-state.ts';
 
-/** Runs a job's tests in order, until one of them makes the rest unsafe or unwanted. */
-export class JobRunner {
+/** Runs a group's tests in order, until one of them makes the rest unsafe or unwanted. */
+export class GroupRunner {
   current: Attempt | undefined;
   /** Some test's code was left running. */
-  private spoiled = false;
+  private hasRunawayCode = false;
   private interrupted = false;
   private readonly openSuites = new Map<Suite, OpenSuite>();
 
   constructor(
-    private readonly context: JobContext,
+    private readonly context: GroupContext,
     private readonly fixtures: FixtureRunner,
   ) {}
 
-  async run(file: LoadedFile): Promise<JobResult> {
-    const { tests: planned, file: path } = this.context.job;
+  async run(file: LoadedFile): Promise<GroupResult> {
+    const { tests: planned, file: path } = this.context.group;
     const tests = planned.map(({ titlePath }) => file.tests.get(titleKey(titlePath)));
     await inScope(TEST_SCOPE, async () => {
       for (const [index, test] of planned.entries()) {
@@ -37,7 +37,11 @@ export class JobRunner {
     const imports = importsOf(path);
     const grown = imports.length > file.importCount;
     file.importCount = imports.length;
-    return { spoiled: this.spoiled, mockedModules: hasMockedModules(), imports: grown ? imports : undefined };
+    return {
+      hasRunawayCode: this.hasRunawayCode,
+      mockedModules: hasMockedModules(),
+      imports: grown ? imports : undefined,
+    };
   }
 
   interrupt(): void {
@@ -46,33 +50,38 @@ export class JobRunner {
     this.current?.abandon();
   }
 
-  /** Gives whether the job goes on. */
-  private async runTest(planned: JobTest, test: TestCase | undefined, next: TestCase | undefined): Promise<boolean> {
+  /** Gives whether the group goes on. */
+  private async runTest(
+    planned: ScheduledTest,
+    test: TestCase | undefined,
+    next: TestCase | undefined,
+  ): Promise<boolean> {
     const attempt = new Attempt(this.context, planned, test);
     this.current = attempt;
     setRunningTest(attempt);
-    // It leaves with the first deadline, before any of the user's code runs.
+    // This message is sent with the first deadline, before any of the user's code runs.
     queue({ type: 'testStart', ...attempt.ref, startedAt: attempt.startedAt });
-    const goesOn = (): boolean => {
-      this.spoiled ||= attempt.spoiled;
+    const shouldContinue = (): boolean => {
+      this.hasRunawayCode ||= attempt.hasRunawayCode;
       if (this.interrupted || (planned.stopOnFailure && isUnexpected(attempt.info))) return false;
-      // Tests behind a failed `beforeAll` are only marked, which even a spoiled process can do.
+      // Tests behind a failed `beforeAll` are only marked as not run, which is safe beside runaway code too.
       return (
-        !this.spoiled || (next !== undefined && suitesOf(next).some((suite) => this.openSuites.get(suite)?.broken))
+        !this.hasRunawayCode ||
+        (next !== undefined && suitesOf(next).some((suite) => this.openSuites.get(suite)?.broken))
       );
     };
     await owner.run({ attempt }, async () => {
       if (!test) return attempt.addError(new Error(TITLE_CHANGED));
       const lifecycle = new Lifecycle(attempt, test, this.context, this.fixtures, this.openSuites);
       await lifecycle.run();
-      if (next && goesOn()) await lifecycle.close(next);
-      if (!next || !goesOn()) await lifecycle.close(undefined);
-      await lifecycle.finishStrays();
+      if (next && shouldContinue()) await lifecycle.close(next);
+      if (!next || !shouldContinue()) await lifecycle.close(undefined);
+      await lifecycle.drainUnawaited();
     });
     this.current = undefined;
     setRunningTest(undefined);
     attempt.end();
-    return goesOn();
+    return shouldContinue();
   }
 }
 

@@ -10,7 +10,6 @@ export class OutputOrder {
   private readonly messages: WorkerMessage[] = [];
   private readonly raw = { stdout: '', stderr: '' };
   private readonly closed = { stdout: false, stderr: false };
-  private onIdle: (() => void) | undefined;
 
   constructor(
     private readonly deliver: (message: WorkerMessage) => void,
@@ -33,19 +32,11 @@ export class OutputOrder {
     this.drain();
   }
 
-  /** Resolves once every message so far has been delivered. */
-  idle(): Promise<void> {
-    return this.messages.length === 0 ? Promise.resolve() : new Promise((resolve) => (this.onIdle = resolve));
-  }
-
   private drain(): void {
     for (;;) {
       const atBoundary = (['stdout', 'stderr'] as const).map((stream) => this.drainRaw(stream));
       const [message] = this.messages;
-      if (!message) {
-        this.onIdle?.();
-        return;
-      }
+      if (!message) return;
       if (message.type === 'testStart' || message.type === 'testEnd') {
         if (!atBoundary.every(Boolean)) return;
         this.raw.stdout = this.raw.stdout.slice(1);
@@ -56,7 +47,7 @@ export class OutputOrder {
     }
   }
 
-  /** Delivers a pipe's text up to its next mark, and tells whether it need not be waited for. */
+  /** Delivers a pipe's text up to its next mark, and gives whether the pipe has reached a mark or its end. */
   private drainRaw(stream: Stream): boolean {
     const mark = this.raw[stream].indexOf(OUTPUT_BOUNDARY);
     const text = mark < 0 ? this.raw[stream] : this.raw[stream].slice(0, mark);

@@ -7,23 +7,23 @@ import { supportOf } from '../config/project-links.ts';
 import type { Project, ResolvedConfig } from '../config/resolve.ts';
 import { importsOf } from '../loader/load.ts';
 import { pluginNames } from '../plugin.ts';
-import type { CollectedFile } from '../protocol.ts';
 import { relativePath } from '../report-error.ts';
+import type { CollectedFile, TestHost } from '../test-host.ts';
 import { type Discovery, discover } from './discover.ts';
 import type { History } from './history.ts';
-import { Narrowing, type SupportFor } from './narrowing.ts';
-import { type PlannedTest, planTests } from './plan.ts';
+import { type PlannedTest, planTests } from './planned-test.ts';
 import { matchesFilters, matchesGrep, parseFilter, type Selection, selectProjects } from './selection.ts';
+import { type SupportFor, TestFilter } from './test-filter.ts';
 import { readTimings, type Timings } from './timings.ts';
 
 /** Installed packages are not followed file by file, so a change to a list of them may affect any test. */
 const PACKAGE_LIST =
   /^(package(-lock)?\.json|npm-shrinkwrap\.json|pnpm-lock\.yaml|(yarn|bun|uv|poetry|Pipfile)\.lock|pyproject\.toml|requirements.*\.txt)$/;
 
-export interface Choice {
+export interface TestPlan {
   /** In the order of their files. */
   tests: readonly PlannedTest[];
-  /** Where the tests were chosen by what has changed, how many there were to choose from. */
+  /** If the tests were chosen by changed files, how many there were to choose from. */
   chosenFrom?: number;
   shard?: RunStartEvent['shard'];
   /** The modules that each loaded file imports, the config's included. */
@@ -33,55 +33,58 @@ export interface Choice {
   discovery: Discovery;
 }
 
-export interface Chooser {
+export interface PlanContext {
   collect(files: readonly string[]): Promise<CollectedFile[]>;
   emit(event: RunEvent): void;
   history: History;
+  hosts: readonly TestHost[];
 }
 
 /** Loads the test files, and decides which of their tests this run is to run. */
-export async function chooseTests(config: ResolvedConfig, selection: Selection, chooser: Chooser): Promise<Choice> {
+export async function buildPlan(config: ResolvedConfig, selection: Selection, context: PlanContext): Promise<TestPlan> {
   const supportFor: SupportFor = (projects) => (selection.noDeps ? [] : supportOf(projects, config.projects));
   const asked = selectProjects(config.projects, selection.projects);
   const support = supportFor(asked);
   const projects = config.projects.filter((project) => asked.includes(project) || support.includes(project));
-  const discovery = discover(config, projects);
-  const filters = selection.filters.map((filter) => parseFilter(filter, config.rootDir));
+  const discovery = discover(config, projects, context.hosts);
+  const filters = selection.filters.map((text) => parseFilter(text, config.rootDir));
   const isWanted = (file: string, owners: readonly Project[]): boolean =>
     filters.length === 0 ||
-    filters.some((filter) => filter.matches(file)) ||
+    filters.some(({ matches }) => matches(file)) ||
     owners.some((owner) => support.includes(owner));
   const paths = [...discovery.files].flatMap(([file, owners]) => (isWanted(file, owners) ? file : []));
-  const files = await chooser.collect(paths);
+  const files = await context.collect(paths);
   const loadErrors = files.flatMap((file) => file.errors);
-  for (const error of loadErrors) chooser.emit({ type: 'error', error });
-  if (files.length === paths.length) await checkUseKeys(config, files, chooser.collect);
+  for (const error of loadErrors) context.emit({ type: 'error', error });
+  if (files.length === paths.length) await checkUseKeys(config, files, context);
 
   const all = planTests(config.rootDir, projects, files, discovery.files);
   if (config.forbidOnly) refuseOnly(all, config.rootDir);
   const imports = importsByFile(config, files);
-  const narrowing = new Narrowing(all, supportFor);
-  narrowing.toMatching(
+  const filter = new TestFilter(all, supportFor);
+  filter.keepMatching(
     (test) => asked.includes(test.project) && matchesFilters(test, filters) && matchesGrep(test, selection),
   );
-  if (!selection.listOnly) narrowing.toFocused();
+  if (!selection.listOnly) filter.keepFocused();
   const refuseNone = (): void => {
-    if (narrowing.isEmpty && loadErrors.length === 0 && !config.passWithNoTests)
+    if (filter.isEmpty && loadErrors.length === 0 && !config.passWithNoTests)
       throw new UsageError(noTests(config, selection, discovery));
   };
   refuseNone();
   // Each machine has its own history, and all must split the same tests. So the split comes first.
-  const planHash = config.shard && narrowing.toShard(config.shard, timingsOf(config, chooser));
-  const { history } = chooser;
+  const planHash = config.shard && filter.keepShard(config.shard, timingsOf(config, context));
+  const { history } = context;
   const { lastFailed } = history;
-  if (selection.lastFailed && lastFailed) narrowing.toChainsWith((test) => lastFailed.has(test.entry.id));
+  if (selection.lastFailed && lastFailed) filter.keepSerialGroupsWith((test) => lastFailed.has(test.entry.id));
+  const { testIds } = selection;
+  if (testIds) filter.keepSerialGroupsWith((test) => testIds.has(test.entry.id));
   if (!config.shard) refuseNone();
   const { changedFiles } = selection;
-  const chosenFrom = changedFiles && narrowing.withSupport().length;
+  const chosenFrom = changedFiles && filter.withSupport().length;
   if (changedFiles && !changedFiles.some((file) => PACKAGE_LIST.test(basename(file))))
-    narrowing.toGroupsWith((test) => history.mayAffect(changedFiles, test, imports.get(test.file) ?? []));
+    filter.keepSequencesWith((test) => history.mayAffect(changedFiles, test, imports.get(test.file) ?? []));
 
-  const tests = narrowing.withSupport();
+  const tests = filter.withSupport();
   const shard = config.shard && { ...config.shard, planHash: planHash ?? '', positions: positionsOf(tests, all) };
   const loadedAll =
     paths.length === discovery.files.size && projects.length === config.projects.length && loadErrors.length === 0;
@@ -100,7 +103,7 @@ function importsByFile(config: ResolvedConfig, files: readonly CollectedFile[]):
   return new Map(files.map((file) => [file.file, [...file.imports, ...shared]]));
 }
 
-function timingsOf({ timings: file }: ResolvedConfig, { emit }: Chooser): Timings | undefined {
+function timingsOf({ timings: file }: ResolvedConfig, { emit }: PlanContext): Timings | undefined {
   if (!file) return undefined;
   const timings = readTimings(file);
   if (!timings)
@@ -120,7 +123,7 @@ function refuseOnly(tests: readonly PlannedTest[], rootDir: string): void {
 async function checkUseKeys(
   config: ResolvedConfig,
   loaded: CollectedFile[],
-  collect: Chooser['collect'],
+  { collect, hosts }: PlanContext,
 ): Promise<void> {
   const unknownTo = (files: CollectedFile[]): string | undefined => {
     const known = new Set([
@@ -132,7 +135,7 @@ async function checkUseKeys(
     return key && unknownName('option', key, known);
   };
   if (!unknownTo(loaded)) return;
-  const others = [...discover(config, config.projects).files.keys()].filter(
+  const others = [...discover(config, config.projects, hosts).files.keys()].filter(
     (path) => !loaded.some(({ file }) => file === path),
   );
   const all = [...loaded, ...(await collect(others))];

@@ -1,11 +1,11 @@
 import type { RunEvent, TestEndEvent } from '@datatest/reporters/events';
 import { isUnexpected } from '@datatest/reporters/outcome';
-import type { Job, TestInputs } from '../protocol.ts';
+import type { TestGroup, TestInputs, TestMessage, WorkerExit } from '../test-host.ts';
 import type { OutputFolder } from './output-folder.ts';
-import { chainOf, type PlannedTest, retriesOf, sharesMetastore } from './plan.ts';
-import type { TestMessage, WorkerDied, WorkerProcess } from './worker-process.ts';
+import { type PlannedTest, retriesOf, serialGroupOf, sharesMetastore } from './planned-test.ts';
+import type { ScheduledWorker } from './worker-slots.ts';
 
-export interface JobHost {
+export interface GroupRunContext {
   emit(event: RunEvent): void;
   readonly outputFolder: OutputFolder;
   readonly activeWorkers: number;
@@ -18,64 +18,66 @@ export interface JobHost {
 
 type Ending = Pick<TestEndEvent, 'status' | 'errors'> & Partial<TestEndEvent>;
 
-const STATUS_OF_DEATH = { crash: 'failed', timeout: 'timedOut', interrupt: 'interrupted' } as const;
+const STATUS_BY_EXIT_REASON = { crash: 'failed', timeout: 'timedOut', interrupt: 'interrupted' } as const;
 
-/** Shared, as a large suite has thousands of them. */
-const PASSED_AT_ONCE: PlannedTest['attempts'] = [{ status: 'passed', expectedStatus: 'passed' }];
+/** The tests that pass at once share this list, as a large suite has thousands of them. */
+const PASSED_FIRST_TRY: PlannedTest['attempts'] = [{ status: 'passed', expectedStatus: 'passed' }];
 
-/** One job on one worker, and what is left to do after it. */
-export class JobRun {
+/** Runs one group on one worker, and works out which of its tests must run again. */
+export class GroupRun {
   /** The tests that have not started, the next one last. */
   private waiting: PlannedTest[];
   private running: { test: PlannedTest; startedAt: number } | undefined;
   private lastFailed: PlannedTest | undefined;
-  /** The worker cannot take another job. */
-  workerSpent = false;
+  /** The worker cannot take another group. */
+  needsNewWorker = false;
 
   constructor(
     private readonly tests: PlannedTest[],
-    private readonly worker: WorkerProcess,
-    private readonly host: JobHost,
+    private readonly worker: ScheduledWorker,
+    private readonly context: GroupRunContext,
   ) {
     this.waiting = tests.toReversed();
   }
 
-  /** Gives the tests that need another job: retries, and those that it did not come to. */
-  async run(finishedFiles: string[]): Promise<PlannedTest[]> {
-    const { worker, host } = this;
-    const job = { ...this.describe(), finishedFiles };
-    worker.project = job.project;
+  /** Gives the tests that need another group: retries, and those that did not start. */
+  async execute(finishedFiles: string[]): Promise<PlannedTest[]> {
+    const { worker, context } = this;
+    const group = { ...this.describe(), finishedFiles };
+    worker.project = group.project;
     for (const file of finishedFiles) worker.loadedFiles.delete(file);
-    worker.loadedFiles.add(job.file);
-    worker.onTest = (message) => this.onMessage(message);
+    worker.loadedFiles.add(group.file);
     try {
-      const { spoiled, mockedModules, imports } = await worker.call('run', job);
-      if (mockedModules) worker.onlyFile = job.file;
-      this.workerSpent = spoiled;
-      if (imports) host.fileImported(job.file, imports);
-    } catch (death) {
-      this.workerSpent = true;
-      this.onDeath(death as WorkerDied);
+      const { hasRunawayCode, mockedModules, imports } = await worker.process.run(group, (message) =>
+        this.onMessage(message),
+      );
+      if (mockedModules) worker.onlyFile = group.file;
+      this.needsNewWorker = hasRunawayCode;
+      if (imports) context.fileImported(group.file, imports);
+    } catch (exit) {
+      this.needsNewWorker = true;
+      this.onWorkerExit(exit as WorkerExit);
     }
-    return host.stopped ? [] : this.followUp();
+    return context.stopped ? [] : this.remainingTests();
   }
 
-  private describe(): Omit<Job, 'finishedFiles'> {
+  private describe(): Omit<TestGroup, 'finishedFiles'> {
     const [{ file, entry }] = this.tests as [PlannedTest];
     const tests = this.tests.map((test) => ({
       testId: test.entry.id,
       retry: test.attempts.length,
+      nativeId: test.nativeId,
       titlePath: test.entry.titlePath,
-      outputName: this.host.outputFolder.nameOf(test, test.attempts.length),
+      outputName: this.context.outputFolder.nameOf(test, test.attempts.length),
       stopOnFailure:
-        hasRetries(test) || test.traits.serial !== undefined || (this.host.countsFailures && !sharesMetastore(test)),
+        hasRetries(test) || test.traits.serial !== undefined || (this.context.countsFailures && !sharesMetastore(test)),
     }));
     return {
       file,
       project: entry.project,
       repeatIndex: entry.repeatIndex,
       tests,
-      activeWorkers: this.host.activeWorkers,
+      activeWorkers: this.context.activeWorkers,
     };
   }
 
@@ -87,22 +89,22 @@ export class JobRun {
     }
   }
 
-  private onDeath({ error, reason }: WorkerDied): void {
-    // Some test must take the blame if none has run, or the job could be tried forever.
+  private onWorkerExit({ error, reason }: WorkerExit): void {
+    // Some test must take the blame if none has run, or the group could be tried forever.
     const noneRan = this.waiting.length === this.tests.length;
     if (noneRan && reason !== 'interrupt') this.start(this.waiting.pop() as PlannedTest);
     if (!this.running) {
-      if (reason !== 'interrupt') this.host.emit({ type: 'error', error });
+      if (reason !== 'interrupt') this.context.emit({ type: 'error', error });
       return;
     }
     const { file, line, column } = this.running.test.entry;
     const errors = reason === 'interrupt' ? [] : [{ stack: error.message, location: { file, line, column }, ...error }];
-    this.end({ status: STATUS_OF_DEATH[reason], errors });
+    this.end({ status: STATUS_BY_EXIT_REASON[reason], errors });
   }
 
   private start(test: PlannedTest, startedAt = Date.now(), { workerIndex, parallelIndex } = this.worker.setup): void {
     this.running = { test, startedAt };
-    this.host.emit({
+    this.context.emit({
       type: 'testStart',
       testId: test.entry.id,
       retry: test.attempts.length,
@@ -128,20 +130,20 @@ export class JobRun {
     };
     this.running = undefined;
     const isPlainPass = test.attempts.length === 0 && end.status === 'passed' && end.expectedStatus === 'passed';
-    test.attempts = isPlainPass ? PASSED_AT_ONCE : [...test.attempts, verdict];
+    test.attempts = isPlainPass ? PASSED_FIRST_TRY : [...test.attempts, verdict];
     if (isUnexpected(verdict)) this.lastFailed = test;
-    this.host.emit(end);
-    this.host.testEnded(test, end, inputs);
+    this.context.emit(end);
+    this.context.testEnded(test, end, inputs);
   }
 
-  private followUp(): PlannedTest[] {
+  private remainingTests(): PlannedTest[] {
     const failed = this.lastFailed;
     const willRetry = failed !== undefined && failed.attempts.length <= retriesOf(failed);
     const lastRun = this.tests[this.tests.length - this.waiting.length - 1];
-    // A chain cannot go on in another job: what its earlier tests set up is gone.
-    const chain = lastRun && chainOf(lastRun);
-    const isCut = (test: PlannedTest): boolean => chain !== undefined && chainOf(test) === chain;
-    for (const test of this.waiting.filter(isCut).reverse()) {
+    // A serial group cannot go on in another process, where the state that its earlier tests left is gone.
+    const serialGroup = lastRun && serialGroupOf(lastRun);
+    const isCutOff = (test: PlannedTest): boolean => serialGroup !== undefined && serialGroupOf(test) === serialGroup;
+    for (const test of this.waiting.filter(isCutOff).reverse()) {
       this.start(test, Date.now(), { ...this.worker.setup, workerIndex: -1 });
       const description = sharesMetastore(test)
         ? 'An earlier test ended the metastore that it shares.'
@@ -153,8 +155,8 @@ export class JobRun {
         annotations: [...test.entry.annotations, { type: 'did not run', description }],
       });
     }
-    const retried = willRetry ? this.tests.filter((test) => test === failed || isCut(test)) : [];
-    return this.tests.filter((test) => retried.includes(test) || (this.waiting.includes(test) && !isCut(test)));
+    const retried = willRetry ? this.tests.filter((test) => test === failed || isCutOff(test)) : [];
+    return this.tests.filter((test) => retried.includes(test) || (this.waiting.includes(test) && !isCutOff(test)));
   }
 }
 

@@ -20,14 +20,14 @@ interface Entry {
   promise: { awaited: boolean };
   settled: boolean;
   finished: Promise<unknown>;
-  complaint: () => unknown;
+  makeError: () => unknown;
 }
 
 /** Finds the assertions and steps that a test started and did not wait for. */
-export class AwaitWatch {
+export class AwaitTracker {
   private readonly entries = new Set<Entry>();
 
-  watch<T>(promise: Promise<T>, complaint: () => unknown): Promise<T> {
+  watch<T>(promise: Promise<T>, makeError: () => unknown): Promise<T> {
     const watched = new WatchedPromise<T>((resolve, reject) => void promise.then(resolve, reject));
     const settle = (): void => {
       entry.settled = true;
@@ -37,20 +37,20 @@ export class AwaitWatch {
       promise: watched,
       settled: false,
       finished: Promise.prototype.then.call(watched, settle, settle),
-      complaint,
+      makeError,
     };
     this.entries.add(entry);
     return watched;
   }
 
-  /** A complaint for each that nobody asked for and, if `strict`, for each that is still running. */
-  complaints(strict: boolean): unknown[] {
-    const guilty = [...this.entries].filter(({ promise, settled }) => !promise.awaited || (strict && !settled));
-    for (const entry of guilty) entry.promise.awaited = true;
-    return guilty.map(({ complaint }) => complaint());
+  /** Gives an error for each promise that was not awaited and, if `strict`, for each that is still pending. */
+  errors(strict: boolean): unknown[] {
+    const unawaited = [...this.entries].filter(({ promise, settled }) => !promise.awaited || (strict && !settled));
+    for (const entry of unawaited) entry.promise.awaited = true;
+    return unawaited.map(({ makeError }) => makeError());
   }
 
-  /** Waits for those still running, so that none reaches the next test. */
+  /** Waits for the pending promises, so that none reaches the next test. */
   async finish(): Promise<void> {
     await Promise.all([...this.entries].map(({ finished }) => finished));
   }

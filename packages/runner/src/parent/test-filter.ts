@@ -1,6 +1,6 @@
 import type { Shard } from '@datatest/reporters/events';
 import type { Project } from '../config/resolve.ts';
-import { chainOf, groupTests, type PlannedTest } from './plan.ts';
+import { type PlannedTest, serialGroupOf, toSequences } from './planned-test.ts';
 import { focus, matchesGrep } from './selection.ts';
 import { shardGroups } from './shard.ts';
 import type { Timings } from './timings.ts';
@@ -8,10 +8,10 @@ import type { Timings } from './timings.ts';
 /** The dependencies and teardowns of some projects. */
 export type SupportFor = (projects: Iterable<Project>) => Project[];
 
-type Picks = (test: PlannedTest) => boolean;
+type Predicate = (test: PlannedTest) => boolean;
 
 /** Narrows all tests down to those of a run. Supporting projects are never narrowed: they join whole, or not at all. */
-export class Narrowing {
+export class TestFilter {
   private tests: PlannedTest[] = [];
 
   constructor(
@@ -23,22 +23,22 @@ export class Narrowing {
     return this.tests.length === 0;
   }
 
-  /** The first step. */
-  toMatching(matches: Picks): void {
+  /** This must be the first step. */
+  keepMatching(matches: Predicate): void {
     const matching = this.all.filter(matches);
     const support = this.supportFor(projectsOf(matching));
     this.tests = matching.filter(({ project }) => !support.includes(project));
   }
 
-  toFocused(): void {
+  keepFocused(): void {
     this.tests = focus(this.tests);
   }
 
-  /** Gives the hash of the split. */
-  toShard(shard: Shard, timings: Timings | undefined): string {
-    // Each shard runs these for itself, and a merge must show every one of those runs.
+  /** Gives the hash of the split into shards. */
+  keepShard(shard: Shard, timings: Timings | undefined): string {
+    // Each shard runs the supporting tests for itself, and a merge must show every one of those runs.
     for (const { entry } of this.supporting(projectsOf(this.tests))) entry.id += `-shard${shard.current}`;
-    const all = groupTests(this.tests).map((tests) => ({ tests, testIds: tests.map(({ entry }) => entry.id) }));
+    const all = toSequences(this.tests).map((tests) => ({ tests, testIds: tests.map(({ entry }) => entry.id) }));
     const { groups, planHash } = shardGroups(all, shard, timings);
     const own = new Set(groups.flatMap((group) => group.tests));
     this.tests = this.tests.filter((test) => own.has(test));
@@ -46,20 +46,20 @@ export class Narrowing {
   }
 
   /** Keeps the tests picked, with those whose state they share. */
-  toChainsWith(picks: Picks): void {
-    const chainKey = (test: PlannedTest): string =>
-      chainOf(test) ? [test.project.name, test.file, chainOf(test)].join('\0') : test.entry.id;
-    const chains = new Set(this.tests.filter(this.orThroughSupport(picks)).map(chainKey));
-    this.tests = this.tests.filter((test) => chains.has(chainKey(test)));
+  keepSerialGroupsWith(picks: Predicate): void {
+    const serialKey = (test: PlannedTest): string =>
+      serialGroupOf(test) ? [test.project.name, test.file, serialGroupOf(test)].join('\0') : test.entry.id;
+    const picked = new Set(this.tests.filter(this.orThroughSupport(picks)).map(serialKey));
+    this.tests = this.tests.filter((test) => picked.has(serialKey(test)));
   }
 
   /** Keeps the tests picked, with those that run in order with them. */
-  toGroupsWith(picks: Picks): void {
+  keepSequencesWith(picks: Predicate): void {
     const isPicked = this.orThroughSupport(picks);
-    this.tests = groupTests(this.tests).flatMap((tests) => (tests.some(isPicked) ? tests : []));
+    this.tests = toSequences(this.tests).flatMap((tests) => (tests.some(isPicked) ? tests : []));
   }
 
-  /** The last step. The tests come in their first order. */
+  /** Gives the tests that are left and their supporting tests, in the original order. */
   withSupport(): readonly PlannedTest[] {
     if (this.tests.length === this.all.length) return this.all;
     const chosen = new Set([...this.tests, ...this.supporting(projectsOf(this.tests))]);
@@ -67,7 +67,7 @@ export class Narrowing {
   }
 
   /** A supporting test runs only for the tests that need it, so picking it picks them. */
-  private orThroughSupport(picks: Picks): Picks {
+  private orThroughSupport(picks: Predicate): Predicate {
     const picked = [...projectsOf(this.tests)].filter((project) => this.supporting([project]).some(picks));
     return (test) => picked.includes(test.project) || picks(test);
   }

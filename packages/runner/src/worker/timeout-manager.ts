@@ -13,23 +13,23 @@ export interface Budget {
 interface Phase {
   budget: Budget;
   /** As in `exceeded while running the test`. */
-  doing: string;
+  activity: string;
 }
 
 interface Stage {
   phases: Phase[];
   since: number;
-  /** It runs none of the user's code. */
-  isOurs: boolean;
-  stop(reason: Stopped): void;
+  /** The stage runs none of the user's code. */
+  isInternal: boolean;
+  stop(reason: StageAborted): void;
 }
 
 /** Ends a stage whose code has not finished, and may still be running. */
-export class Stopped extends Error {}
+export class StageAborted extends Error {}
 
-const LONGEST_TIMER = 2 ** 31 - 1;
-/** With this long until the deadline that the parent knows, our own code need not wait to tell it the next. */
-const AMPLE_MS = 10_000;
+const MAX_TIMER_MS = 2 ** 31 - 1;
+/** If the parent's last known deadline is this far off, an internal stage queues its own and does not wait to send it. */
+const SAFE_MARGIN_MS = 10_000;
 
 /** Milliseconds since the epoch, whatever a test has done to `Date`. */
 export function now(): number {
@@ -40,8 +40,12 @@ export function budget(name: string, timeout: number): Budget {
   return { name, timeout, spent: 0 };
 }
 
-/** Holds a test's phases to their time limits, and tells the parent of each, as a timer cannot stop a synchronous loop. */
-export class Clock {
+/**
+ * Enforces a test's time limits. A stage, such as the body or one hook, is a stack of phases, and the time that passes
+ * is charged to the innermost phase's budget. A timer cannot stop a synchronous loop, so each deadline is also sent to
+ * the parent, which kills a worker that stays silent past it.
+ */
+export class TimeoutManager {
   private stage: Stage | undefined;
   private timer: NodeJS.Timeout | undefined;
   private lastDeadline = 0;
@@ -56,27 +60,27 @@ export class Clock {
     return this.stage?.phases.at(-1)?.budget;
   }
 
-  /** Runs `work`, but throws {@link Stopped} as soon as its time is up or {@link stop} is called. */
-  async run<T>(budget: Budget, doing: string, work: () => Promise<T>, isOurs = false): Promise<T> {
+  /** Runs `work`, but throws {@link StageAborted} as soon as its time is up or {@link stop} is called. */
+  async run<T>(budget: Budget, activity: string, work: () => Promise<T>, isInternal = false): Promise<T> {
     let stop: Stage['stop'] = () => {};
     const stopped = new Promise<never>((_, reject) => (stop = reject));
-    const stage: Stage = { phases: [], since: now(), isOurs, stop };
+    const stage: Stage = { phases: [], since: now(), isInternal, stop };
     this.stage = stage;
     try {
-      return await Promise.race([stopped, this.phase(doing, work, budget)]);
+      return await Promise.race([stopped, this.phase(activity, work, budget)]);
     } finally {
       if (this.stage === stage) this.close();
     }
   }
 
   /** Names a part of the running stage, which may have a budget of its own. */
-  async phase<T>(doing: string, work: () => Promise<T>, budget = this.budget): Promise<T> {
+  async phase<T>(activity: string, work: () => Promise<T>, budget = this.budget): Promise<T> {
     const { stage } = this;
     if (!stage || !budget) return work();
-    const phase = { budget, doing };
+    const phase = { budget, activity };
     await this.update(stage, () => stage.phases.push(phase));
     try {
-      if (this.stage !== stage) throw new Stopped();
+      if (this.stage !== stage) throw new StageAborted();
       return await work();
     } finally {
       void this.update(stage, () => stage.phases.splice(stage.phases.indexOf(phase), 1));
@@ -90,7 +94,7 @@ export class Clock {
   }
 
   stop(): void {
-    this.stage?.stop(new Stopped());
+    this.stage?.stop(new StageAborted());
     this.close();
   }
 
@@ -121,13 +125,13 @@ export class Clock {
     const phase = stage.phases.at(-1);
     if (!phase) return;
     const left = this.timeLeft(phase);
-    if (left < LONGEST_TIMER) this.timer = setTimeout(() => this.update(stage, () => {}), Math.ceil(left));
+    if (left < MAX_TIMER_MS) this.timer = setTimeout(() => this.update(stage, () => {}), Math.ceil(left));
     const deadline = {
       type: 'deadline',
-      inMs: left < LONGEST_TIMER ? left : null,
+      inMs: left < MAX_TIMER_MS ? left : null,
       message: timeoutMessage(phase),
     } as const;
-    if (stage.isOurs && this.lastDeadline - stage.since > AMPLE_MS) return queue(deadline);
+    if (stage.isInternal && this.lastDeadline - stage.since > SAFE_MARGIN_MS) return queue(deadline);
     this.lastDeadline = stage.since + left;
     await send(deadline);
   }
@@ -137,6 +141,6 @@ export class Clock {
   }
 }
 
-function timeoutMessage({ budget, doing }: Phase): string {
-  return `${budget.name} timeout of ${budget.timeout}ms exceeded while ${doing}.`;
+function timeoutMessage({ budget, activity }: Phase): string {
+  return `${budget.name} timeout of ${budget.timeout}ms exceeded while ${activity}.`;
 }
