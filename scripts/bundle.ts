@@ -54,7 +54,7 @@ function entryModule({ name, fileName, exports }: OutputChunk, esModules: string
   return [
     ...(name === 'cli' ? ['#!/usr/bin/env node'] : []),
     `import { load, startProcess } from './boot.js';`,
-    ...(name in PROCESSES ? [`await startProcess(${JSON.stringify(esModules)});`] : []),
+    ...(name in PROCESSES ? [`await startProcess('${name}', ${JSON.stringify(esModules)});`] : []),
     `const { ${exports.map((exported) => `${exported}: _${exported}`).join(', ')} } = load('./${fileName}');`,
     `export { ${exports.map((exported) => `_${exported} as ${exported}`).join(', ')} };\n`,
   ].join('\n');

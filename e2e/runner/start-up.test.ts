@@ -1,24 +1,58 @@
-import { readdirSync, truncateSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { appendFileSync, cpSync, readdirSync, rmSync, truncateSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { createProject } from '../harness/project.ts';
+import { createProject, type Project, repoRoot } from '../harness/project.ts';
 
 const CACHE = 'node_modules/.cache/datatest';
 
-test('cached code gives way when it is damaged, and the driver is shared with the code under test', async () => {
+/** A project with its own copies of dist/ and the driver, so that it has its own cache of them. */
+function withOwnCopies(testBody: string): Project {
   const project = createProject({
     'a.test.ts': `import { test, expect } from 'datatest';
       import * as driver from '@duckdb/node-api';
       import { DuckDBConnection } from '@duckdb/node-api/lib/DuckDBConnection';
-      test('runs', async ({ db }) => {
-        expect(db.connection).toBeInstanceOf(driver.DuckDBConnection);
-        expect(db.connection).toBeInstanceOf(DuckDBConnection);
-      });`,
+      test('runs', async ({ db }) => { ${testBody} });`,
   });
-  expect((await project.run()).stdout).toContain('1 passed');
-  const cached = readdirSync(project.path(CACHE), { withFileTypes: true }).filter((entry) => entry.isFile());
-  expect(cached).not.toEqual([]);
-  for (const { name } of cached) truncateSync(project.path(CACHE, name), 300);
-  expect((await project.run()).stdout).toContain('1 passed');
+  for (const name of ['datatest', '@duckdb']) rmSync(project.path('node_modules', name));
+  for (const name of ['dist', 'package.json'])
+    cpSync(join(repoRoot, name), project.path('node_modules/datatest', name), { recursive: true });
+  cpSync(join(repoRoot, 'node_modules/@duckdb/node-api'), project.path('node_modules/@duckdb/node-api'), {
+    recursive: true,
+  });
+  return project;
+}
+
+function run(project: Project): string {
+  return execFileSync(process.execPath, ['node_modules/datatest/dist/cli.js'], {
+    cwd: project.dir,
+    env: { ...process.env, NODE_PATH: join(repoRoot, 'node_modules') },
+    encoding: 'utf8',
+  });
+}
+
+test('cached code gives way to a changed or damaged file, and shares the driver with the code under test', () => {
+  const project = withOwnCopies(`
+    expect(db.connection).toBeInstanceOf(driver.DuckDBConnection);
+    expect(db.connection).toBeInstanceOf(DuckDBConnection);
+    console.log('patch', driver.patched);`);
+  expect(run(project)).toContain('patch undefined');
+  // From Node 22 on, these are folders of Node's own.
+  const cached = readdirSync(project.path(CACHE)).flatMap((name) => /^(cli|worker)\b/.exec(name)?.[1] ?? []);
+  expect(cached.sort()).toEqual(['cli', 'worker']);
+  expect(run(project)).toContain('1 passed');
+
+  appendFileSync(project.path('node_modules/@duckdb/node-api/lib/index.js'), '\nexports.patched = 7;');
+  // Of the same length, which is all that V8 would check.
+  for (const name of readdirSync(project.path('node_modules/datatest/dist')).filter((file) => file.endsWith('.cjs'))) {
+    const chunk = `node_modules/datatest/dist/${name}`;
+    project.write({ [chunk]: project.read(chunk).replaceAll('`Running ${', '`Rinning ${') });
+  }
+  expect(run(project)).toMatch(/Rinning 1 test[^]*patch 7/);
+
+  for (const entry of readdirSync(project.path(CACHE), { withFileTypes: true }))
+    if (entry.isFile()) truncateSync(project.path(CACHE, entry.name), 300);
+  expect(run(project)).toContain('1 passed');
 });
 
 test('the parent loads no DuckDB, and a run loads no library that it does not use', async () => {

@@ -1,7 +1,6 @@
 // The first module of datatest that a process runs. The entries in dist/ reach all the rest through it.
-import Module, { createRequire } from 'node:module';
-import { fileURLToPath } from 'node:url';
-import { cacheFileFor } from '../loader/cache-file.ts';
+import { createRequire } from 'node:module';
+import { enableCompileCache } from './compile-cache.ts';
 
 if (!process.features.require_module) {
   const needed = 'datatest needs Node 20.19 or a later 20, or 22.12 or later, where require() can load an ES module';
@@ -13,10 +12,8 @@ if (!process.features.require_module) {
 export const load: (path: string) => unknown = createRequire(import.meta.url);
 
 /** Prepares a process that datatest owns. `esModules` are the dependencies that exist only as ES modules. */
-export async function startProcess(esModules: readonly string[]): Promise<void> {
-  const cacheDir = cacheFileFor(fileURLToPath(new URL('.', import.meta.url)), 'node');
-  // Node 20 has no compile cache.
-  if (cacheDir) (Module as { enableCompileCache?(dir: string): void }).enableCompileCache?.(cacheDir);
+export async function startProcess(name: string, esModules: readonly string[]): Promise<void> {
+  enableCompileCache(name);
   // Under Yarn's Plug'n'Play, `require` finds nothing that an ES module imports, unless `import()` has run that module.
   if (process.versions.pnp) await Promise.all(esModules.map((name) => import(name)));
 }

@@ -2,7 +2,7 @@
 // on the first one's engine. So datatest uses the project's copy, and its own only where the project has none.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
 
 const DRIVER = '@duckdb/node-api';
@@ -27,6 +27,10 @@ export function chooseDriver(dir: string): void {
 /** Whether a specifier names the driver or one of its files. */
 export function isDriver(specifier: string): boolean {
   return specifier === DRIVER || specifier.startsWith(`${DRIVER}/`);
+}
+
+export function isDriverFile(file: string): boolean {
+  return chosen !== undefined && file.startsWith(chosen.dir + sep);
 }
 
 /** The path in the chosen copy that `specifier` names, still without an extension. */

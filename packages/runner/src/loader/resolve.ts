@@ -4,7 +4,7 @@ import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { errorCode } from '@datatest/core/errors/usage-error';
 import { pluginNames } from '../plugin.ts';
-import { DRIVER_MANIFEST, driverPath, driverPathFor, isDriver } from './duckdb-driver.ts';
+import { DRIVER_MANIFEST, driverPath, driverPathFor, isDriver, isDriverFile } from './duckdb-driver.ts';
 import { resolveWithImportConditions } from './import-conditions.ts';
 import { isEsModuleFile } from './module-format.ts';
 import { tsconfigOf } from './tsconfig.ts';
@@ -47,6 +47,9 @@ export function installResolver(): void {
     const importer = parent?.filename;
     if (!importer || request === DRIVER_MANIFEST) return byNode(request);
     if (isOwnFile(importer) && request.startsWith('./')) return join(OWN_DIR, request);
+    // The driver's 190 files require each other by path. Node's search for them adds 5% to a run of one test.
+    const driverFile = isDriverFile(importer) && join(dirname(importer), `${request}.js`);
+    if (driverFile && request.startsWith('.') && isFile(driverFile)) return driverFile;
     if (isDriver(request) && isOwnFile(importer)) return byNode(driverPath(request));
     return isProjectFile(importer) ? resolveInProject(request, importer, byNode) : byNode(request);
   };
