@@ -121,7 +121,8 @@ function structReader(fields: Field[], readers: VectorReader[]): VectorReader {
     const struct = vector as DuckDBStructVector;
     const parts = readers.map((reader, at) => ({
       name: fields[at]?.name ?? '',
-      read: reader(struct.entryVectorAt(at)),
+      // In version 2 of the driver `row(1, 2)` is a tuple vector, which has this field but no `entryVectorAt`.
+      read: reader(struct['entryVectors'][at] as DuckDBVector),
     }));
     return (index) =>
       struct.isItemValid(index) ? { kind: 'struct', fields: parts.map(({ name, read }) => [name, read(index)]) } : null;
