@@ -43,7 +43,7 @@ export function createDb(metastore: TestMetastore): Omit<Db, 'exec'> {
     if (how === 'create' || !target.exists) await ensureSchema(target);
     await withScratch(metastore, (scratch) =>
       how === 'create' || !target.exists
-        ? createFrom(scratch, quoteTable(target), rows, schema)
+        ? createFrom(scratch, quoteTable(target), rows, schema, target.viewSql ? 'VIEW' : 'TABLE')
         : appendTo(scratch, quoteTable(target), rows, name),
     );
   };

@@ -31,6 +31,8 @@ export type ScalarName =
   | 'TIMESTAMP_MS'
   | 'TIMESTAMP_NS'
   | 'TIMESTAMPTZ'
+  // From DuckDB 2.0.
+  | 'TIMESTAMPTZ_NS'
   | 'INTERVAL'
   | 'VARIANT'
   | 'GEOMETRY';

@@ -1,10 +1,11 @@
 import { type DuckDBResult, type DuckDBType, DuckDBTypeId } from '@duckdb/node-api';
 import type { DataType, Field, ScalarName, Schema } from './data-type.ts';
 
-const RENAMED: Partial<Record<DuckDBTypeId, ScalarName>> = {
-  [DuckDBTypeId.TIME_TZ]: 'TIMETZ',
-  [DuckDBTypeId.TIMESTAMP_TZ]: 'TIMESTAMPTZ',
-  [DuckDBTypeId.SQLNULL]: 'INTEGER',
+const RENAMED: Partial<Record<string, ScalarName>> = {
+  TIME_TZ: 'TIMETZ',
+  TIMESTAMP_TZ: 'TIMESTAMPTZ',
+  TIMESTAMP_TZ_NS: 'TIMESTAMPTZ_NS',
+  SQLNULL: 'INTEGER',
 };
 
 export function fromDuckDBType(type: DuckDBType): DataType {
@@ -26,7 +27,7 @@ export function fromDuckDBType(type: DuckDBType): DataType {
     case DuckDBTypeId.VARCHAR:
       return { kind: type.alias === 'JSON' ? 'JSON' : 'VARCHAR' };
     default:
-      return { kind: RENAMED[type.typeId] ?? (DuckDBTypeId[type.typeId] as ScalarName) };
+      return { kind: RENAMED[DuckDBTypeId[type.typeId]] ?? (DuckDBTypeId[type.typeId] as ScalarName) };
   }
 }
 

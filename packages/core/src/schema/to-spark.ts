@@ -16,6 +16,7 @@ const NEAREST: Partial<Record<ScalarName, string>> = {
   TIMESTAMP_S: 'timestamp_ntz',
   TIMESTAMP_MS: 'timestamp_ntz',
   TIMESTAMP_NS: 'timestamp_ntz',
+  TIMESTAMPTZ_NS: 'timestamp',
   GEOMETRY: 'binary',
 };
 

@@ -42,7 +42,8 @@ function spell(type: DataType, quote: (name: string) => string): string {
 const SCALARS: readonly ScalarName[] = [
   'TINYINT', 'SMALLINT', 'INTEGER', 'BIGINT', 'HUGEINT', 'UTINYINT', 'USMALLINT', 'UINTEGER', 'UBIGINT', 'UHUGEINT',
   'BIGNUM', 'FLOAT', 'DOUBLE', 'BOOLEAN', 'VARCHAR', 'JSON', 'BLOB', 'BIT', 'UUID', 'VARIANT', 'GEOMETRY',
-  'DATE', 'TIME', 'TIME_NS', 'TIMETZ', 'TIMESTAMP', 'TIMESTAMP_S', 'TIMESTAMP_MS', 'TIMESTAMP_NS', 'TIMESTAMPTZ', 'INTERVAL',
+  'DATE', 'TIME', 'TIME_NS', 'TIMETZ', 'TIMESTAMP', 'TIMESTAMP_S', 'TIMESTAMP_MS', 'TIMESTAMP_NS', 'TIMESTAMPTZ',
+  'TIMESTAMPTZ_NS', 'INTERVAL',
 ];
 
 /** Reads back what {@link typeSql} and {@link typeName} write. Aliases such as `INT` need the engine: see `resolveSchema`. */

@@ -171,17 +171,16 @@ function mixedNumberForm(types: Both<DataType>, { tolerant }: EqualityRule): Sql
 function instantForm(types: Both<DataType>, { millis }: EqualityRule, timeZone: string): SqlForm {
   const isOneType = types.actual.kind === types.expected.kind;
   if (isOneType && !millis) return exactForm((value) => value);
-  if (!isOneType && !isUtc(timeZone) && SIDES.some((side) => types[side].kind === 'TIMESTAMPTZ')) return UNKNOWN;
+  if (!isOneType && !isUtc(timeZone) && SIDES.some((side) => types[side].kind.startsWith('TIMESTAMPTZ')))
+    return UNKNOWN;
   const canonical: SqlForm['canonical'] = (value, side) => {
     const { kind } = types[side];
     const ticks =
-      kind === 'DATE'
-        ? op('-', value, `DATE '1970-01-01'`)
-        : fn(kind === 'TIMESTAMP_NS' ? 'epoch_ns' : 'epoch_us', value);
+      kind === 'DATE' ? op('-', value, `DATE '1970-01-01'`) : fn(kind.endsWith('_NS') ? 'epoch_ns' : 'epoch_us', value);
     const nanos = op(
       '*',
       `CAST(${ticks} AS HUGEINT)`,
-      kind === 'DATE' ? NANOS_PER_DAY : kind === 'TIMESTAMP_NS' ? 1 : 1000,
+      kind === 'DATE' ? NANOS_PER_DAY : kind.endsWith('_NS') ? 1 : 1000,
     );
     return `CASE ${value} WHEN CAST('infinity' AS ${kind}) THEN ${ENDLESS} WHEN CAST('-infinity' AS ${kind}) THEN ${op('-', 0, ENDLESS)} ELSE ${nanos} END`;
   };

@@ -46,6 +46,9 @@ export function leafDatum(value: DuckDBValue): Datum {
   if (value instanceof DuckDBBlobValue || value instanceof DuckDBGeometryValue) {
     return { kind: 'opaque', family: 'bytes', text: Buffer.from(value.bytes).toString('hex') };
   }
+  // DuckDB 1.5 has no such class to import.
+  if (value.constructor.name === 'DuckDBTimestampTZNanosecondsValue')
+    return instant(value, (value as unknown as { nanos: bigint }).nanos, 1n);
   throw new Error(`datatest cannot compare a ${value.constructor.name}.`);
 }
 

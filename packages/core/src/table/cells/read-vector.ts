@@ -33,8 +33,9 @@ export function vectorReader(type: DataType, other: DataType | undefined, timeZo
       const single = type.kind === 'FLOAT' && (other ?? type).kind === 'FLOAT';
       return leafReader((value) => ({ kind: 'float', value: value as number, single }));
     }
-    case 'TIMESTAMPTZ': {
-      if ((other ?? type).kind === 'TIMESTAMPTZ') return leafReader(leafDatum);
+    case 'TIMESTAMPTZ':
+    case 'TIMESTAMPTZ_NS': {
+      if ((other ?? type).kind.startsWith('TIMESTAMPTZ')) return leafReader(leafDatum);
       return leafReader((value) => {
         const datum = leafDatum(value);
         return is(datum, 'moment') ? atWallClock(datum, timeZone) : datum;
@@ -121,8 +122,8 @@ function structReader(fields: Field[], readers: VectorReader[]): VectorReader {
     const struct = vector as DuckDBStructVector;
     const parts = readers.map((reader, at) => ({
       name: fields[at]?.name ?? '',
-      // In version 2 of the driver `row(1, 2)` is a tuple vector, which has this field but no `entryVectorAt`.
-      read: reader(struct['entryVectors'][at] as DuckDBVector),
+      // In DuckDB 2.0 the vector of `row(1, 2)` has no `entryVectorAt`.
+      read: reader((struct as unknown as { entryVectors: DuckDBVector[] }).entryVectors[at] as DuckDBVector),
     }));
     return (index) =>
       struct.isItemValid(index) ? { kind: 'struct', fields: parts.map(({ name, read }) => [name, read(index)]) } : null;

@@ -16,7 +16,8 @@ function storeTest(title: string, body) {
         rows: (rows) => new LazyTable(session, rowsSource(rows)),
         run: (text: string) => session.connection.run(text),
         stored: () => sql('FROM t').rows(),
-        create: (data, schema) => withScratch(session, (scratch) => createFrom(scratch, NAME, data, schema)),
+        create: (data, schema, replaces) =>
+          withScratch(session, (scratch) => createFrom(scratch, NAME, data, schema, replaces)),
         append: (data) => withScratch(session, (scratch) => appendTo(scratch, NAME, data)),
       });
     }),
@@ -42,7 +43,7 @@ storeTest('never rounds or drops, and leaves the table as it was', async ({ crea
   await expect(append(sql('SELECT 2 AS id, 1 AS extra'))).rejects.toThrow('Unknown column "extra"');
   await expect(append([{ total: 1 }])).rejects.toThrow('column "id": NULL is not allowed');
   await expect(append([{ id: 2 }, { id: 1 }])).rejects.toThrow('Duplicate key');
-  await expect(create([{ n: 0 }], 'n INT CHECK (n > 0)')).rejects.toThrow('CHECK constraint failed on table t ');
+  await expect(create([{ n: 0 }], 'n INT CHECK (n > 0)')).rejects.toThrow(/CHECK constraint failed on table "?t"? /);
   await expect(create(sql('SELECT 1 AS a, 2 AS a'))).rejects.toThrow('two columns named "a"');
   expect(await stored()).toEqual([{ id: 1, total: '1.10' }]);
   expect(await sql('SELECT table_name FROM duckdb_tables()').rows()).toEqual([{ table_name: 't' }]);
@@ -66,7 +67,7 @@ storeTest('reads untyped rows as the types of the table', async ({ create, rows,
 
 storeTest('takes rows from the table itself, inside a transaction', async ({ create, append, sql, run, stored }) => {
   await run('CREATE VIEW t AS SELECT 1 AS n; BEGIN');
-  await create(sql('SELECT n + 1 AS n FROM t'), 'n BIGINT NOT NULL');
+  await create(sql('SELECT n + 1 AS n FROM t'), 'n BIGINT NOT NULL', 'VIEW');
   await expect(append([{ n: 'x' }])).rejects.toThrow('is not a number');
   await append(sql('FROM t'));
   await create(sql('SELECT n + 1 AS n FROM t'));

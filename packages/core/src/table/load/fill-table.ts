@@ -27,11 +27,12 @@ export async function createFrom(
   quotedName: string,
   data: Data,
   schema?: SchemaInput,
+  replaces: 'TABLE' | 'VIEW' = 'TABLE',
 ): Promise<void> {
   if (!(data instanceof LazyTable)) checkRows(data);
   if (schema !== undefined) {
     const fields = await schemaFrom(scratch, schema);
-    return replaceTable(scratch, quotedName, async (draft) => {
+    return replaceTable(scratch, quotedName, replaces, async (draft) => {
       const hasDdl = isDdl(schema);
       await scratch.connection.run(`CREATE TABLE ${draft} (${hasDdl ? schema : columnsSql(fields)}\n)`);
       await rememberDetails(scratch.connection, draft, fields);
@@ -43,7 +44,7 @@ export async function createFrom(
       ? await describeRelation(scratch, await data.source.open(scratch), data.source.label)
       : await typedRelation(scratch, rawRows(data));
   const declared = await relation.declaredSchema?.();
-  return replaceTable(scratch, quotedName, (draft) => fillNewTable(scratch, draft, relation, declared));
+  return replaceTable(scratch, quotedName, replaces, (draft) => fillNewTable(scratch, draft, relation, declared));
 }
 
 /** Adds rows to the table `quotedName`, all or none. A column that a row leaves out gets its default. */
@@ -65,7 +66,12 @@ export async function fillNewTable(scratch: Scratch, table: string, rows: Relati
 }
 
 /** Builds the table under another name first, as there may be no transaction, and the rows may come from the old one. */
-async function replaceTable(scratch: Scratch, table: string, build: (draft: string) => Promise<void>): Promise<void> {
+async function replaceTable(
+  scratch: Scratch,
+  table: string,
+  replaces: string,
+  build: (draft: string) => Promise<void>,
+): Promise<void> {
   const { connection } = scratch;
   const last = tokenize(table).at(-1) as Token;
   const name = identifierOf(last) as string;
@@ -73,10 +79,7 @@ async function replaceTable(scratch: Scratch, table: string, build: (draft: stri
   const draft = table.slice(0, last.start) + quoteName(draftName);
   try {
     await build(draft);
-    await connection.run(`DROP TABLE IF EXISTS ${table}`).catch((error) => {
-      if (!/is of type View/.test(messageOf(error))) throw error;
-      return connection.run(`DROP VIEW ${table}`);
-    });
+    await connection.run(`DROP ${replaces} IF EXISTS ${table}`);
     await connection.run(`ALTER TABLE ${draft} RENAME TO ${quoteName(name)}`);
   } catch (error) {
     await connection.run(`DROP TABLE IF EXISTS ${draft}`).catch(() => {});

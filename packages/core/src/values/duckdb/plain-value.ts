@@ -21,6 +21,7 @@ const BY_CLASS = new Map<string, (value: never) => Value>(
     DuckDBTimestampSecondsValue: ({ seconds }: duckdb.DuckDBTimestampSecondsValue) => ticksText(seconds, 1n),
     DuckDBTimestampMillisecondsValue: ({ millis }: duckdb.DuckDBTimestampMillisecondsValue) => ticksText(millis, 1000n),
     DuckDBTimestampNanosecondsValue: ({ nanos }: duckdb.DuckDBTimestampNanosecondsValue) => ticksText(nanos, NANOS),
+    DuckDBTimestampTZNanosecondsValue: ({ nanos }: { nanos: bigint }) => ticksText(nanos, NANOS, 'Z'),
     DuckDBTimeValue: ({ micros }: duckdb.DuckDBTimeValue) => clockText(...splitTicks(micros, MICROS)),
     DuckDBTimeNSValue: ({ nanos }: duckdb.DuckDBTimeNSValue) => clockText(...splitTicks(nanos, NANOS)),
     DuckDBTimeTZValue: ({ micros, offset }: duckdb.DuckDBTimeTZValue) =>

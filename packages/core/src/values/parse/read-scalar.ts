@@ -35,6 +35,7 @@ export function readScalar(raw: unknown, type: ScalarType | DecimalType | EnumTy
     case 'TIMESTAMP_S':
     case 'TIMESTAMP_MS':
     case 'TIMESTAMP_NS':
+    case 'TIMESTAMPTZ_NS':
       return readTimestamp(raw, type.kind, notation);
     case 'INTERVAL':
       return intervalText(parseInterval(textOf(raw)) ?? misfit('is not an interval of whole microseconds'));

@@ -3,9 +3,16 @@ import { misfit, type Notation, RawNumber } from '../raw-value.ts';
 import { instantOf, isUtc, offsetAt } from '../time-zones.ts';
 import { type Clock, type DateTime, parseClock, parseDateTime } from './date-time.ts';
 
-export type TimestampName = 'TIMESTAMP' | 'TIMESTAMPTZ' | 'TIMESTAMP_S' | 'TIMESTAMP_MS' | 'TIMESTAMP_NS';
+export type TimestampName = keyof typeof FRACTION_DIGITS;
 
-const FRACTION_DIGITS = { TIMESTAMP_S: 0, TIMESTAMP_MS: 3, TIMESTAMP: 6, TIMESTAMPTZ: 6, TIMESTAMP_NS: 9 };
+const FRACTION_DIGITS = {
+  TIMESTAMP_S: 0,
+  TIMESTAMP_MS: 3,
+  TIMESTAMP: 6,
+  TIMESTAMPTZ: 6,
+  TIMESTAMP_NS: 9,
+  TIMESTAMPTZ_NS: 9,
+};
 const LAST_DAY = 2 ** 31 - 2;
 /** The first whole second, and the last instant as seconds and nanoseconds. */
 const MICRO_RANGE = [daysFromCivil(-290_308, 12, 22) * SECONDS_PER_DAY, 9_223_372_036_854, 775_806_000] as const;
@@ -25,14 +32,14 @@ export function readDate(raw: unknown, notation: Notation): string {
 export function readTimestamp(raw: unknown, kind: TimestampName, notation: Notation): string {
   const endless = infinityText(raw);
   if (endless) return endless;
-  const zoned = kind === 'TIMESTAMPTZ';
+  const zoned = kind.startsWith('TIMESTAMPTZ');
   const { days, clock = { seconds: 0, fraction: '' } } = timestampParts(raw, zoned, notation);
   const nanos = nanosOf(clock, FRACTION_DIGITS[kind]);
   let seconds = days * SECONDS_PER_DAY + clock.seconds;
   if (!zoned) refuseOffset(clock, notation);
   else if (typeof clock.zone === 'number') seconds -= clock.zone;
   else seconds = instantOf(seconds, clock.zone ?? notation.timeZone);
-  const [first, last, lastNanos] = kind === 'TIMESTAMP_NS' ? NANO_RANGE : MICRO_RANGE;
+  const [first, last, lastNanos] = kind.endsWith('_NS') ? NANO_RANGE : MICRO_RANGE;
   if (seconds < first || seconds > last || (seconds === last && nanos > lastNanos)) misfit('is out of range');
   return timestampText(seconds, nanos) + (zoned ? 'Z' : '');
 }
