@@ -3,14 +3,14 @@ import { storedSchema } from '../schema/stored.ts';
 import type { TableSource } from '../table/source.ts';
 import { templateAlias, templateTable } from './copy-fixture-table.ts';
 import { copyDirectory, type MetastoreDirectory } from './directory.ts';
-import type { FixtureTable, FixtureTableSet } from './fixture-table-cache.ts';
+import type { FixtureTable, FixtureTableSet } from './fixture-table-set.ts';
 import type { Instance } from './instance.ts';
 import { attachCatalogFiles } from './lend-files.ts';
 import { catalogFile } from './names.ts';
 
-/** What is attached to the engine for one lease. */
+/** What is attached to the instance for one test. */
 export class Catalogs {
-  /** Parsed fixtures and working catalogs, which have no file in the directory and are never saved. */
+  /** Parsed fixture tables and working catalogs, which have no file in the directory and are never saved. */
   private readonly transient = new Set<string>();
   private readonly attachOperationsAtStart: number;
 
@@ -31,7 +31,7 @@ export class Catalogs {
     this.names.add(catalog);
   }
 
-  /** Attaches a parsed fixture for reading, and gives its quoted name there. */
+  /** Attaches a parsed fixture table for reading, and gives its quoted name there. */
   async attachTemplate(set: FixtureTableSet, table: FixtureTable): Promise<string> {
     const alias = templateAlias(set, table);
     if (!this.transient.has(alias)) {
@@ -41,14 +41,14 @@ export class Catalogs {
     return templateTable(set, table);
   }
 
-  /** Attaches an empty catalog that goes with the lease or a reset. */
+  /** Attaches an empty catalog that lasts until the test ends or resets. */
   async attachWorking(name: string): Promise<void> {
     if (this.transient.has(name)) return;
     this.transient.add(name);
     await this.instance.attach(new Map([[name, ':memory:']]), 'theirs');
   }
 
-  /** A parsed fixture as its file has it, whatever the test has done to the table of that name. */
+  /** A parsed fixture table as its file has it, whatever the test has done to the table of that name. */
   fixtureFileSource(set: FixtureTableSet, table: FixtureTable): TableSource {
     return {
       label: table.nameParts.join('.'),
@@ -59,7 +59,7 @@ export class Catalogs {
     };
   }
 
-  /** Goes back to these fixtures alone. */
+  /** Goes back to these fixture tables alone. */
   async restore(fixtures: FixtureTableSet): Promise<void> {
     await this.instance.detach(await this.instance.catalogs(), 'discard');
     this.transient.clear();

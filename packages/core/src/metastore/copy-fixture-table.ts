@@ -1,19 +1,19 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { createTable, storedSchema } from '../schema/stored.ts';
-import type { FixtureTable, FixtureTableSet } from './fixture-table-cache.ts';
+import type { FixtureTable, FixtureTableSet } from './fixture-table-set.ts';
 import { quoteTable } from './names.ts';
 
-/** The name under which a parsed fixture's catalog file is attached for reading. */
+/** The name under which a parsed fixture table's catalog file is attached for reading. */
 export function templateAlias(set: FixtureTableSet, table: FixtureTable): string {
   return `datatest_${set.key}_${table.name.catalog}`;
 }
 
-/** A parsed fixture's quoted name, once its catalog file is attached. */
+/** A parsed fixture table's quoted name, once its catalog file is attached. */
 export function templateTable(set: FixtureTableSet, table: FixtureTable): string {
   return quoteTable({ ...table.name, catalog: templateAlias(set, table) });
 }
 
-/** Copies a parsed fixture to its own name, whose catalog and schema must exist. */
+/** Copies a parsed fixture table to its own name, whose catalog and schema must exist. */
 export async function copyFixtureTable(
   connection: DuckDBConnection,
   set: FixtureTableSet,

@@ -52,9 +52,9 @@ export function createDb(metastore: TestMetastore): Omit<Db, 'exec'> {
       return metastore.userConnection;
     },
     async connect() {
-      const link = await metastore.link();
-      metastore.uncommitted.follow(link, 'a connection from db.connect()');
-      return link.user;
+      const managed = await metastore.connect();
+      metastore.uncommitted.follow(managed, 'a connection from db.connect()');
+      return managed.user;
     },
     get dir(): string {
       return metastore.exposeDir();

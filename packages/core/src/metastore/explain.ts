@@ -1,7 +1,7 @@
 import { join, relative } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { isTextMisused, nullColumnsHint, nullTextColumns } from '../table/null-columns.ts';
-import type { FixtureTableSet } from './fixture-table-cache.ts';
+import type { FixtureTableSet } from './fixture-table-set.ts';
 import { CatalogListing } from './locate.ts';
 import { MAIN_CATALOG, quoteTable } from './names.ts';
 import { tablesReadBy } from './read-tables.ts';
@@ -12,7 +12,7 @@ const MOST_NAMES = 40;
 
 export const AWAIT_HINT = 'Is an await missing? forEach does not wait for an async callback: use for…of.';
 
-/** An engine error in the user's names, with the fixture tables listed where one is missing. */
+/** A DuckDB error in the user's names, with the fixture tables listed where one is missing. */
 export function explainDuckDBError(
   message: string,
   sets: readonly FixtureTableSet[] | undefined,
@@ -20,11 +20,11 @@ export function explainDuckDBError(
 ): string {
   const named = message.replaceAll(`${MAIN_CATALOG}.main.`, '').replaceAll(MAIN_CATALOG, 'main');
   if (!sets || !MISSING_TABLE.test(message)) return named;
-  // The engine's guess is often one of its own system views.
+  // DuckDB's guess is often one of its own system views.
   return `${named.replace(/\nDid you mean "(pg_|sqlite_|duckdb_|information_schema\.).*/, '')}\n\n${describeFixtureTables(sets, baseDir)}`;
 }
 
-/** An engine error without its excerpt of a first line, which in datatest's own queries is SQL that the user never wrote. */
+/** A DuckDB error without its excerpt of a first line, which in datatest's own queries is SQL that the user never wrote. */
 export function withoutOwnSql(message: string): string {
   return message.replace(/\n+LINE 1: .*\n *\^/, '');
 }

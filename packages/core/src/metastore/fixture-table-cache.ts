@@ -6,54 +6,17 @@ import { UsageError } from '../errors/usage-error.ts';
 import { folderFingerprint } from '../fixtures/fingerprint.ts';
 import { buildOnce } from '../processes/build-once.ts';
 import type { Observer } from '../table/session.ts';
+import type { FixtureTableSet, Manifest, ParseSettings } from './fixture-table-set.ts';
 import type { Instance } from './instance.ts';
-import type { TableName } from './names.ts';
-
-export interface FixtureTable {
-  /** One to three parts, as the folders spell them. */
-  nameParts: string[];
-  /** As DuckDB knows it. */
-  name: TableName;
-  /** Its file or folder. */
-  path: string;
-}
-
-/** Some `tables` folders, parsed into catalog files that nothing writes to. */
-export interface FixtureTableSet {
-  /** Changes whenever a file in the folders does. Usable in a file name. */
-  key: string;
-  /** Holds the catalog files. */
-  dir: string;
-  folders: readonly string[];
-  tables: FixtureTable[];
-  /** The last part of each one's name, in lower case. */
-  tableNames: ReadonlySet<string>;
-}
-
-/** What parsing left behind, so that each test can be told as if it had parsed the files itself. */
-export interface Manifest {
-  tables: FixtureTable[];
-  filesUsed: string[];
-  warnings: string[];
-  error?: string;
-  /** Of the folder, as it was parsed. */
-  fingerprint?: string;
-}
-
-export interface ParseSettings {
-  timeZone: string;
-  redact: readonly string[];
-  /** Keeps the run's first parse of a folder, so that a test which writes there cannot change the next one. */
-  pinned?: boolean;
-}
 
 /** Parses each fixture folder once among all the workers that share `dir`, and again whenever its files change. */
 export class FixtureTableCache {
   private readonly parsed = new Map<string, { set: FixtureTableSet; manifest: Manifest }>();
+  private lastPinned: { key: string; fingerprint: string } | undefined;
 
   constructor(
     readonly dir: string,
-    /** An engine in the given time zone that no test has changed. */
+    /** An instance in the given time zone that no test has changed. */
     private readonly withInstance: <T>(timeZone: string, work: (instance: Instance) => Promise<T>) => Promise<T>,
   ) {}
 
@@ -61,8 +24,9 @@ export class FixtureTableCache {
   async get(folders: readonly string[], settings: ParseSettings, observer: Observer): Promise<FixtureTableSet> {
     const layers: FixtureTableSet[] = [];
     if (folders.length > 1) for (const folder of folders) layers.push(await this.get([folder], settings, observer));
-    const fingerprint = layers.length > 0 ? layers.map(({ key }) => key).join() : folders.map(folderFingerprint).join();
-    const identity = JSON.stringify([folders, settings.pinned || fingerprint, settings.timeZone, settings.redact]);
+    const fingerprint = layers.length > 0 ? layers.map(({ key }) => key).join() : this.fingerprint(folders, settings);
+    const version = settings.pinnedFor === undefined ? fingerprint : 'pinned';
+    const identity = JSON.stringify([folders, version, settings.timeZone, settings.redact]);
     let parsed = this.parsed.get(identity);
     if (!parsed) {
       const key = createHash('sha256').update(identity).digest('hex').slice(0, 16);
@@ -83,6 +47,13 @@ export class FixtureTableCache {
     }
     if (error !== undefined) throw new UsageError(error);
     return parsed.set;
+  }
+
+  private fingerprint(folders: readonly string[], { pinnedFor }: ParseSettings): string {
+    if (pinnedFor === undefined) return folders.map(folderFingerprint).join();
+    const key = JSON.stringify([folders, pinnedFor]);
+    if (this.lastPinned?.key !== key) this.lastPinned = { key, fingerprint: folders.map(folderFingerprint).join() };
+    return this.lastPinned.fingerprint;
   }
 
   private async parse(

@@ -15,7 +15,7 @@ export interface InstanceOptions {
 const WRITABLE = `RECOVERY_MODE 'no_wal_writes', BLOCK_SIZE 16384, STORAGE_VERSION 'v1.5.0'`;
 
 const ACCESS = {
-  /** A file that we made, or a new one. */
+  /** A file that datatest made, or a new one. */
   ours: WRITABLE,
   /** A file that another program may have made or changed. */
   theirs: `RECOVERY_MODE 'no_wal_writes'`,

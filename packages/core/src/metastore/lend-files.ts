@@ -8,8 +8,8 @@ import type { ManagedConnection } from './managed-connection.ts';
 
 const TOO_NEW = /newer version of DuckDB|storage version|version number/i;
 
-export async function refuseOpenTransactions(links: Iterable<ManagedConnection>): Promise<void> {
-  const open = await Promise.all([...links].map((link) => link.transactionId()));
+export async function refuseOpenTransactions(connections: Iterable<ManagedConnection>): Promise<void> {
+  const open = await Promise.all([...connections].map((managed) => managed.transactionId()));
   if (open.every((id) => id === undefined)) return;
   throw new UsageError(
     'A transaction is open, and another program would not see its changes. COMMIT or ROLLBACK before db.exec().',

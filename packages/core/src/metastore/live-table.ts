@@ -9,11 +9,11 @@ export function liveTable(metastore: TestMetastore, source: QuerySource): LazyTa
   return new LazyTable(metastore, {
     ...source,
     async open(scratch) {
-      await metastore.uncommitted.beforeRead(source.sql, metastore.currentLink);
+      await metastore.uncommitted.beforeRead(source.sql, metastore.current);
       return source.open(scratch);
     },
     async writtenSinceMade() {
-      const table = await metastore.writes.findWrittenSince(madeAt, source.sql, metastore.currentLink.bare);
+      const table = await metastore.writes.findWrittenSince(madeAt, source.sql, metastore.current.bare);
       return table && shownName([table.catalog, table.schema, table.table]);
     },
   });

@@ -56,7 +56,7 @@ async function copyCatalog(connection: DuckDBConnection, catalog: string, from: 
   if (lost !== undefined) throw new Error(`its format cannot hold ${lost}`);
 }
 
-/** It follows a checksum and the letters DUCK. */
+/** The storage format's number, which follows a checksum and the letters DUCK in the header. */
 function formatNumberOf(path: string): bigint {
   const header = Buffer.alloc(20);
   const file = openSync(path, 'r');

@@ -4,7 +4,8 @@ import type { Session } from '../table/session.ts';
 import { type StandaloneSessionOptions, withStandaloneSession } from '../table/standalone-session.ts';
 import { catalogsIn } from './directory.ts';
 import { explainDuckDBError } from './explain.ts';
-import { FixtureTableCache, type FixtureTableSet } from './fixture-table-cache.ts';
+import { FixtureTableCache } from './fixture-table-cache.ts';
+import type { FixtureTableSet } from './fixture-table-set.ts';
 import { Instance } from './instance.ts';
 import { ManagedConnection } from './managed-connection.ts';
 import { catalogFile, KEPT_FOLDER, MAIN_CATALOG } from './names.ts';
@@ -29,11 +30,11 @@ export function withFolderSession<T>(
       const cache = new FixtureTableCache(join(own.scratchDir, 'fixtures'), (_, build) => build(instance));
       const fixtures: FixtureTableSet | undefined = kept ? undefined : await cache.get([folder], own, own.observer);
       await instance.attach(catalogsIn(kept ?? (fixtures as FixtureTableSet).dir), 'readOnly');
-      const link = new ManagedConnection(await instance.connect(), {
+      const managed = new ManagedConnection(await instance.connect(), {
         middleware: [],
         explain: (message) => explainDuckDBError(message, fixtures && [fixtures], folder),
       });
-      return await work({ ...own, connection: link.internal }).finally(() => link.end('ROLLBACK'));
+      return await work({ ...own, connection: managed.internal }).finally(() => managed.end('ROLLBACK'));
     } finally {
       instance.close();
     }

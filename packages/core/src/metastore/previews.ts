@@ -8,7 +8,7 @@ import type { TestMetastore } from './test-metastore.ts';
 const MOST_TABLES = 12;
 const ROWS = 20;
 
-/** The first rows of the fixtures that the test's SQL named, as they were before it ran. */
+/** The first rows of the fixture tables that the test's SQL named, as they were before it ran. */
 export async function previewFixtureTables(metastore: TestMetastore): Promise<TablePreview[]> {
   const named = identifiersIn(metastore.statements.join('\n;'));
   const all = metastore.fixtureTableSets.flatMap((set) => set.tables.map((table) => ({ set, table })));
@@ -23,7 +23,7 @@ export async function previewFixtureTables(metastore: TestMetastore): Promise<Ta
     timeZone,
     redact,
     observer,
-    connection: (await metastore.link()).internal,
+    connection: (await metastore.connect()).internal,
     settle: async () => {},
   };
   return withScratch(session, async (scratch) => {

@@ -1,5 +1,5 @@
-// A lease ends in one of three resets: dropping what was added, attaching the files anew, or a new instance.
-// Whichever is chosen, the next lease must see what the first lease of a new instance saw.
+// A test's metastore ends in one of three resets: dropping what was added, attaching the files anew, or a new instance.
+// Whichever is chosen, the next test must see what the first test on a new instance saw.
 import { readdirSync } from 'node:fs';
 import { DuckDBScalarFunction, INTEGER } from '@duckdb/node-api';
 import fc from 'fast-check';
@@ -84,11 +84,11 @@ const anySql = fc.oneof(
   { weight: 1, arbitrary: sqlFrom(CHANGING_INSTANCE) },
 );
 
-/** Each way to reach the engine. Those that take no SQL ignore it. */
+/** Each way to reach DuckDB. Those that take no SQL ignore it. */
 const CALLS = {
   run: (metastore, sql) => metastore.userConnection.run(sql),
   runWithParameters: (metastore, sql) => metastore.userConnection.run(`${sql}\n; SELECT $1`, [1]),
-  runElsewhere: async (metastore, sql) => (await metastore.link()).user.run(sql),
+  runElsewhere: async (metastore, sql) => (await metastore.connect()).user.run(sql),
   stream: (metastore, sql) => metastore.userConnection.stream(sql),
   start: (metastore, sql) => metastore.userConnection.startThenReadAll(sql),
   prepare: async (metastore, sql) => (await metastore.userConnection.prepare(sql)).run(),
@@ -149,7 +149,7 @@ const STATE = [
   `SELECT comment FROM duckdb_columns() WHERE table_name = 'orders'`,
 ];
 
-/** It reads on the engine's own connection, as the lease would take these queries for the test's. */
+/** It reads on DuckDB's own connection, as the metastore would take these queries for the test's. */
 async function stateOf(metastore: TestMetastore, instance: Instance): Promise<unknown> {
   const connection = await instance.connect();
   const state: Record<string, unknown> = { files: readdirSync(metastore.dir).sort() };
@@ -190,7 +190,7 @@ async function checkResets(parameters: fc.Parameters<[Step[]]>): Promise<Record<
   return resets;
 }
 
-test('after any statements, the next metastore sees what a new instance does', async () => {
+test('after any statements, the next test sees what a new instance does', async () => {
   // Chance alone would not try every statement.
   const examples = [
     ...[...ADDING, ...CHANGING_CATALOGS, ...CHANGING_INSTANCE].map((template) => fill(template, 'orders', 'a', '1')),

@@ -90,7 +90,7 @@ class FileParams {
   }
 }
 
-/** The engine's error, with its line in the file, the statement, and the file as the top of its stack. */
+/** DuckDB's error, with its line in the file, the statement, and the file as the top of its stack. */
 function located(error: unknown, file: TextFile, { text, start }: FileStatement): Error {
   const excerpt = /\n+LINE (\d+): .*\n *\^/;
   const firstLine = file.lineAt(start);

@@ -8,7 +8,7 @@ import { quoteName } from '../sql/quote.ts';
 import { withScratch } from '../table/scratch.ts';
 import { type Session, silentObserver } from '../table/session.ts';
 import { copyFixtureTable, templateAlias } from './copy-fixture-table.ts';
-import type { FixtureTable, FixtureTableSet, Manifest, ParseSettings } from './fixture-table-cache.ts';
+import type { FixtureTable, FixtureTableSet, Manifest, ParseSettings } from './fixture-table-set.ts';
 import type { Instance } from './instance.ts';
 import { catalogFile, fullName, MAIN_CATALOG, quoteTable, tableKey } from './names.ts';
 

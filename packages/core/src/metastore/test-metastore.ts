@@ -7,7 +7,8 @@ import type { Observer, Session } from '../table/session.ts';
 import { Catalogs } from './catalogs.ts';
 import type { MetastoreDirectory } from './directory.ts';
 import { AWAIT_HINT, explainDuckDBError } from './explain.ts';
-import type { FixtureTableCache, FixtureTableSet, ParseSettings } from './fixture-table-cache.ts';
+import type { FixtureTableCache } from './fixture-table-cache.ts';
+import type { FixtureTableSet, ParseSettings } from './fixture-table-set.ts';
 import type { Instance } from './instance.ts';
 import { refuseOpenTransactions } from './lend-files.ts';
 import { type ConnectionOwner, ManagedConnection, type Middleware } from './managed-connection.ts';
@@ -43,10 +44,10 @@ const MOST_STATEMENTS = 500;
 /** How many middleware the metastore has itself. They come last, to see SQL as every other has left it. */
 const OWN_MIDDLEWARE = 3;
 
-/** The link that stands in for the primary one, in the code that {@link TestMetastore.through} runs. */
-const standIn = new AsyncLocalStorage<ManagedConnection>();
+/** The connection that replaces the primary one, in the code that {@link TestMetastore.withConnection} runs. */
+const batchConnection = new AsyncLocalStorage<ManagedConnection>();
 
-/** One test's hold on the metastore, and the session that its tables are read in. */
+/** The metastore while one test has it, and the session that its tables are read in. */
 export class TestMetastore implements Session, ConnectionOwner {
   readonly baseDir: string;
   readonly timeZone: string;
@@ -56,16 +57,16 @@ export class TestMetastore implements Session, ConnectionOwner {
   readonly dir: string;
   readonly scratchDir: string;
   readonly writeTo = writeTo;
-  /** The test's own fixtures, then those that it loaded. */
+  /** The test's own fixture tables, then those that it loaded. */
   readonly fixtureTableSets: FixtureTableSet[];
-  /** The first statements that ran, which tell what fixtures the test used. */
+  /** The first statements that ran, which tell what fixture tables the test used. */
   readonly statements: string[] = [];
   /** Who has used it: the test through `db` or `streams`, or a program, such as Spark, whose SQL is not seen here. */
   readonly usedBy = new Set<'test' | 'program'>();
   readonly writes = new WriteLog();
   readonly uncommitted = new UncommittedWrites(this.writes);
   middleware: readonly Middleware[];
-  private readonly links = new Set<ManagedConnection>();
+  private readonly connections = new Set<ManagedConnection>();
   private readonly resetPlanner: ResetPlanner;
   private primary!: ManagedConnection;
   /** Set while the catalogs are detached, or about to be. */
@@ -116,50 +117,50 @@ export class TestMetastore implements Session, ConnectionOwner {
   }
 
   /** The connection that tables are read on. */
-  get currentLink(): ManagedConnection {
-    return this.standIn ?? this.primary;
+  get current(): ManagedConnection {
+    return this.batchConnection ?? this.primary;
   }
 
   /** For datatest's own queries. */
   get connection(): DuckDBConnection {
-    return this.currentLink.internal;
+    return this.current.internal;
   }
 
   /** The same connection, for the code under test. */
   get userConnection(): DuckDBConnection {
-    return this.currentLink.user;
+    return this.current.user;
   }
 
-  get standIn(): ManagedConnection | undefined {
-    const link = standIn.getStore();
-    return link?.owner === this ? link : undefined;
+  get batchConnection(): ManagedConnection | undefined {
+    const managed = batchConnection.getStore();
+    return managed?.owner === this ? managed : undefined;
   }
 
-  /** Gives the directory to code that may cache by path, as `DuckDBInstance.fromCache` does. The next lease gets another. */
+  /** Gives the directory to code that may cache by path, as `DuckDBInstance.fromCache` does. The next test gets another. */
   exposeDir(): string {
     this.dirExposed = true;
     return this.dir;
   }
 
-  /** Runs `work`, and all that it starts, with `link` as this session's connection. */
-  through<T>(link: ManagedConnection, work: () => T): T {
-    return standIn.run(link, work);
+  /** Runs `work`, and all that it starts, with `managed` as this session's connection. */
+  withConnection<T>(managed: ManagedConnection, work: () => T): T {
+    return batchConnection.run(managed, work);
   }
 
-  /** Opens another connection, which ends with the lease. */
-  async link(): Promise<ManagedConnection> {
+  /** Opens another connection, which ends with the test. */
+  async connect(): Promise<ManagedConnection> {
     this.refuseIfEnded();
-    const link = new ManagedConnection(await this.instance.connect(), this);
+    const managed = new ManagedConnection(await this.instance.connect(), this);
     // The test may have ended meanwhile.
-    if (this.ended) link.close();
-    this.links.add(link);
-    return link;
+    if (this.ended) managed.close();
+    this.connections.add(managed);
+    return managed;
   }
 
   /** Call before using the connection: the code under test may have closed it. */
   async ready(): Promise<void> {
     this.refuseIfEnded();
-    if (!this.standIn) await this.whenAttached();
+    if (!this.batchConnection) await this.whenAttached();
     if (this.primary.closed) await this.openPrimary();
   }
 
@@ -197,11 +198,11 @@ export class TestMetastore implements Session, ConnectionOwner {
   }
 
   runningSql(): string[] {
-    return [...this.links].flatMap((link) => [...link.running].map((query) => query.sql));
+    return [...this.connections].flatMap((managed) => [...managed.running].map((query) => query.sql));
   }
 
   async interrupt(): Promise<void> {
-    await Promise.all([...this.links].map((link) => link.interrupt()));
+    await Promise.all([...this.connections].map((managed) => managed.interrupt()));
   }
 
   /** Parses fixture folders, unless they are as when they were last parsed. `folders` are absolute. */
@@ -209,21 +210,22 @@ export class TestMetastore implements Session, ConnectionOwner {
     return this.worker.fixtures.get(folders, this, this.observer);
   }
 
-  /** Goes back to the fixtures alone. Connections stay open. */
+  /** Goes back to the fixture tables alone. Connections stay open. */
   reset(): Promise<void> {
     return this.whileDetached('reset', async () => {
-      for (const link of this.links) await link.discardTemporaries();
+      for (const managed of this.connections) await managed.discardTemporaries();
       this.fixtureTableSets.length = 1;
       await this.catalogs.restore(this.fixtures);
-      for (const link of this.links) if (!link.closed) await link.internal.run(`USE ${quoteName(MAIN_CATALOG)}`);
+      for (const managed of this.connections)
+        if (!managed.closed) await managed.internal.run(`USE ${quoteName(MAIN_CATALOG)}`);
     });
   }
 
-  /** Saves the catalogs and lets go of their files while `work` runs, then takes up every catalog file in the directory. */
+  /** Saves the catalogs and lets go of their files while `work` runs, then attaches every catalog file in the directory. */
   lendFiles<T>(work: () => Promise<T>): Promise<T> {
     return this.whileDetached('exec', async () => {
-      await refuseOpenTransactions(this.links);
-      // It serves only a warning.
+      await refuseOpenTransactions(this.connections);
+      // The checksums serve only a warning, so an error must not stop the program.
       await this.writes.takeChecksums(this.primary.bare).catch(() => {});
       await this.catalogs.releaseFiles();
       try {
@@ -234,12 +236,14 @@ export class TestMetastore implements Session, ConnectionOwner {
     });
   }
 
-  /** Ends the lease. With `keepAt`, the directory is first saved there as the test left it. */
+  /** Ends the test's use of the metastore. With `keepAt`, the directory is first saved there as the test left it. */
   async end(keepAt?: string): Promise<void> {
     this.ended = true;
     let idle: IdleInstance | undefined;
     try {
-      const ends = await Promise.all([...this.links].map((link) => link.end(keepAt ? 'COMMIT' : 'ROLLBACK')));
+      const ends = await Promise.all(
+        [...this.connections].map((managed) => managed.end(keepAt ? 'COMMIT' : 'ROLLBACK')),
+      );
       const isIdle = ends.every(Boolean);
       const reusable = isIdle && !this.resetPlanner.needsNewInstance;
       if (reusable && !keepAt && !this.dirExposed && (await this.dropAdditions())) {
@@ -250,7 +254,7 @@ export class TestMetastore implements Session, ConnectionOwner {
       await this.catalogs.detachAll(keepAt);
       if (reusable) idle = { instance: this.instance };
     } catch (error) {
-      // An engine that a fatal error has invalidated refuses everything, and is replaced like any other.
+      // An instance that a fatal error has invalidated refuses everything, and is replaced like any other.
       this.worker.directory.forget();
       if (keepAt) throw error;
     } finally {
@@ -261,7 +265,7 @@ export class TestMetastore implements Session, ConnectionOwner {
   }
 
   private async openPrimary(): Promise<void> {
-    this.primary = await this.link();
+    this.primary = await this.connect();
     this.uncommitted.follow(this.primary, 'db.connection');
   }
 
@@ -273,7 +277,8 @@ export class TestMetastore implements Session, ConnectionOwner {
 
   /** Runs `work`, which detaches the catalogs, after any other such work and with the middleware paused. */
   private async whileDetached<T>(why: 'reset' | 'exec', work: () => Promise<T>): Promise<T> {
-    if (this.standIn) throw new UsageError(`db.${why}() cannot run inside a stream's batch, which is a transaction.`);
+    if (this.batchConnection)
+      throw new UsageError(`db.${why}() cannot run inside a stream's batch, which is a transaction.`);
     while (this.detached) await this.detached;
     this.refuseIfEnded();
     const paused = Promise.all(this.middleware.map((one) => one.pause?.()));

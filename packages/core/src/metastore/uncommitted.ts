@@ -16,39 +16,39 @@ const MOST_NAMES = 5;
 
 /** Finds the transactions that a test left with writes that were neither committed nor rolled back. */
 export class UncommittedWrites {
-  /** The connections that the test was given, by the name that it knows them by. A stream's are its own affair. */
+  /** The connections that the test was given, by the name that it knows them by. A stream ends its transactions itself. */
   private readonly connections = new Map<ManagedConnection, string>();
   private readonly reads = new Map<ManagedConnection, UncommittedRead>();
 
   constructor(private readonly log: WriteLog) {}
 
-  follow(link: ManagedConnection, name: string): void {
-    this.connections.set(link, name);
+  follow(managed: ManagedConnection, name: string): void {
+    this.connections.set(managed, name);
   }
 
   /** Call before a `Table` runs `query`. It costs nothing outside a transaction. */
-  async beforeRead(query: string, link: ManagedConnection): Promise<void> {
-    const { begunAt, mayHaveEnded } = this.log.connections.get(link) ?? {};
-    if (begunAt === undefined || (this.reads.get(link)?.begunAt === begunAt && !mayHaveEnded)) return;
-    const transactionId = await link.transactionId();
+  async beforeRead(query: string, managed: ManagedConnection): Promise<void> {
+    const { begunAt, mayHaveEnded } = this.log.connections.get(managed) ?? {};
+    if (begunAt === undefined || (this.reads.get(managed)?.begunAt === begunAt && !mayHaveEnded)) return;
+    const transactionId = await managed.transactionId();
     if (transactionId === undefined || transactionId === 'aborted') return;
-    const table = await this.log.findWritten(query, link.bare, this.writesOf(link));
+    const table = await this.log.findWritten(query, managed.bare, this.writesOf(managed));
     if (table)
-      this.reads.set(link, { table: shownName([table.catalog, table.schema, table.table]), begunAt, transactionId });
+      this.reads.set(managed, { table: shownName([table.catalog, table.schema, table.table]), begunAt, transactionId });
   }
 
   /** Gives an error if the test read writes that are about to be lost, and warns of those that it did not read. */
   async check(observer: Observer): Promise<Error | undefined> {
     let error: Error | undefined;
-    for (const [link, connection] of this.connections) {
-      const writes = this.writesOf(link);
+    for (const [managed, connection] of this.connections) {
+      const writes = this.writesOf(managed);
       if (writes.length === 0) continue;
-      const { begunAt, mayHaveEnded } = this.log.connections.get(link) ?? {};
-      if (link.running.size > 0 && !(await link.interrupt())) continue;
-      const id = await link.transactionId();
-      if (link.closed ? mayHaveEnded : id === undefined) continue;
-      const fate = link.closed ? `${connection} was closed` : 'the test ended';
-      const read = this.reads.get(link);
+      const { begunAt, mayHaveEnded } = this.log.connections.get(managed) ?? {};
+      if (managed.running.size > 0 && !(await managed.interrupt())) continue;
+      const id = await managed.transactionId();
+      if (managed.closed ? mayHaveEnded : id === undefined) continue;
+      const fate = managed.closed ? `${connection} was closed` : 'the test ended';
+      const read = this.reads.get(managed);
       if (read && read.begunAt === begunAt && [undefined, 'aborted', read.transactionId].includes(id)) {
         error ??= new UsageError(
           `The test read writes to ${read.table} that were never committed: their transaction was still open when ${fate}. ` +
@@ -67,8 +67,8 @@ export class UncommittedWrites {
     return error;
   }
 
-  private writesOf(link: ManagedConnection): Write[] {
-    const begunAt = this.log.connections.get(link)?.begunAt;
-    return begunAt === undefined ? [] : this.log.writesSince(begunAt, link).filter(({ temporary }) => !temporary);
+  private writesOf(managed: ManagedConnection): Write[] {
+    const begunAt = this.log.connections.get(managed)?.begunAt;
+    return begunAt === undefined ? [] : this.log.writesSince(begunAt, managed).filter(({ temporary }) => !temporary);
   }
 }

@@ -3,12 +3,13 @@ import { join } from 'node:path';
 import { messageOf, UsageError } from '../errors/usage-error.ts';
 import { removeTree } from '../processes/remove-tree.ts';
 import { MetastoreDirectory } from './directory.ts';
-import { FixtureTableCache, type FixtureTableSet } from './fixture-table-cache.ts';
+import { FixtureTableCache } from './fixture-table-cache.ts';
+import type { FixtureTableSet } from './fixture-table-set.ts';
 import { Instance, type InstanceOptions } from './instance.ts';
 import { type IdleInstance, TestMetastore, type TestMetastoreOptions } from './test-metastore.ts';
 
 export interface WorkerMetastoreOptions extends InstanceOptions {
-  /** Where parsed fixtures go. Workers that share it parse each folder once. */
+  /** Where parsed fixture tables go. Workers that share it parse each folder once. */
   cacheDir: string;
 }
 
@@ -32,12 +33,12 @@ export class WorkerMetastore {
     });
   }
 
-  /** Starts the engine ahead of a lease, while another worker may be parsing the fixtures. */
+  /** Starts the instance ahead of a test, while another worker may be parsing the fixture tables. */
   async warmUp(timeZone: string): Promise<void> {
     if (!this.idle) this.keep({ instance: await this.takeInstance(timeZone) });
   }
 
-  /** Lends the metastore with exactly these fixtures in it. The last lease must have ended. */
+  /** Lends the metastore with exactly these fixture tables in it. The last test's must have ended. */
   async open(fixtures: FixtureTableSet, options: TestMetastoreOptions): Promise<TestMetastore> {
     const start = async (): Promise<TestMetastore> => {
       const isAsWanted = this.idle?.holds?.fixtures === fixtures.dir && this.directory.holdsOnlyCopies();
@@ -56,14 +57,14 @@ export class WorkerMetastore {
         throw error;
       }
     };
-    // Attaching fails if anything of the last test still holds a file. New files and a new engine are beyond its reach.
+    // Attaching fails if anything of the last test still holds a file. The second try has new files and a new instance.
     return start().catch(() => {
       this.directory.forget();
       return start();
     });
   }
 
-  /** Called by a lease that has ended. `idle` is given if its engine is fit for the next test. */
+  /** Called when a test's metastore has ended. `idle` is given if its instance is fit for the next test. */
   reclaim(idle: IdleInstance | undefined): void {
     if (idle) this.keep(idle);
     if (!idle?.holds) this.directory.sweep();

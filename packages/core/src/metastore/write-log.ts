@@ -1,3 +1,5 @@
+// The log keeps the last write to each name, as the SQL spelt it, with a statement count for a clock. Names are resolved
+// against the catalog only when a question is asked, so a test that asks none runs no query for it.
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { type Statement, targetName, type WriteTarget } from '../sql/classify.ts';
 import { identifierOf, tokenize } from '../sql/tokens.ts';
@@ -11,7 +13,7 @@ import { readMacros, tablesReadBy } from './read-tables.ts';
 export interface Write {
   /** By {@link WriteLog.now}. */
   time: number;
-  link: ManagedConnection;
+  managed: ManagedConnection;
   parts: string[];
   /** The arguments of the USE statements that ran on the connection before it. */
   uses: readonly string[][];
@@ -27,7 +29,7 @@ export interface ConnectionState {
   writes: Map<string, Write>;
   /** The time of the last BEGIN, unless a COMMIT or ROLLBACK is known to have followed. */
   begunAt?: number;
-  /** A COMMIT or ROLLBACK was handed to the engine since, and may or may not have run. */
+  /** A COMMIT or ROLLBACK was handed to DuckDB since, and may or may not have run. */
   mayHaveEnded?: boolean;
 }
 
@@ -88,10 +90,10 @@ export class WriteLog implements Middleware {
   }
 
   /** The writes after `time`, on one connection or on all. */
-  writesSince(time: number, link?: ManagedConnection): Write[] {
+  writesSince(time: number, managed?: ManagedConnection): Write[] {
     return [...this.connections.values()]
       .flatMap(({ writes }) => [...writes.values()])
-      .filter((write) => write.time > time && (link === undefined || write.link === link));
+      .filter((write) => write.time > time && (managed === undefined || write.managed === managed));
   }
 
   /** A table or view that `query` reads on `connection`, and that one of `writes` names. */
@@ -121,8 +123,8 @@ export class WriteLog implements Middleware {
   }
 
   /** `isCertain` is false for a statement that may not have run. */
-  private record({ kind, tokens, targets }: Statement, link: ManagedConnection, isCertain: boolean): void {
-    const state = this.stateOf(link);
+  private record({ kind, tokens, targets }: Statement, managed: ManagedConnection, isCertain: boolean): void {
+    const state = this.stateOf(managed);
     const name = identifierOf(tokens[1])?.toLowerCase() ?? '';
     const time = ++this.now;
     if (kind === 'begin' && (isCertain || state.begunAt === undefined))
@@ -143,18 +145,18 @@ export class WriteLog implements Middleware {
         continue;
       if (target.temporary) state.temporaries.add(last);
       const temporary = parts.length === 1 ? state.temporaries.has(last) : parts[0]?.toLowerCase() === 'temp';
-      state.writes.set(JSON.stringify([parts, state.uses]), { time, link, parts, uses: state.uses, temporary });
+      state.writes.set(JSON.stringify([parts, state.uses]), { time, managed, parts, uses: state.uses, temporary });
     }
   }
 
-  private stateOf(link: ManagedConnection): ConnectionState {
-    const state = this.connections.get(link) ?? {
+  private stateOf(managed: ManagedConnection): ConnectionState {
+    const state = this.connections.get(managed) ?? {
       uses: [],
       prepared: new Map(),
       temporaries: new Set(),
       writes: new Map(),
     };
-    this.connections.set(link, state);
+    this.connections.set(managed, state);
     return state;
   }
 }

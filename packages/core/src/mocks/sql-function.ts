@@ -35,11 +35,11 @@ export async function registerSqlFunction(
   call: Implementation,
 ): Promise<string> {
   // A rollback on the test's own connection would undo the registration.
-  const link = await metastore.link();
+  const managed = await metastore.connect();
   try {
     const parameterTypes: DuckDBType[] = [];
-    for (const type of signature.args) parameterTypes.push(await resolveType(link, name, type));
-    const returns = fromDuckDBType(await resolveType(link, name, signature.returns));
+    for (const type of signature.args) parameterTypes.push(await resolveType(managed, name, type));
+    const returns = fromDuckDBType(await resolveType(managed, name, signature.returns));
     const hiddenName = `${name}_mock_${++lastId}`;
     const answer = answering(name, returns, call, metastore);
     const registered = DuckDBScalarFunction.create({
@@ -58,17 +58,17 @@ export async function registerSqlFunction(
         }
       },
     });
-    link.bare.registerScalarFunction(registered);
+    managed.bare.registerScalarFunction(registered);
     const parameters = parameterTypes.map((_, index) => `argument_${index + 1}`).join(', ');
     return `(${parameters}) AS ${castSql(`${quoteName(hiddenName)}(${parameters})`, returns)}`;
   } finally {
-    link.close();
+    managed.close();
   }
 }
 
-async function resolveType(link: ManagedConnection, name: string, type: string | DuckDBType): Promise<DuckDBType> {
+async function resolveType(managed: ManagedConnection, name: string, type: string | DuckDBType): Promise<DuckDBType> {
   if (typeof type !== 'string') return type;
-  const result = await link.bare.run(`SELECT CAST(NULL AS ${type}\n)`).catch((error) => {
+  const result = await managed.bare.run(`SELECT CAST(NULL AS ${type}\n)`).catch((error) => {
     const reason = messageOf(error).replace(/\n+LINE \d+:[^]*/, '');
     throw new UsageError(
       `The mock of ${name}() has the type ${JSON.stringify(type)}, which is none of DuckDB's.\n${reason}`,

@@ -21,7 +21,7 @@ export class SqlOverrides implements Middleware {
     this.current.clear();
     this.uninstall ??= this.metastore.use(this);
     // Installing before a statement cannot report a fault, so one is met here.
-    const trial = await this.metastore.link();
+    const trial = await this.metastore.connect();
     await trial.bare.run(this.definitions()).finally(() => trial.close());
   }
 
@@ -49,26 +49,26 @@ export class SqlOverrides implements Middleware {
   async remove(): Promise<void> {
     this.uninstall?.();
     const drops = [...this.macros.keys()].map((name) => `DROP MACRO IF EXISTS ${quoteName('temp', 'main', name)}`);
-    for (const link of this.touched) {
-      if (link.closed || !(await link.interrupt())) continue;
+    for (const managed of this.touched) {
+      if (managed.closed || !(await managed.interrupt())) continue;
       // A failed transaction refuses everything else.
-      await link.bare.run(drops.join(';')).catch(async () => {
-        await link.endTransaction('ROLLBACK');
-        await link.bare.run(drops.join(';')).catch(() => {});
+      await managed.bare.run(drops.join(';')).catch(async () => {
+        await managed.endTransaction('ROLLBACK');
+        await managed.bare.run(drops.join(';')).catch(() => {});
       });
     }
   }
 
-  private install(link: ManagedConnection): Promise<void> {
+  private install(managed: ManagedConnection): Promise<void> {
     const finish = (done: boolean) => (): void => {
-      if (this.current.get(link) !== installing) return;
-      if (done) this.current.set(link, 'done');
-      else this.current.delete(link);
+      if (this.current.get(managed) !== installing) return;
+      if (done) this.current.set(managed, 'done');
+      else this.current.delete(managed);
     };
     // It fails only in a failed transaction, where the statement itself can do nothing but end it.
-    const installing: Promise<void> = link.bare.run(this.definitions()).then(finish(true), finish(false));
-    this.current.set(link, installing);
-    this.touched.add(link);
+    const installing: Promise<void> = managed.bare.run(this.definitions()).then(finish(true), finish(false));
+    this.current.set(managed, installing);
+    this.touched.add(managed);
     return installing;
   }
 

@@ -6,7 +6,7 @@ export function quoteName(...parts: string[]): string {
 /** Text as a DuckDB string literal. */
 export function quoteText(text: string): string {
   const literal = `'${text.replaceAll("'", "''")}'`;
-  // The engine takes SQL as a C string, which a NUL would cut short.
+  // DuckDB takes SQL as a C string, which a NUL would cut short.
   return text.includes('\0') ? `(${literal.replaceAll('\0', "' || chr(0) || '")})` : literal;
 }
 

@@ -11,7 +11,7 @@ export interface Token {
 const WIDE_SPACE = String.raw`\u00a0\u2000-\u200f\u202f\u205f\u2060\u3000\ufeff`;
 const WORD_START = String.raw`A-Za-z_\u0080-\u009f\u00a1-\u1fff\u2010-\u202e\u2030-\u205e\u2061-\u2fff\u3001-\ufefe\uff00-\uffff`;
 
-// Unclosed strings and comments run to the end, and the engine then reports them.
+// Unclosed strings and comments run to the end, and DuckDB then reports them.
 const TOKEN = new RegExp(
   [
     String.raw`(?<space>[\s${WIDE_SPACE}]+|--[^\r\n]*)`,

@@ -1,3 +1,7 @@
+// A read of a table waits for the test's streams, so a read by a stream's own code must be told apart, or it would wait
+// for itself. Code that datatest calls is marked with AsyncLocalStorage. That cannot mark a promise that began before
+// `track()` got it, nor the body of a `for await`, whose context is the test's. Only V8's async stack, which shows who
+// awaits whom, tells those from the test. It is read only while a tracked stream is busy.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 

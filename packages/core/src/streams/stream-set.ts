@@ -6,25 +6,25 @@ import { CallerRoles } from './caller-roles.ts';
 export interface TestStream {
   /** Whether datatest calls its code, in batches. The others run by themselves, and only tell when they end. */
   readonly batched?: boolean;
-  /** It has neither ended nor caught up. */
+  /** Whether the stream has neither ended nor caught up. */
   isBusy(): boolean;
   /** Whether any of its code is still running, after `abort`. */
   isRunning(): boolean;
   /** A sentence for a timeout's message, if it may be the cause. */
   describe(): string | undefined;
-  /** Someone is waiting: look for work of which no event has told. */
+  /** Called when a wait begins: checks for work that no event has announced. */
   poll?(): void;
   /** Waits for work that `isBusy` cannot know of. */
   catchUp?(): Promise<void>;
-  /** Everything is idle: fail now if still waiting for something that nobody will bring. */
+  /** Called when all streams are idle: fails the stream if its source is still missing. */
   failIfStalled?(): void;
-  /** The test is over: stop at once. */
+  /** Called when the test is over: stops the stream at once. */
   abort(): unknown;
 }
 
 export interface Failure {
   readonly error: Error;
-  /** The test has asked for this error, so it is the test's to judge. */
+  /** The test has received this error itself, so the error does not fail the test. */
   handled: boolean;
 }
 
@@ -64,12 +64,12 @@ export class StreamSet {
     this.advanced();
   }
 
-  /** A member's state has changed. */
+  /** A stream's state has changed. */
   changed(): void {
     for (const wake of this.waiters.splice(0)) wake();
   }
 
-  /** A member has done something that may give another more to do. */
+  /** A stream has done something that may give another more to do. */
   advanced(): void {
     this.advances++;
     this.changed();
@@ -77,14 +77,14 @@ export class StreamSet {
 
   fail(thrown: unknown): Failure {
     const error = thrown instanceof Error ? thrown : new Error(`A stream failed with ${inspect(thrown)}.`);
-    // What a stream throws as it is torn down is no fault of its own.
+    // An error that a stream throws while it is being aborted does not fail the test.
     const failure = { error, handled: this.signal.aborted };
     this.failures.push(failure);
     this.advanced();
     return failure;
   }
 
-  /** The errors of failed streams that the test has not taken upon itself. */
+  /** The errors of failed streams that the test has neither caught nor expected. */
   unhandled(): Error[] {
     return this.failures.flatMap(({ error, handled }) =>
       handled || this.handled.has(error) || this.test.isExpected(error) ? [] : error,

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { everyField } from '@datatest/core/schema/traverse';
 import { writeDelta } from '@datatest/core/delta/write';
 import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
-import type { FixtureTableSet } from '@datatest/core/metastore/fixture-table-cache';
+import type { FixtureTableSet } from '@datatest/core/metastore/fixture-table-set';
 import type { TestMetastore } from '@datatest/core/metastore/test-metastore';
 import { buildOnce } from '@datatest/core/processes/build-once';
 import { type Scratch, withScratch } from '@datatest/core/table/scratch';

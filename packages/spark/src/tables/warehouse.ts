@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { latestDeltaVersion } from '@datatest/core/delta/changes';
 import { deltaSource } from '@datatest/core/delta/source';
-import type { FixtureTableSet } from '@datatest/core/metastore/fixture-table-cache';
+import type { FixtureTableSet } from '@datatest/core/metastore/fixture-table-set';
 import type { TestMetastore } from '@datatest/core/metastore/test-metastore';
 import { fullName, quoteTable } from '@datatest/core/metastore/names';
 import { removeTree } from '@datatest/core/processes/remove-tree';

@@ -9,7 +9,7 @@ import type { Offset, SourceUpdate, StreamSource } from './stream-source.ts';
 /** Unlike temporary tables, those of a catalog can be read on every connection. */
 export const WORKING_CATALOG = 'datatest_streams';
 
-/** The rows that one look at the source found. */
+/** The rows that one fetch from the source found. */
 interface Segment extends Omit<Position, 'batchId' | 'source'> {
   table: string;
 }
@@ -35,7 +35,7 @@ export class Backlog {
 
   constructor(
     { baseDir, scratchDir, timeZone, redact, observer, writeTo }: TestMetastore,
-    link: ManagedConnection,
+    managed: ManagedConnection,
     private readonly source: StreamSource,
   ) {
     this.session = {
@@ -45,7 +45,7 @@ export class Backlog {
       redact,
       observer,
       writeTo,
-      connection: link.bare,
+      connection: managed.bare,
       async settle() {},
     };
   }

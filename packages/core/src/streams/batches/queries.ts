@@ -59,7 +59,7 @@ export class MicroBatchQueries implements QueryContext, Middleware {
 
   async around<T>(call: SqlCall, next: Next<T>): Promise<T> {
     const { sql, statements, action, connection } = call;
-    const transaction = this.all.find((query) => query.link === connection)?.current?.transaction;
+    const transaction = this.all.find((query) => query.managed === connection)?.current?.transaction;
     if (!transaction && (action === 'prepare' || action === 'stream')) {
       this.handles.set(sql, statements);
       for (const { watch } of this.active) watch.mayRunUnseen(statements);

@@ -7,9 +7,9 @@ import type { MicroBatchQuery, QueryContext } from './query.ts';
 
 const LONGEST_TIMER = 2 ** 31 - 1;
 
-/** The public face of a query. */
+/** The `StreamingQuery` that a test gets for a query. */
 export function handleOf(query: MicroBatchQuery, { set, metastore }: QueryContext): StreamingQuery {
-  const isHandler = (): boolean => query.link !== undefined && metastore.standIn === query.link;
+  const isHandler = (): boolean => query.managed !== undefined && metastore.batchConnection === query.managed;
   const refuseInHandler = (method: string): void => {
     if (isHandler()) throw new UsageError(`A handler that called its own stream's ${method}() would wait for ever.`);
   };

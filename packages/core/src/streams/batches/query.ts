@@ -1,3 +1,6 @@
+// A micro-batch stream has two connections. The reader copies the source's new rows into a backlog, and cuts batches from
+// it. The handler gets each batch on the other connection, in a transaction that also saves the checkpoint. The statement
+// middleware (queries.ts) wakes the stream when SQL may have changed its source, so a table is never polled.
 import { UsageError } from '../../errors/usage-error.ts';
 import { counted } from '../../errors/wording.ts';
 import type { ManagedConnection } from '../../metastore/managed-connection.ts';
@@ -25,7 +28,7 @@ export interface QueryContext {
   committed(statements: readonly Statement[]): void;
 }
 
-/** The loop of one stream: look at the source, hand its new rows over batch by batch, and sleep until it changes. */
+/** The loop of one stream: fetch the source's new rows, hand them over batch by batch, and sleep until it changes. */
 export class MicroBatchQuery implements TestStream {
   readonly batched = true;
   readonly watch: SourceWatch;
@@ -35,7 +38,7 @@ export class MicroBatchQuery implements TestStream {
   /** How many callers wait for its end. */
   awaitedBy = 0;
   /** The handler's connection, and the batch that is under way on it. */
-  link: ManagedConnection | undefined;
+  managed: ManagedConnection | undefined;
   current: { batch: StagedBatch; transaction: BatchTransaction } | undefined;
   private reader: ManagedConnection | undefined;
   private backlog: Backlog | undefined;
@@ -66,7 +69,7 @@ export class MicroBatchQuery implements TestStream {
     return !this.ended && !this.backlog?.sourceExists;
   }
 
-  /** It has nothing under way, so the catalogs can be detached. */
+  /** Whether the query is idle, so that the catalogs can be detached. */
   get isAsleep(): boolean {
     return this.ended || this.wake !== undefined;
   }
@@ -170,7 +173,7 @@ export class MicroBatchQuery implements TestStream {
     const { metastore, begun } = this.context;
     const { checkpoint } = this.options;
     await this.context.ready();
-    [this.link, this.reader] = await Promise.all([metastore.link(), metastore.link()]);
+    [this.managed, this.reader] = await Promise.all([metastore.connect(), metastore.connect()]);
     this.backlog = new Backlog(metastore, this.reader, this.source);
     if (checkpoint !== undefined) await this.backlog.restore(checkpoint, begun.get(checkpoint.toLowerCase()));
   }
@@ -194,15 +197,17 @@ export class MicroBatchQuery implements TestStream {
   private async runBatch(backlog: Backlog): Promise<void> {
     const { set, metastore, begun } = this.context;
     const { checkpoint, batchSize = Number.POSITIVE_INFINITY } = this.options;
-    const link = this.link as ManagedConnection;
+    const managed = this.managed as ManagedConnection;
     const batch = await this.read(() => backlog.stage(batchSize));
-    const transaction = new BatchTransaction(link);
+    const transaction = new BatchTransaction(managed);
     this.current = { batch, transaction };
     begun.set(checkpoint?.toLowerCase(), batch.position);
     await transaction.begin();
     const table = new BatchTable(metastore, batch, () => this.current?.batch !== batch);
-    const context = { id: batch.position.batchId, connection: link.user, signal: set.signal };
-    await metastore.through(link, () => set.callers.run('batch', () => this.options.foreachBatch(table, context)));
+    const context = { id: batch.position.batchId, connection: managed.user, signal: set.signal };
+    await metastore.withConnection(managed, () =>
+      set.callers.run('batch', () => this.options.foreachBatch(table, context)),
+    );
     await transaction.commit(checkpoint, batch.position);
     this.progress = { batches: this.progress.batches + 1, rows: this.progress.rows + batch.rowCount };
     this.context.committed(transaction.statements);
@@ -225,6 +230,6 @@ export class MicroBatchQuery implements TestStream {
   }
 
   private disconnect(): Promise<unknown> {
-    return Promise.all([this.link?.end('ROLLBACK'), this.reader?.end('ROLLBACK')]);
+    return Promise.all([this.managed?.end('ROLLBACK'), this.reader?.end('ROLLBACK')]);
   }
 }

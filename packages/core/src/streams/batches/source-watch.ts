@@ -35,7 +35,7 @@ export class SourceWatch {
     try {
       this.note(this.source.externalUpdate());
     } catch {
-      // The next look meets the same fault, and reports it.
+      // The next fetch meets the same fault, and reports it.
       this.note('any');
     }
   }

@@ -2,7 +2,7 @@ import type { Json } from '../../schema/data-type.ts';
 import type { Statement } from '../../sql/classify.ts';
 import type { Session } from '../../table/session.ts';
 
-/** How much of a source has been read. Only the feed that made a mark understands it. */
+/** How much of a source has been read. Only the source that made an offset understands it. */
 export type Offset = { [key: string]: Json };
 
 /** How a source may have changed. */

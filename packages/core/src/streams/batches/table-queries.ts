@@ -1,7 +1,7 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { quoteName } from '../../sql/quote.ts';
 
-/** A table's first rows, summed up. */
+/** A checksum of a table's first rows. */
 export type RowDigest = {
   rows: number;
   /** The sum of a hash of each row with its place. */

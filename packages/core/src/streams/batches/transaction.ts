@@ -15,10 +15,10 @@ export class BatchTransaction {
   readonly statements: Statement[] = [];
   private rolledBack = false;
 
-  constructor(private readonly link: ManagedConnection) {}
+  constructor(private readonly managed: ManagedConnection) {}
 
   async begin(): Promise<void> {
-    await this.link.bare.run('BEGIN');
+    await this.managed.bare.run('BEGIN');
   }
 
   /** Runs a call of the handler's, with a no-op in place of each BEGIN, COMMIT and ROLLBACK. */
@@ -34,23 +34,23 @@ export class BatchTransaction {
   }
 
   async commit(checkpoint: string | undefined, position: Position): Promise<void> {
-    const { link } = this;
+    const { managed } = this;
     const batch = `The handler of batch ${position.batchId}`;
-    if (link.running.size > 0)
+    if (managed.running.size > 0)
       throw new UsageError(`${batch} returned while its SQL was running. Is an await missing?`);
     if (this.rolledBack)
       throw new UsageError(`${batch} ran ROLLBACK and then returned. A batch is one transaction: throw to undo it.`);
-    for (const appender of link.appenders) appender.flushSync();
+    for (const appender of managed.appenders) appender.flushSync();
     // This query also tells of a failed transaction, which COMMIT would end without a word.
-    const catalogs = await link.bare.runAndReadAll(OTHER_CATALOGS).catch((cause) => {
+    const catalogs = await managed.bare.runAndReadAll(OTHER_CATALOGS).catch((cause) => {
       throw new UsageError(`${batch} returned after one of its statements had failed, which undid the batch.`, {
         cause,
       });
     });
     if (checkpoint !== undefined) {
-      const written = catalogs.currentRowCount > 0 ? await writtenCatalog(link.bare, this.statements) : undefined;
-      await saveCheckpoint(link.bare, written ?? MAIN_CATALOG, checkpoint, position);
+      const written = catalogs.currentRowCount > 0 ? await writtenCatalog(managed.bare, this.statements) : undefined;
+      await saveCheckpoint(managed.bare, written ?? MAIN_CATALOG, checkpoint, position);
     }
-    await link.bare.run('COMMIT');
+    await managed.bare.run('COMMIT');
   }
 }

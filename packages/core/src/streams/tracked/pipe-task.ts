@@ -49,7 +49,7 @@ export class PipeTask extends Task {
     return this.running && (!this.details.mayStayOpen || (this.stream as Writable).writableEnded);
   }
 
-  /** Unread, a stream never ends. While other code is running, that may yet come to read it. */
+  /** Drains a stream that nothing reads, as it would never end, unless another task may still come to read it. */
   poll(): void {
     const { stream } = this;
     const mayBeRead = [...this.set.members].some(

@@ -48,14 +48,14 @@ export class Pipes {
     return task;
   }
 
-  /** `job` and all that it is piped into, at any depth. */
+  /** `task` and all that it is piped into, at any depth. */
   downstreamOf(task: PipeTask): Set<PipeTask> {
     const found = new Set([task]);
     for (const { feeds } of found) for (const next of feeds) found.add(next);
     return found;
   }
 
-  /** Whether its owner destroyed or aborted it, or stopped reading. Its own code may throw errors with the same codes. */
+  /** Whether the stream's owner destroyed or aborted it, or stopped reading. Its own code may throw errors with the same codes. */
   private isCancelled(stream: object, error: Error): boolean {
     const code = errorCode(error);
     const wasAborted = code === 'ABORT_ERR' && (error.cause as Error | undefined)?.name !== 'TimeoutError';
@@ -142,7 +142,7 @@ export class Pipes {
   }
 }
 
-/** Node has no public way to ask. */
+/** The stream's pipe destinations, which Node offers no public way to list. */
 function pipedInto(stream: object): object[] {
   return [(stream as { _readableState?: { pipes?: object[] } })._readableState?.pipes ?? []].flat();
 }

@@ -11,7 +11,7 @@ import type { Row } from '../../values/value.ts';
 const PAGE_ROWS = 2048;
 
 /**
- * A table's rows as they are when the first is asked for. They wait in a temporary table, which the engine can
+ * A table's rows as they are when the first is asked for. They wait in a temporary table, which DuckDB can
  * spill, and are fetched a page at a time: a streamed result would end at the next query on its connection.
  */
 export class TableReadable extends Readable {

@@ -5,7 +5,7 @@ import { awaitTrackedPromise } from '../caller-roles.ts';
 import type { StreamSet, TestStream } from '../stream-set.ts';
 import type { Terminating } from '../types.ts';
 
-/** Something that runs by itself until it ends or fails. */
+/** A tracked promise, iterable or stream, which runs by itself until it ends or fails. */
 export class Task implements TestStream {
   protected running = true;
 

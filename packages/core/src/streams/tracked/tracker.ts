@@ -74,14 +74,15 @@ export class StreamTracker {
     const { metastore, set } = this;
     const db = createDb(metastore);
     // Its own connection leaves the test's free for a streamed result. In a batch, it is part of the batch.
-    const inBatch = metastore.standIn;
+    const inBatch = metastore.batchConnection;
     let own: Promise<ManagedConnection> | undefined;
     const append = async (rows: object[]): Promise<void> => {
       if (!inBatch) await metastore.ready();
-      own ??= inBatch ? undefined : metastore.link();
-      const link = inBatch ?? ((await own) as ManagedConnection);
-      await metastore.through(link, async () => {
-        const isNew = schema !== undefined && stream.written === 0 && !(await locateTable(link.internal, name)).exists;
+      own ??= inBatch ? undefined : metastore.connect();
+      const managed = inBatch ?? ((await own) as ManagedConnection);
+      await metastore.withConnection(managed, async () => {
+        const isNew =
+          schema !== undefined && stream.written === 0 && !(await locateTable(managed.internal, name)).exists;
         if (isNew) await db.create(name, rows, schema);
         else if (rows.length > 0) await db.append(name, rows);
       });

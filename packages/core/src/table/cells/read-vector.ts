@@ -122,11 +122,13 @@ function structReader(fields: Field[], readers: VectorReader[]): VectorReader {
     const struct = vector as DuckDBStructVector;
     const parts = readers.map((reader, at) => ({
       name: fields[at]?.name ?? '',
-      // In DuckDB 2.0 the vector of `row(1, 2)` has no `entryVectorAt`.
-      read: reader((struct as unknown as { entryVectors: DuckDBVector[] }).entryVectors[at] as DuckDBVector),
+      // In DuckDB 2.0 the vector of `row(1, 2)` has neither `entryVectorAt` nor `isItemValid`.
+      read: reader(struct['entryVectors'][at]),
     }));
     return (index) =>
-      struct.isItemValid(index) ? { kind: 'struct', fields: parts.map(({ name, read }) => [name, read(index)]) } : null;
+      struct['validity'].itemValid(index)
+        ? { kind: 'struct', fields: parts.map(({ name, read }) => [name, read(index)]) }
+        : null;
   };
 }
 

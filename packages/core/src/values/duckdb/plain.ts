@@ -21,6 +21,7 @@ interface VectorParts {
   structVector?: DuckDBStructVector;
   childData?: DuckDBVector;
   entryVectors?: DuckDBVector[];
+  validity?: { itemValid(index: number): boolean };
 }
 
 /** A result's rows as `Table.rows()` gives them. */
@@ -112,8 +113,9 @@ function listItems(list: DuckDBListVector, element: Items): Items {
 
 function structItems(struct: DuckDBStructVector, names: readonly string[], types: readonly DuckDBType[]): Items {
   const fields = fieldItems(struct, types);
+  const { validity } = struct as unknown as VectorParts;
   return (index) => {
-    if (!struct.isItemValid(index)) return null;
+    if (!(validity?.itemValid(index) ?? struct.isItemValid(index))) return null;
     const values = fields.map((items) => items(index));
     // The fields of `row(1, 2)` have no names.
     return names[0] === '' ? values : objectOf(names, values);
@@ -121,7 +123,7 @@ function structItems(struct: DuckDBStructVector, names: readonly string[], types
 }
 
 function fieldItems(struct: DuckDBStructVector, types: readonly DuckDBType[]): Items[] {
-  // In DuckDB 2.0 the vector of `row(1, 2)` has no `entryVectorAt`.
+  // In DuckDB 2.0 the vector of `row(1, 2)` has neither `entryVectorAt` nor `isItemValid`.
   const { entryVectors } = struct as unknown as VectorParts;
   return types.map((type, index) => itemsOf(entryVectors?.[index] ?? struct.entryVectorAt(index), type));
 }
