@@ -1,4 +1,4 @@
-import { realpathSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { UsageError } from '@datatest/core/errors/usage-error';
 import { findExecutable, javaVersion } from '@datatest/core/processes/executables';
@@ -15,7 +15,7 @@ const INSTALL =
 /** The Java that Spark itself would take: that of JAVA_HOME, else the first on PATH. */
 export async function findJava(spark: string): Promise<Java> {
   const { JAVA_HOME } = process.env;
-  const path = findExecutable(['java'], JAVA_HOME ? [join(JAVA_HOME, 'bin')] : undefined);
+  const path = JAVA_HOME ? [join(JAVA_HOME, 'bin/java')].find(existsSync) : findExecutable(['java']);
   const version = path && (await javaVersion(realpathSync(path)));
   if (!path || !version) {
     throw new UsageError(
