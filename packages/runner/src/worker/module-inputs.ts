@@ -3,18 +3,20 @@
 import { subscribe } from 'node:diagnostics_channel';
 import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { resolve, sep } from 'node:path';
+import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isInside } from '@datatest/core/processes/owned-folder';
 import { callingFiles } from '../api/call-site.ts';
 import { importsOf } from '../loader/load.ts';
-import { isProjectFile, OWN_DIR } from '../loader/resolve.ts';
+import { isOwnFile, isProjectFile } from '../loader/resolve.ts';
 import { maybeRunningTest } from './context.ts';
 import { beforeCalls, type Call, sharedBuiltin } from './intercept.ts';
 
 const READERS = ['readFile', 'readdir', 'opendir', 'copyFile', 'cp', 'createReadStream', 'openAsBlob'];
 const PROBES = ['exists', 'access', 'stat', 'lstat'];
 const SYSTEM_FILE = /^\/(proc|sys|dev)\//;
+/** The loader's compiler searches every folder up to the root for a tsconfig, and those folders are no test's inputs. */
+const COMPILER = /[\\/]node_modules[\\/]esbuild-register[\\/]/;
 /** Past this many files, a module's inputs count as unknown. */
 const MAX_FILES = 1000;
 /** Stands for every module, where the one that asked is not known. */
@@ -66,7 +68,7 @@ export function filesReadBy(entries: readonly string[]): string[] | undefined {
 
 function noteRead(path: string, callers: readonly string[]): void {
   // The reader is Node itself, or datatest, which reports its own inputs.
-  if (callers[0] === undefined || isOwnFile(callers[0])) return;
+  if (callers[0] === undefined || isOwnFile(callers[0]) || COMPILER.test(callers[0])) return;
   const module = moduleOf(callers.find(isProjectFile));
   const files = filesByModule.get(module) ?? new Set();
   if (files.size < MAX_FILES) filesByModule.set(module, files.add(path));
@@ -76,10 +78,6 @@ function noteRead(path: string, callers: readonly string[]): void {
 /** The module to charge with a read. A module with top-level await runs from another file, which no test imports. */
 function moduleOf(caller: string | undefined): string {
   return caller !== undefined && caller in loadedModules ? caller : (maybeRunningTest()?.info.file ?? EVERY_MODULE);
-}
-
-function isOwnFile(file: string): boolean {
-  return file.startsWith(OWN_DIR + sep);
 }
 
 /** Gives nothing for a file descriptor, whose path was seen when it was opened. */
