@@ -1,14 +1,11 @@
 // Loading a large fixture into a table, against DuckDB's own reader, which checks nothing.
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { listFixtureFiles } from '@datatest/core/fixtures/folder';
-import { loadFixtureTable } from '@datatest/core/fixtures/load';
-import { schemaOfResult } from '@datatest/core/schema/from-duckdb';
-import { toStructType } from '@datatest/core/schema/to-spark';
-import { quoteText } from '@datatest/core/sql/quote';
-import { withScratch } from '@datatest/core/table/scratch';
-import type { Session } from '@datatest/core/table/session';
-import { withStandaloneSession } from '@datatest/core/table/standalone-session';
+import { listFixtureFiles } from '@datatest/core/formats';
+import { schemaOfResult, toStructType } from '@datatest/core/schema';
+import { quoteText } from '@datatest/core/sql';
+import { type Session, withScratch, withStandaloneSession } from '@datatest/core/table';
+import { loadFixtureTable } from '../packages/core/src/metastore/load-fixture-tables.ts';
 import { datatest, median, printFigure, race, workDir, writeProject } from './support/measure.ts';
 
 const SIZES = (process.env.BENCH_ROWS ?? '100000,1000000').split(',').map(Number);

@@ -1,6 +1,7 @@
 // How near the slowest shard comes to the best possible, with timings and without, and what the split costs.
-import { shardGroups } from '@datatest/runner/parent/shard';
-import type { Timings } from '@datatest/runner/parent/timings';
+
+import type { Timings } from '@datatest/runner';
+import { shardGroups } from '../packages/runner/src/scheduler/shard.ts';
 import { printFigure } from './support/measure.ts';
 
 const SUITES = 50;

@@ -40,8 +40,8 @@ async function buildTypes(): Promise<void> {
           handler(id, importer) {
             // The runner knows no plug-in, but the types of `use` must list their settings.
             if (id.endsWith('/plugin-settings.ts')) return declaration('cli', 'plugin-settings');
-            const [, workspace, path] = /^@datatest\/(\w+)\/(.+)$/.exec(id) ?? [];
-            if (workspace && path) return declaration(workspace, path);
+            const [, workspace, folder = '.'] = /^@datatest\/(\w+)(?:\/(\w+))?$/.exec(id) ?? [];
+            if (workspace) return declaration(workspace, `${folder}/index`);
             return importer && id.startsWith('.') ? join(importer, '..', id.replace(/\.tsx?$/, '.d.ts')) : undefined;
           },
         },

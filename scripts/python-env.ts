@@ -2,8 +2,7 @@ import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { buildOnce } from '@datatest/core/processes/build-once';
-import { userCachePath } from '@datatest/core/processes/user-cache';
+import { buildOnce, userCachePath } from '@datatest/system';
 
 const run = promisify(execFile);
 

@@ -1,11 +1,8 @@
 // The comparison alone, as in a suite whose Spark session or DuckDB is already there.
-import { compareTables } from '@datatest/core/compare/compare-tables';
-import { settingsOf } from '@datatest/core/compare/settings';
-import { fileSource } from '@datatest/core/fixtures/file-source';
-import { withScratch } from '@datatest/core/table/scratch';
-import type { Session } from '@datatest/core/table/session';
-import { withStandaloneSession } from '@datatest/core/table/standalone-session';
-import { renderDiff } from '@datatest/reporters/terminal/diff/render-diff';
+import { compareTables, settingsOf } from '@datatest/core/compare';
+import { fileSource } from '@datatest/core/formats';
+import { type Session, withScratch, withStandaloneSession } from '@datatest/core/table';
+import { renderDiff } from '../../packages/reporters/src/terminal/diff/render-diff.ts';
 import { printTimes, roundsOr } from '../support/measure.ts';
 import { SPARK_PEERS, type Started, startSparkPeer, type Verdict } from './peers.ts';
 import type { Files } from './tables.ts';

@@ -1,7 +1,7 @@
 // The Parquet files that are compared. Each is made once, and kept.
 import { existsSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
-import { withStandaloneSession } from '@datatest/core/table/standalone-session';
+import { withStandaloneSession } from '@datatest/core/table';
 import { workDir } from '../support/measure.ts';
 
 export const SCALE = Number(process.env.BENCH_SCALE ?? 1);

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { userRepository } from '@datatest/core/maven/repository';
+import { userRepository } from '../../packages/system/src/maven/repository.ts';
 import { pythonWith } from '../../scripts/python-env.ts';
 import { datatest, median, printFigure, timeProcess, workDir, writeProject } from '../support/measure.ts';
 import { PYSPARKDT_FILES, TESTS } from './job.ts';

@@ -1,4 +1,4 @@
-import { withStandaloneSession } from '@datatest/core/table/standalone-session';
+import { withStandaloneSession } from '@datatest/core/table';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { Project } from '../harness/project.ts';
 

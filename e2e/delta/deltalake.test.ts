@@ -3,10 +3,16 @@ import { once } from 'node:events';
 import { rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import { latestDeltaVersion } from '@datatest/core/delta/changes';
-import { commitPath } from '@datatest/core/delta/log/listing';
-import { field, metaData, protocol, TestFolder, withFolder } from '@datatest/core/delta/test-folder';
+import { latestDeltaVersion } from '@datatest/core/formats';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { commitPath } from '../../packages/core/src/formats/delta/log/listing.ts';
+import {
+  field,
+  metaData,
+  protocol,
+  TestFolder,
+  withFolder,
+} from '../../packages/core/src/formats/delta/test-folder.ts';
 import { pythonWith } from '../../scripts/python-env.ts';
 import { findProgram, lacks } from '../harness/programs.ts';
 

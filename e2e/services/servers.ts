@@ -4,12 +4,12 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { connectTo } from '@datatest/services/connection/connect';
-import { plan as kafkaPlan } from '@datatest/services/kafka/server';
-import { newRunId } from '@datatest/services/namespace/names';
-import { ServerPool } from '@datatest/services/servers/server-pool';
-import type { ServerPlace, ServerPlan, Store, StoreClient } from '@datatest/services/store';
-import { BUILT_IN_STORES } from '@datatest/services/stores';
+import type { ServerPlace, ServerPlan, Store, StoreClient } from '@datatest/services';
+import { connectTo } from '../../packages/services/src/connection/connect.ts';
+import { plan as kafkaPlan } from '../../packages/services/src/kafka/server.ts';
+import { newRunId } from '../../packages/services/src/namespace/names.ts';
+import { ServerPool } from '../../packages/services/src/servers/server-pool.ts';
+import { BUILT_IN_STORES } from '../../packages/services/src/stores.ts';
 import { lacks } from '../harness/programs.ts';
 
 export const DRIVERS = ['mysql2', 'pg', '@platformatic/kafka', 'cassandra-driver'];

@@ -1,9 +1,9 @@
 import { spawnSync } from 'node:child_process';
-import { connectTo, NotReadyError } from '@datatest/services/connection/connect';
-import { withPath } from '@datatest/services/connection/urls';
-import { namespaceName, newRunId } from '@datatest/services/namespace/names';
-import type { Namespace, NamespaceTools } from '@datatest/services/store';
+import type { Namespace, NamespaceTools } from '@datatest/services';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { connectTo, NotReadyError } from '../../packages/services/src/connection/connect.ts';
+import { withPath } from '../../packages/services/src/connection/urls.ts';
+import { namespaceName, newRunId } from '../../packages/services/src/namespace/names.ts';
 import { createProject } from '../harness/project.ts';
 import { lacksServers, UsersServers } from './servers.ts';
 

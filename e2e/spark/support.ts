@@ -1,6 +1,6 @@
 import { cpSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { privateEnvironment } from '@datatest/spark/python/private-environment';
+import { privateEnvironment } from '../../packages/spark/src/python/private-environment.ts';
 import { findProgram, lacks } from '../harness/programs.ts';
 import { createProject, type JsonRunResult, type RunOptions, repoRoot } from '../harness/project.ts';
 

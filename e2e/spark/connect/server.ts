@@ -2,10 +2,10 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
-import { killTree, spawnTethered } from '@datatest/core/processes/tether';
-import { deltaJars } from '@datatest/spark/jvm/jars';
-import { versionsOf } from '@datatest/spark/jvm/versions';
-import { findPython } from '@datatest/spark/python/find';
+import { killTree, spawnTethered } from '@datatest/system';
+import { deltaJars } from '../../../packages/spark/src/jvm/jars.ts';
+import { versionsOf } from '../../../packages/spark/src/jvm/versions.ts';
+import { findPython } from '../../../packages/spark/src/python/find.ts';
 
 export interface ConnectServer {
   port: number;

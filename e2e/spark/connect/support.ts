@@ -1,4 +1,4 @@
-import { privateEnvironment } from '@datatest/spark/python/private-environment';
+import { privateEnvironment } from '../../../packages/spark/src/python/private-environment.ts';
 import { lacks } from '../../harness/programs.ts';
 
 export function lacksSail(): boolean {

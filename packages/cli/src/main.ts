@@ -1,8 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { installResolver } from '@datatest/runner/loader/resolve';
-import { registerPlugins } from '@datatest/runner/plugin';
+import { installResolver, registerPlugins } from '@datatest/runner';
+import { UsageError } from '@datatest/system';
 import { type Command, program } from 'commander';
 import { PLUGINS, SERVICES, SPARK } from './plugins.ts';
 

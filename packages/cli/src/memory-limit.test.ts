@@ -1,4 +1,4 @@
-import { withStandaloneSession } from '@datatest/core/table/standalone-session';
+import { withStandaloneSession } from '@datatest/core/table';
 import { expect, test } from 'vitest';
 import { limitMemory } from './memory-limit.ts';
 

@@ -1,5 +1,5 @@
-import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
-import type { Session } from '@datatest/core/table/session';
+import type { Session } from '@datatest/core/table';
+import { messageOf, UsageError } from '@datatest/system';
 
 /** In MiB: what Node takes, and what DuckDB's allocator holds beyond its own count. */
 const OVERHEAD = 430;

@@ -1,5 +1,5 @@
-import type { ServicesOptions } from '@datatest/services/service';
-import type { SparkOptions } from '@datatest/spark/types';
+import type { ServicesOptions } from '@datatest/services';
+import type { SparkOptions } from '@datatest/spark';
 
 /** The keys of `use` that set up a plug-in. The config, a project and `test.use` merge them key by key. */
 export interface PluginSettings {

@@ -1,18 +1,12 @@
 // The flags of the commands that read one data file.
 import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { shown } from '@datatest/core/errors/short-path';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { sourceOfFiles } from '@datatest/core/fixtures/file-source';
-import type { FileSettings } from '@datatest/core/fixtures/read-options';
-import { checkedOptions } from '@datatest/core/fixtures/settings';
-import { readSchemaFile, sidecarsOf } from '@datatest/core/fixtures/sidecars';
-import { toStructType } from '@datatest/core/schema/to-spark';
-import { duckdbReason } from '@datatest/core/sql/duckdb-reason';
-import { silentObserver } from '@datatest/core/table/session';
-import type { TableSource } from '@datatest/core/table/source';
-import type { StandaloneSessionOptions } from '@datatest/core/table/standalone-session';
-import { escapeLines } from '@datatest/reporters/terminal/escape';
+import { checkedOptions, type FileSettings, readSchemaFile, sidecarsOf, sourceOfFiles } from '@datatest/core/formats';
+import { toStructType } from '@datatest/core/schema';
+import { duckdbReason } from '@datatest/core/sql';
+import { type StandaloneSessionOptions, silentObserver, type TableSource } from '@datatest/core/table';
+import { escapeLines } from '@datatest/reporters';
+import { shown, UsageError } from '@datatest/system';
 import { type Command, InvalidArgumentError } from 'commander';
 
 export interface ReadFlags extends Omit<FileSettings, 'format'> {

@@ -1,7 +1,6 @@
-import { claimFolder, reserveIfClaimed } from '@datatest/core/processes/owned-folder';
-import type { ReporterContext, ReporterSpec } from '@datatest/reporters/context';
-import { resolveReporter } from '@datatest/runner/config/resolve';
-import { loadModule } from '@datatest/runner/loader/load';
+import type { ReporterContext, ReporterSpec } from '@datatest/reporters';
+import { loadModule, resolveReporter } from '@datatest/runner';
+import { claimFolder, reserveIfClaimed } from '@datatest/system';
 
 /** What reporters need of the process that they run in. */
 export function reporterContext({ rootDir }: { rootDir: string }): ReporterContext {

@@ -1,8 +1,6 @@
 import { resolve } from 'node:path';
-import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
-import { CONFIG_VALIDATORS } from '@datatest/runner/config/check';
-import type { Overrides } from '@datatest/runner/config/resolve';
-import type { Selection } from '@datatest/runner/parent/selection';
+import { CONFIG_VALIDATORS, type Overrides, type Selection } from '@datatest/runner';
+import { messageOf, UsageError } from '@datatest/system';
 import { type Command, Option } from 'commander';
 import { parseReporters } from './reporter-context.ts';
 

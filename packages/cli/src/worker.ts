@@ -1,7 +1,7 @@
 // The module that tinypool loads in each worker process.
-import { registerPlugins } from '@datatest/runner/plugin';
+import { registerPlugins } from '@datatest/runner';
 import { PLUGINS } from './plugins.ts';
 
 registerPlugins(PLUGINS);
 
-export { default } from '@datatest/runner/worker/main';
+export { serveParent as default } from '@datatest/runner';

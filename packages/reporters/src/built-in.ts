@@ -1,7 +1,5 @@
 import { resolve } from 'node:path';
-import { unknownName } from '@datatest/core/errors/spelling';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { flag, isText, type Validator, validateOptionsOf, validator } from '@datatest/core/errors/validators';
+import { flag, isText, UsageError, unknownName, type Validator, validateOptionsOf, validator } from '@datatest/system';
 import type { ReporterContext } from './context.ts';
 import { createHtmlReporter } from './html/create-reporter.ts';
 import type { ReporterSetup, RunReporter } from './reporter.ts';

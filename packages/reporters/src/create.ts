@@ -1,5 +1,5 @@
 import { isAbsolute } from 'node:path';
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError } from '@datatest/system';
 import { BUILT_IN, type ChosenReporter, chooseBuiltIn } from './built-in.ts';
 import type { ReporterContext, ReporterSpec } from './context.ts';
 import type { EventSink } from './events.ts';

@@ -1,7 +1,7 @@
 // The one event stream of a run. Events are plain JSON: workers send them, blobs store them, and every
 // reporter is fed from them. Paths are relative to the run's root folder, with forward slashes.
 // Times are milliseconds since the epoch.
-import type { TableDiff, TablePreview } from '@datatest/core/types';
+import type { TableDiff, TablePreview } from '@datatest/core/compare';
 
 /** A place in a source file. */
 export interface Location {

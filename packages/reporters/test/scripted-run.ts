@@ -2,7 +2,7 @@
 import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { claimFolder, releaseFolder, reserveIfClaimed } from '@datatest/core/processes/owned-folder';
+import { claimFolder, releaseFolder, reserveIfClaimed } from '@datatest/system';
 import { onTestFinished } from 'vitest';
 import type { ReporterContext, ReporterSpec } from '../src/context.ts';
 import { createReporters } from '../src/create.ts';

@@ -1,5 +1,5 @@
-import type { Json } from '@datatest/core/schema/data-type';
-import type { TableSource } from '@datatest/core/table/source';
+import type { Json } from '@datatest/core/schema';
+import type { TableSource } from '@datatest/core/table';
 import type { Command } from 'commander';
 
 /** A package that adds fixtures, such as `datatest/spark`. The runner knows only those that are registered. */

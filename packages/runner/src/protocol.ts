@@ -1,5 +1,5 @@
 // All that passes between the Node host and one of its worker processes.
-import type { Json } from '@datatest/core/schema/data-type';
+import type { Json } from '@datatest/core/schema';
 import type {
   ErrorEvent,
   OutputEvent,
@@ -8,7 +8,7 @@ import type {
   StepStartEvent,
   TestError,
   WarningEvent,
-} from '@datatest/reporters/events';
+} from '@datatest/reporters';
 import type {
   CollectedFile,
   GlobalSetupResult,

@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { inspect, stripVTControlCharacters, types } from 'node:util';
-import type { TableDiff } from '@datatest/core/compare/diff-data';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import type { Location, SourceExcerpt, TestError } from '@datatest/reporters/events';
+import type { TableDiff } from '@datatest/core/compare';
+import type { Location, SourceExcerpt, TestError } from '@datatest/reporters';
+import { UsageError } from '@datatest/system';
 import { isProjectFile } from './loader/resolve.ts';
 
 /** A failed assertion. Its message needs no class name before it. */

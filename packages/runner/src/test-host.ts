@@ -1,7 +1,7 @@
 // The seam between the scheduler and a kind of test. The scheduler finds, filters, shards, retries and reports tests.
 // A host starts the worker processes that load and run them. Paths are absolute, except those inside events.
-import type { Json } from '@datatest/core/schema/data-type';
-import type { Annotation, AttemptRef, Location, RunEvent, TestEndEvent, TestError } from '@datatest/reporters/events';
+import type { Json } from '@datatest/core/schema';
+import type { Annotation, AttemptRef, Location, RunEvent, TestEndEvent, TestError } from '@datatest/reporters';
 import type { ConfigSource } from './config/resolve.ts';
 
 export interface TestHost {

@@ -1,4 +1,4 @@
-import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
+import { messageOf, UsageError } from '@datatest/system';
 
 /** Rethrows a driver's error as a `UsageError` that names `place`. The original is dropped, as it may hold passwords. */
 export async function withErrorContext<T>(place: string, work: () => Promise<T>): Promise<T> {

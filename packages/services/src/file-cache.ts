@@ -1,4 +1,4 @@
-import { folderFingerprint } from '@datatest/core/fixtures/fingerprint';
+import { folderFingerprint } from '@datatest/core/formats';
 
 const made = new Map<string, { fingerprint: string; value: Promise<unknown> }>();
 

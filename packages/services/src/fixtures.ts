@@ -1,8 +1,6 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
-import type { Session } from '@datatest/core/table/session';
-import type { TestType } from '@datatest/runner/api/test-type';
-import { type DatatestFixtures, internalTest } from '@datatest/runner/fixtures/built-in';
-import { runningTest } from '@datatest/runner/worker/context';
+import type { Session } from '@datatest/core/table';
+import { type DatatestFixtures, internalTest, runningTest, type TestType } from '@datatest/runner';
+import { UsageError } from '@datatest/system';
 import type { Connections } from './connection/connections.ts';
 import type { Service, ServiceFixtures } from './service.ts';
 import type { Store } from './store.ts';

@@ -1,7 +1,6 @@
 import { resolve } from 'node:path';
-import { nearest, unknownName } from '@datatest/core/errors/spelling';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import type { SettingLayer } from '@datatest/runner/plugin';
+import type { SettingLayer } from '@datatest/runner';
+import { nearest, UsageError, unknownName } from '@datatest/system';
 import { urlVariable } from './connection/urls.ts';
 
 /** One store's options, with every path absolute. */

@@ -1,5 +1,5 @@
-import type { Json } from '@datatest/core/schema/data-type';
-import type { ParentPlugin, PluginResources } from '@datatest/runner/plugin';
+import type { Json } from '@datatest/core/schema';
+import type { ParentPlugin, PluginResources } from '@datatest/runner';
 import { defineCommand } from './commands/define.ts';
 import type { Request } from './connection/parent-requests.ts';
 import { dropNamespaces } from './namespace/cleanup.ts';

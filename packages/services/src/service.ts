@@ -1,4 +1,4 @@
-import type { RowsInput, Table } from '@datatest/core/table/types';
+import type { RowsInput, Table } from '@datatest/core/table';
 
 /** The keys under `services.<name>`. Paths start at the config or the test file that gives them. */
 export interface ServiceOptions {

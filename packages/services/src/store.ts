@@ -1,6 +1,5 @@
 // What an adapter for one kind of server provides. The five built-in stores are written against these types too.
-import type { Column, StoreTable } from '@datatest/core/table/load/convert-rows';
-import type { Table } from '@datatest/core/table/types';
+import type { Column, StoreTable, Table } from '@datatest/core/table';
 
 export type { Column, StoreTable };
 

@@ -1,8 +1,7 @@
 // The runner's interface to an engine: the JVM, Sail or a cluster. The Python host's `engine.py` is its other half.
 
-import type { PythonEnvironment } from '@datatest/core/processes/python/interpreter';
-import type { PipRequirements } from '@datatest/core/processes/python/venv';
-import type { Json } from '@datatest/core/schema/data-type';
+import type { Json } from '@datatest/core/schema';
+import type { PipRequirements, PythonEnvironment } from '@datatest/system';
 import type { SparkOptions } from './types.ts';
 
 /** How to start a host, as plain JSON. Hosts with equal specs are interchangeable. */

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { UsageError } from '@datatest/core/errors/usage-error';
+import type { SettingLayer } from '@datatest/runner';
 import {
   flag,
   isObject,
@@ -10,10 +10,10 @@ import {
   oneOf,
   oneOrMany,
   text,
+  UsageError,
   type Validator,
   validator,
-} from '@datatest/core/errors/validators';
-import type { SettingLayer } from '@datatest/runner/plugin';
+} from '@datatest/system';
 import { checkAddress } from './remote/address.ts';
 import type { SparkOptions } from './types.ts';
 

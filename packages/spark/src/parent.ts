@@ -1,5 +1,5 @@
-import type { Json } from '@datatest/core/schema/data-type';
-import type { ParentPlugin, PluginContext, PluginResources } from '@datatest/runner/plugin';
+import type { Json } from '@datatest/core/schema';
+import type { ParentPlugin, PluginContext, PluginResources } from '@datatest/runner';
 import { DebuggerPrompt } from './commands/debugger-prompt.ts';
 import { defineCommands } from './commands/define.ts';
 import { SparkHostPool } from './host/pool.ts';

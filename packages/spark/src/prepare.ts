@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError } from '@datatest/system';
 import { assetPath, shortHash, stampOf } from './assets.ts';
 import type { EngineSetup } from './engine.ts';
 import { engineNameOf, loadEngine } from './engines.ts';

@@ -1,6 +1,4 @@
-import type { TestType } from '@datatest/runner/api/test-type';
-import { type DatatestFixtures, internalTest } from '@datatest/runner/fixtures/built-in';
-import { useOwnDebugger } from '@datatest/runner/worker/context';
+import { type DatatestFixtures, internalTest, type TestType, useOwnDebugger } from '@datatest/runner';
 import type { Spark } from './types.ts';
 
 /** The fixture that `datatest/spark` adds. */

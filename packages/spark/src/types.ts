@@ -1,7 +1,6 @@
-import type { SchemaInput } from '@datatest/core/schema/struct-type';
-import type { RowsInput, Table } from '@datatest/core/table/types';
-import type { Params } from '@datatest/core/values/duckdb/params';
-import type { Value } from '@datatest/core/values/value';
+import type { SchemaInput } from '@datatest/core/schema';
+import type { RowsInput, Table } from '@datatest/core/table';
+import type { Params, Value } from '@datatest/core/values';
 
 /** The option `spark`. The config, a project and `test.use` are merged key by key. */
 export interface SparkOptions {

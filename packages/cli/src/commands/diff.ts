@@ -1,12 +1,7 @@
 import { resolve } from 'node:path';
-import { COMPARE_OPTIONS, type CompareOptions, validateOptions } from '@datatest/core/compare/options';
-import type { Outcome } from '@datatest/core/compare/verdict';
-import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
-import { counted } from '@datatest/core/errors/wording';
-import { formatDiff, writeDiffPage } from '@datatest/reporters/on-demand';
-import { jsonForLog } from '@datatest/reporters/terminal/ci-commands';
-import { escapeLines } from '@datatest/reporters/terminal/escape';
-import { Screen } from '@datatest/reporters/terminal/screen';
+import { COMPARE_OPTIONS, type CompareOptions, type Outcome, validateOptions } from '@datatest/core/compare';
+import { escapeLines, formatDiff, jsonForLog, Screen, writeDiffPage } from '@datatest/reporters';
+import { counted, messageOf, UsageError } from '@datatest/system';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { compareFiles, type FileComparison } from '../compare-files.ts';
 import { type ReadFlags, withReadFlags } from '../read-flags.ts';

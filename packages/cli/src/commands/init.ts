@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError } from '@datatest/system';
 import type { Command } from 'commander';
 import { STARTER_FILES } from '../starter.ts';
 

@@ -1,18 +1,28 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { DEFAULT_BLOB_FOLDER } from '@datatest/reporters/blob/format';
-import { type Merged, mergeBlobs } from '@datatest/reporters/blob/merge';
-import { scanBlobs } from '@datatest/reporters/blob/scan';
-import type { ReporterSpec } from '@datatest/reporters/context';
-import { counted } from '@datatest/reporters/counts';
-import { createReporters } from '@datatest/reporters/create';
-import type { TestRecord } from '@datatest/reporters/records';
-import { reserveStdout } from '@datatest/reporters/reserve-stdout';
-import { escapeLines } from '@datatest/reporters/terminal/escape';
-import { findConfig, loadConfig } from '@datatest/runner/config/load';
-import { type ResolvedConfig, resolveConfig } from '@datatest/runner/config/resolve';
-import { readTimings, TIMINGS_FILE, type Timings, writeTimings } from '@datatest/runner/parent/timings';
+import {
+  counted,
+  createReporters,
+  DEFAULT_BLOB_FOLDER,
+  escapeLines,
+  type Merged,
+  mergeBlobs,
+  type ReporterSpec,
+  reserveStdout,
+  scanBlobs,
+  type TestRecord,
+} from '@datatest/reporters';
+import {
+  findConfig,
+  loadConfig,
+  type ResolvedConfig,
+  readTimings,
+  resolveConfig,
+  TIMINGS_FILE,
+  type Timings,
+  writeTimings,
+} from '@datatest/runner';
+import { UsageError } from '@datatest/system';
 import type { Command } from 'commander';
 import { parseReporters, reporterContext } from '../reporter-context.ts';
 

@@ -1,21 +1,13 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { isTableFolder } from '@datatest/core/fixtures/dataset';
-import { entriesOf } from '@datatest/core/fixtures/files';
-import { csvCell, csvLine, ndjsonLine } from '@datatest/core/fixtures/write/lines';
-import { MAIN_CATALOG } from '@datatest/core/metastore/names';
-import { findKeptMetastore, withFolderSession } from '@datatest/core/metastore/open';
-import { querySource } from '@datatest/core/metastore/sources';
-import { schemaOfResult } from '@datatest/core/schema/from-duckdb';
-import { quoteName, quoteText } from '@datatest/core/sql/quote';
-import { previewOf } from '@datatest/core/table/preview';
-import { type Scratch, withScratch } from '@datatest/core/table/scratch';
-import { withStandaloneSession } from '@datatest/core/table/standalone-session';
-import { plainBatches, plainRows } from '@datatest/core/values/duckdb/plain';
-import { formatPreview } from '@datatest/reporters/on-demand';
-import { escapeLines } from '@datatest/reporters/terminal/escape';
-import { usesColor } from '@datatest/reporters/terminal/screen';
+import { csvCell, csvLine, entriesOf, isTableFolder, ndjsonLine } from '@datatest/core/formats';
+import { findKeptMetastore, MAIN_CATALOG, querySource, withFolderSession } from '@datatest/core/metastore';
+import { schemaOfResult } from '@datatest/core/schema';
+import { quoteName, quoteText } from '@datatest/core/sql';
+import { previewOf, type Scratch, withScratch, withStandaloneSession } from '@datatest/core/table';
+import { plainBatches, plainRows } from '@datatest/core/values';
+import { escapeLines, formatPreview, usesColor } from '@datatest/reporters';
+import { UsageError } from '@datatest/system';
 import { type Command, Option } from 'commander';
 import {
   parseCount,

@@ -1,8 +1,6 @@
 import { resolve } from 'node:path';
-import { toStructType } from '@datatest/core/schema/to-spark';
-import { withScratch } from '@datatest/core/table/scratch';
-import { schemaOfRelation } from '@datatest/core/table/source';
-import { withStandaloneSession } from '@datatest/core/table/standalone-session';
+import { toStructType } from '@datatest/core/schema';
+import { schemaOfRelation, withScratch, withStandaloneSession } from '@datatest/core/table';
 import type { Command } from 'commander';
 import { type ReadFlags, rethrowPlainly, sessionOptions, sourceFromFlags, withReadFlags } from '../read-flags.ts';
 

@@ -1,10 +1,8 @@
 import { statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { errorCode, messageOf, UsageError } from '@datatest/core/errors/usage-error';
-import { DEFAULT_HTML_FOLDER } from '@datatest/reporters/html/create-reporter';
-import { isDatatestPage } from '@datatest/reporters/html/page-file';
-import { type ReportServer, serveReport } from '@datatest/reporters/html/server';
-import { findConfig, loadConfig } from '@datatest/runner/config/load';
+import { DEFAULT_HTML_FOLDER, isDatatestPage, type ReportServer, serveReport } from '@datatest/reporters';
+import { findConfig, loadConfig } from '@datatest/runner';
+import { errorCode, messageOf, UsageError } from '@datatest/system';
 import { type Command, InvalidArgumentError } from 'commander';
 
 const USUAL_PORT = 9324;

@@ -1,14 +1,18 @@
-import { createReporters } from '@datatest/reporters/create';
-import type { RunStatus } from '@datatest/reporters/events';
-import { reserveStdout } from '@datatest/reporters/reserve-stdout';
-import { findConfig, loadConfig } from '@datatest/runner/config/load';
-import { type ConfigSource, type Overrides, type ResolvedConfig, resolveConfig } from '@datatest/runner/config/resolve';
-import { createNodeHost } from '@datatest/runner/node-host/node-host';
-import { changedSince } from '@datatest/runner/parent/git-changes';
-import { reportFailedStart } from '@datatest/runner/parent/run-events';
-import type { Selection } from '@datatest/runner/parent/selection';
-import { TestSession } from '@datatest/runner/parent/test-session';
-import { watch } from '@datatest/runner/parent/watch';
+import { createReporters, type RunStatus, reserveStdout } from '@datatest/reporters';
+import {
+  type ConfigSource,
+  changedSince,
+  createNodeHost,
+  findConfig,
+  loadConfig,
+  type Overrides,
+  type ResolvedConfig,
+  reportFailedStart,
+  resolveConfig,
+  type Selection,
+  TestSession,
+  watch,
+} from '@datatest/runner';
 import type { Command } from 'commander';
 import { reporterContext } from '../reporter-context.ts';
 import { addTestFlags, readTestFlags, type TestFlags } from '../test-flags.ts';

@@ -1,23 +1,31 @@
 // What users import from `datatest`.
-export type * from '@datatest/core/compare/diff-data';
+
 export type {
+  Cause,
+  CellChange,
   CheckOptions,
   ColumnNames,
   ColumnOptions,
+  CommonChange,
   CompareOptions,
+  DiffColumn,
+  DiffRow,
   EqualColumnsOptions,
+  LeafChange,
   MatcherOptions,
   ReferenceOptions,
+  RowCounts,
   SatisfyOptions,
+  SchemaNode,
   SchemaOptions,
+  SchemaSide,
   SortedOptions,
   TableDefaults,
-} from '@datatest/core/compare/options';
-export type { ReadOptions } from '@datatest/core/fixtures/read-options';
-export type { Db, ExecOptions, ExecResult } from '@datatest/core/metastore/db';
-export type { SqlSignature } from '@datatest/core/mocks/sql-function';
-export type { Json } from '@datatest/core/schema/data-type';
-export type { SchemaInput, SparkType, StructField, StructType } from '@datatest/core/schema/struct-type';
+  TableDiff,
+} from '@datatest/core/compare';
+export type { ReadOptions } from '@datatest/core/formats';
+export type { Db, ExecOptions, ExecResult, SqlSignature } from '@datatest/core/metastore';
+export type { Json, SchemaInput, SparkType, StructField, StructType } from '@datatest/core/schema';
 export type {
   Batch,
   BatchContext,
@@ -28,18 +36,44 @@ export type {
   Terminating,
   Trackable,
   WritableOptions,
-} from '@datatest/core/streams/types';
-export type { RowsInput, Table, WriteOptions } from '@datatest/core/table/types';
-export type { Params } from '@datatest/core/values/duckdb/params';
-export type { Row, Value } from '@datatest/core/values/value';
-export type * from '@datatest/reporters/custom/api';
-export type * from '@datatest/reporters/options';
-export { expect } from '@datatest/runner/api/expect/expect';
-export type { Expect } from '@datatest/runner/api/expect/expect-type';
-export { mergeTests } from '@datatest/runner/api/test';
-export type { AttachOptions, ProjectInfo, TestInfo, TestStepInfo, WorkerInfo } from '@datatest/runner/api/test-info';
-export type { Fixtures, TestDetails, TestType } from '@datatest/runner/api/test-type';
-export { defineConfig } from '@datatest/runner/config/define';
-export type { Config, DatatestOptions, ProjectConfig } from '@datatest/runner/config/types';
-export { type DatatestFixtures, test } from '@datatest/runner/fixtures/built-in';
-export type { Mocks, Spy } from '@datatest/runner/mock/types';
+} from '@datatest/core/streams';
+export type { Cell, RowsInput, Table, TablePreview, WriteOptions } from '@datatest/core/table';
+export type { Params, Row, Value } from '@datatest/core/values';
+export type {
+  BlobReporterOptions,
+  EndOverride,
+  FullConfig,
+  FullResult,
+  HtmlReporterOptions,
+  JsonReporterOptions,
+  JUnitReporterOptions,
+  ListReporterOptions,
+  ReportedError,
+  Reporter,
+  ReporterDescription,
+  Suite,
+  TestCase,
+  TestResult,
+  TestStep,
+} from '@datatest/reporters';
+export {
+  type AttachOptions,
+  type Config,
+  type DatatestFixtures,
+  type DatatestOptions,
+  defineConfig,
+  type Expect,
+  expect,
+  type Fixtures,
+  type Mocks,
+  mergeTests,
+  type ProjectConfig,
+  type ProjectInfo,
+  type Spy,
+  type TestDetails,
+  type TestInfo,
+  type TestStepInfo,
+  type TestType,
+  test,
+  type WorkerInfo,
+} from '@datatest/runner';

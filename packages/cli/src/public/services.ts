@@ -1,28 +1,27 @@
 // What users import from `datatest/services`.
-export { test, withStore } from '@datatest/services/fixtures';
-export type {
-  Cassandra,
-  Elasticsearch,
-  Kafka,
-  Mysql,
-  Postgres,
-  Service,
-  ServiceFixtures,
-  ServiceOptions,
-  ServicesOptions,
-} from '@datatest/services/service';
-export type {
-  Column,
-  Namespace,
-  NamespaceTools,
-  Script,
-  ServerPlace,
-  ServerPlan,
-  Statement,
-  Store,
-  StoreClient,
-  StoreRows,
-  StoreTable,
-} from '@datatest/services/store';
+export {
+  type Cassandra,
+  type Column,
+  type Elasticsearch,
+  type Kafka,
+  type Mysql,
+  type Namespace,
+  type NamespaceTools,
+  type Postgres,
+  type Script,
+  type ServerPlace,
+  type ServerPlan,
+  type Service,
+  type ServiceFixtures,
+  type ServiceOptions,
+  type ServicesOptions,
+  type Statement,
+  type Store,
+  type StoreClient,
+  type StoreRows,
+  type StoreTable,
+  test,
+  withStore,
+} from '@datatest/services';
 export type * from './index.ts';
 export { defineConfig, expect, mergeTests } from './index.ts';

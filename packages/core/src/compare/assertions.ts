@@ -1,9 +1,7 @@
 // The check behind each table matcher. This file is loaded with the config, so each check loads its own code on first use.
 
-import type { SchemaInput } from '../schema/struct-type.ts';
-import { isTable } from '../table/brand.ts';
-import { loadRowsSource } from '../table/deferred.ts';
-import type { Table } from '../table/types.ts';
+import type { SchemaInput } from '@datatest/core/schema';
+import { isTable, loadRowsSource, type Table } from '@datatest/core/table';
 import type { CheckedTable } from './checks/checked-table.ts';
 import { type CheckRequest, otherTable } from './checks/request.ts';
 import {

@@ -1,11 +1,10 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { fileSource } from '@datatest/core/formats';
+import { rowsSource, type TableSource } from '@datatest/core/table';
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
-import { fileSource } from '../fixtures/file-source.ts';
-import { rowsSource } from '../table/rows-source.ts';
-import type { TableSource } from '../table/source.ts';
 import { compareTables } from './compare-tables.ts';
 import { compareWithRows } from './identical-rows.ts';
 import type { CompareOptions } from './options.ts';

@@ -1,9 +1,8 @@
 // When neither table states its types, each column is read as one type that both sides' values decide together.
 // Every rule here is symmetric, so swapping the tables cannot change the verdict.
-import type { DataType, Field, Schema } from '../schema/data-type.ts';
-import { typeSql } from '../schema/type-names.ts';
-import type { Relation } from '../table/source.ts';
-import { asObject, NullWord, unwrapped } from '../values/raw-value.ts';
+import { type DataType, type Field, type Schema, typeSql } from '@datatest/core/schema';
+import type { Relation } from '@datatest/core/table';
+import { asObject, NullWord, unwrapped } from '@datatest/core/values';
 import { type Both, both, SIDES, type SideName } from './both.ts';
 
 /** A table whose types were inferred. */

@@ -1,12 +1,8 @@
 // Compares two tables: reads each once (open-sides.ts), compares the schemas, and matches the rows in memory, in SQL
 // (sql/) or on a cluster (remote.ts). All three fill in `Findings`, from which report/ builds the diff, and all three
 // run the cases of testing/conformance.ts.
-import type { Schema } from '../schema/data-type.ts';
-import { leafKinds } from '../schema/kinds.ts';
-import type { Row } from '../table/cells/datum.ts';
-import type { Scratch } from '../table/scratch.ts';
-import type { TableSource } from '../table/source.ts';
-import { headOf } from '../table/source.ts';
+import { leafKinds, type Schema } from '@datatest/core/schema';
+import { headOf, type Row, type Scratch, type TableSource } from '@datatest/core/table';
 import { type Both, both } from './both.ts';
 import { schemasToCompare } from './compared-columns.ts';
 import { type Comparison, comparisonOf, headRows, matchRows } from './comparison.ts';

@@ -1,5 +1,5 @@
-import { Misuse } from '../errors/usage-error.ts';
-import type { DataType, Field, Schema } from '../schema/data-type.ts';
+import type { DataType, Field, Schema } from '@datatest/core/schema';
+import { Misuse } from '@datatest/system';
 import type { Both } from './both.ts';
 import type { EqualityRule } from './equality/rule.ts';
 import { namesOf } from './options.ts';

@@ -1,9 +1,6 @@
+import type { Schema } from '@datatest/core/schema';
+import { type Datum, is, MISFITS, type Row, type Scratch, vectorReader } from '@datatest/core/table';
 import type { DuckDBMaterializedResult } from '@duckdb/node-api';
-import type { Schema } from '../schema/data-type.ts';
-import { type Datum, is, type Row } from '../table/cells/datum.ts';
-import { vectorReader } from '../table/cells/read-vector.ts';
-import type { Scratch } from '../table/scratch.ts';
-import { MISFITS } from '../table/source.ts';
 import { type Both, both, otherSide, type SideName } from './both.ts';
 import type { ComparedColumn } from './compared-columns.ts';
 import { rowEquivalence } from './equality/equal.ts';

@@ -1,6 +1,5 @@
+import { resolveSchema, type TableSource } from '@datatest/core/table';
 import { describe, expect, test } from 'vitest';
-import { resolveSchema } from '../table/resolve-schema.ts';
-import type { TableSource } from '../table/source.ts';
 import { compareTables } from './compare-tables.ts';
 import { settingsOf } from './settings.ts';
 import { comparing, type Given, PATHS, sourceOf } from './testing/comparing.ts';

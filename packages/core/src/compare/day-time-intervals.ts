@@ -1,12 +1,10 @@
 // DuckDB's interval keeps days apart from hours. Spark's day-time interval is one count of microseconds, in which
 // 30 hours are 1 day and 6 hours. Where either table has that type, both are compared as Spark spells it.
 
-import type { DataType, Schema } from '../schema/data-type.ts';
-import { intervalUnit } from '../schema/data-type.ts';
-import { fn, op } from '../sql/built-in.ts';
-import { quoteName } from '../sql/quote.ts';
-import type { Scratch } from '../table/scratch.ts';
-import { changeElements, changeEntries, fieldAt, structUnlessNull } from '../values/duckdb/nested-sql.ts';
+import { type DataType, intervalUnit, type Schema } from '@datatest/core/schema';
+import { fn, op, quoteName } from '@datatest/core/sql';
+import type { Scratch } from '@datatest/core/table';
+import { changeElements, changeEntries, fieldAt, structUnlessNull } from '@datatest/core/values';
 import type { Both } from './both.ts';
 import { readSide, type Side, stableSql } from './side.ts';
 

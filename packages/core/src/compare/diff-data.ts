@@ -1,6 +1,6 @@
 // Plain JSON: it travels in events, is stored in blobs, and is part of `--reporter json`.
-import type { Json } from '../schema/data-type.ts';
-import type { Cell, TablePreview } from '../table/cells/cell.ts';
+import type { Json } from '@datatest/core/schema';
+import type { Cell, TablePreview } from '@datatest/core/table';
 
 export type { Cell, TablePreview };
 

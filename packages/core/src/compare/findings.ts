@@ -1,4 +1,4 @@
-import type { Datum, Row } from '../table/cells/datum.ts';
+import type { Datum, Row } from '@datatest/core/table';
 import type { Both, SideName } from './both.ts';
 import type { RowCounts } from './diff-data.ts';
 import { equal } from './equality/equal.ts';

@@ -1,7 +1,6 @@
+import { LazyTable, type RowsInput } from '@datatest/core/table';
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { LazyTable } from '../table/lazy-table.ts';
-import type { RowsInput } from '../table/types.ts';
 import { compareWithRows } from './identical-rows.ts';
 import type { CompareOptions } from './options.ts';
 import { settingsOf } from './settings.ts';

@@ -2,13 +2,9 @@
 // 1.9 ms, where a whole test of the `metastore` benchmark takes 6.3. So rows that are identical to the table's own
 // skip that. They are equal under every rule, and a property test holds this file to the comparer.
 
-import type { Field, Schema } from '../schema/data-type.ts';
-import { loadRowsSource } from '../table/deferred.ts';
-import type { Scratch } from '../table/scratch.ts';
-import type { TableSource } from '../table/source.ts';
-import type { RowsInput } from '../table/types.ts';
-import { holdsMatcher } from '../values/asymmetric.ts';
-import { plainChunk } from '../values/duckdb/plain.ts';
+import type { Field, Schema } from '@datatest/core/schema';
+import { loadRowsSource, type RowsInput, type Scratch, type TableSource } from '@datatest/core/table';
+import { holdsMatcher, plainChunk } from '@datatest/core/values';
 import { schemasToCompare } from './compared-columns.ts';
 import type { Settings } from './settings.ts';
 import { readSide, type Side } from './side.ts';

@@ -1,10 +1,7 @@
-import { Misuse, UsageError } from '../errors/usage-error.ts';
-import type { DataType, Schema } from '../schema/data-type.ts';
-import { isIntegerKind } from '../schema/kinds.ts';
-import { typeSql } from '../schema/type-names.ts';
-import { fn } from '../sql/built-in.ts';
-import type { Scratch } from '../table/scratch.ts';
-import type { TableSource } from '../table/source.ts';
+import { type DataType, isIntegerKind, type Schema, typeSql } from '@datatest/core/schema';
+import { fn } from '@datatest/core/sql';
+import type { Scratch, TableSource } from '@datatest/core/table';
+import { Misuse, UsageError } from '@datatest/system';
 import { type Both, both } from './both.ts';
 import type { EqualityRule } from './equality/rule.ts';
 import { columnRule, type Settings } from './settings.ts';

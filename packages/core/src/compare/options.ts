@@ -1,7 +1,6 @@
 // The parent process loads this file for the config's `expect.table`, so it must not load DuckDB.
 import { inspect } from 'node:util';
-import { unknownName } from '../errors/spelling.ts';
-import { flag, type Validator, validateEach, validator, wholeNumber } from '../errors/validators.ts';
+import { flag, unknownName, type Validator, validateEach, validator, wholeNumber } from '@datatest/system';
 
 /** One column's name, or several. */
 export type ColumnNames = string | readonly string[];

@@ -1,6 +1,5 @@
-import { UsageError } from '../errors/usage-error.ts';
-import { type Scratch, withScratch } from '../table/scratch.ts';
-import type { Session } from '../table/session.ts';
+import { type Scratch, type Session, withScratch } from '@datatest/core/table';
+import { UsageError } from '@datatest/system';
 
 /** The kinds of DuckDB error that are about the query and quote no data. */
 const ABOUT_THE_QUERY = /^(Binder|Catalog|Parser|IO|Out of Memory|TransactionContext|INTERRUPT) Error/;

@@ -1,7 +1,7 @@
 // The interface of a table that is compared on its cluster, as it is too large to fetch.
-import { Misuse } from '../errors/usage-error.ts';
-import type { Scratch } from '../table/scratch.ts';
-import type { Relation, RemoteRows, TableSource } from '../table/source.ts';
+
+import type { Relation, RemoteRows, Scratch, TableSource } from '@datatest/core/table';
+import { Misuse } from '@datatest/system';
 import type { Both } from './both.ts';
 import type { Comparison } from './comparison.ts';
 import type { EqualityRule } from './equality/rule.ts';

@@ -1,6 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { DataType, Field, Schema } from '../schema/data-type.ts';
-import { type Dialect, typeText } from '../schema/to-spark.ts';
+import { type DataType, type Dialect, type Field, type Schema, typeText } from '@datatest/core/schema';
 import type { Both } from './both.ts';
 import type { SchemaNode, SchemaSide } from './diff-data.ts';
 import type { SchemaOptions } from './options.ts';

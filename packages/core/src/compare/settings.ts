@@ -1,6 +1,5 @@
-import { unknownName } from '../errors/spelling.ts';
-import { Misuse } from '../errors/usage-error.ts';
-import type { DataType } from '../schema/data-type.ts';
+import type { DataType } from '@datatest/core/schema';
+import { Misuse, unknownName } from '@datatest/system';
 import { type EqualityRule, ruleFor } from './equality/rule.ts';
 import { type CheckOptions, type CompareOptions, namesOf, type TableDefaults } from './options.ts';
 import type { OptionStyle } from './report/option-hints.ts';

@@ -1,12 +1,14 @@
+import { type DataType, type Field, type Schema, schemaOfResult, typeSql } from '@datatest/core/schema';
+import { quoteName } from '@datatest/core/sql';
+import {
+  type Datum,
+  type FittedRelation,
+  frozenSource,
+  runOver,
+  type Scratch,
+  type TableSource,
+} from '@datatest/core/table';
 import type { DuckDBMaterializedResult } from '@duckdb/node-api';
-import type { DataType, Field, Schema } from '../schema/data-type.ts';
-import { schemaOfResult } from '../schema/from-duckdb.ts';
-import { typeSql } from '../schema/type-names.ts';
-import { quoteName } from '../sql/quote.ts';
-import type { Datum } from '../table/cells/datum.ts';
-import { frozenSource } from '../table/frozen-source.ts';
-import type { Scratch } from '../table/scratch.ts';
-import { type FittedRelation, runOver, type TableSource } from '../table/source.ts';
 import type { ComparedColumn } from './compared-columns.ts';
 
 export interface SideSource extends TableSource {

@@ -1,17 +1,11 @@
 // A snapshot is an ndjson fixture with its schema file, which also holds the format's version.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { shown } from '../errors/short-path.ts';
-import { UsageError } from '../errors/usage-error.ts';
-import { fileSource } from '../fixtures/file-source.ts';
-import { schemaPathOf } from '../fixtures/sidecars.ts';
-import { replaceWith } from '../fixtures/write/replace.ts';
-import { writeTable } from '../fixtures/write-table.ts';
-import type { Field } from '../schema/data-type.ts';
-import { leafKinds } from '../schema/kinds.ts';
-import { quoteName } from '../sql/quote.ts';
-import type { Scratch } from '../table/scratch.ts';
-import { type Relation, schemaOfRelation, type TableSource } from '../table/source.ts';
+import { fileSource, replaceWith, schemaPathOf, writeTable } from '@datatest/core/formats';
+import { type Field, leafKinds } from '@datatest/core/schema';
+import { quoteName } from '@datatest/core/sql';
+import { type Relation, type Scratch, schemaOfRelation, type TableSource } from '@datatest/core/table';
+import { shown, UsageError } from '@datatest/system';
 import { checkEqual } from './checks/compare-rows.ts';
 import type { CheckRequest } from './checks/request.ts';
 import { compareTables } from './compare-tables.ts';

@@ -1,4 +1,4 @@
-import type { WarningName } from '../errors/warnings.ts';
+import type { WarningName } from '@datatest/core/table';
 import type { Both } from './both.ts';
 import type { Comparison } from './comparison.ts';
 import type { RowCounts, TableDiff } from './diff-data.ts';

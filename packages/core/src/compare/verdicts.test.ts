@@ -1,5 +1,5 @@
+import { UsageError } from '@datatest/system';
 import { describe, expect, test } from 'vitest';
-import { UsageError } from '../errors/usage-error.ts';
 import type { CompareOptions } from './options.ts';
 import { comparing, type Given, PATHS } from './testing/comparing.ts';
 import { conformanceCases, DUCKDB } from './testing/conformance.ts';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { storedSchema } from '../schema/stored.ts';
-import type { TableSource } from '../table/source.ts';
+import { storedSchema } from '@datatest/core/schema';
+import type { TableSource } from '@datatest/core/table';
 import { templateAlias, templateTable } from './copy-fixture-table.ts';
 import { copyDirectory, type MetastoreDirectory } from './directory.ts';
 import type { FixtureTable, FixtureTableSet } from './fixture-table-set.ts';

@@ -1,5 +1,5 @@
+import { createTable, storedSchema } from '@datatest/core/schema';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { createTable, storedSchema } from '../schema/stored.ts';
 import type { FixtureTable, FixtureTableSet } from './fixture-table-set.ts';
 import { quoteTable } from './names.ts';
 

@@ -1,17 +1,19 @@
 import { resolve } from 'node:path';
+import { fileSource, type ReadOptions } from '@datatest/core/formats';
+import type { SchemaInput } from '@datatest/core/schema';
+import { quoteName } from '@datatest/core/sql';
+import {
+  appendTo,
+  createFrom,
+  LazyTable,
+  type RowsInput,
+  rowsSource,
+  type Table,
+  withScratch,
+} from '@datatest/core/table';
+import { bindParams, type Params } from '@datatest/core/values';
+import { UsageError } from '@datatest/system';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { UsageError } from '../errors/usage-error.ts';
-import { fileSource } from '../fixtures/file-source.ts';
-import type { ReadOptions } from '../fixtures/read-options.ts';
-import type { SchemaInput } from '../schema/struct-type.ts';
-import { quoteName } from '../sql/quote.ts';
-import { LazyTable } from '../table/lazy-table.ts';
-import { appendTo, createFrom } from '../table/load/fill-table.ts';
-import { rowsSource } from '../table/rows-source.ts';
-import { withScratch } from '../table/scratch.ts';
-import type { RowsInput, Table } from '../table/types.ts';
-import type { Params } from '../values/duckdb/params.ts';
-import { bindParams } from '../values/duckdb/params.ts';
 import { copyFixtureTable } from './copy-fixture-table.ts';
 import type { Db } from './db.ts';
 import { liveTable } from './live-table.ts';

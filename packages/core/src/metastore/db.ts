@@ -1,8 +1,8 @@
+import type { ReadOptions } from '@datatest/core/formats';
+import type { SchemaInput } from '@datatest/core/schema';
+import type { RowsInput, Table } from '@datatest/core/table';
+import type { Params } from '@datatest/core/values';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import type { ReadOptions } from '../fixtures/read-options.ts';
-import type { SchemaInput } from '../schema/struct-type.ts';
-import type { RowsInput, Table } from '../table/types.ts';
-import type { Params } from '../values/duckdb/params.ts';
 
 /** The options of `db.exec`. */
 export interface ExecOptions {

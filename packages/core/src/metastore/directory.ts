@@ -10,7 +10,7 @@ import {
   utimesSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { removeTree } from '../processes/remove-tree.ts';
+import { removeTree } from '@datatest/system';
 import { catalogOfFile } from './names.ts';
 
 /** The catalog files in a folder, by catalog. */

@@ -1,6 +1,6 @@
 import { join, relative } from 'node:path';
+import { isTextMisused, nullColumnsHint, nullTextColumns } from '@datatest/core/table';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { isTextMisused, nullColumnsHint, nullTextColumns } from '../table/null-columns.ts';
 import type { FixtureTableSet } from './fixture-table-set.ts';
 import { CatalogListing } from './locate.ts';
 import { MAIN_CATALOG, quoteTable } from './names.ts';

@@ -1,11 +1,9 @@
 import { createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { shown } from '../errors/short-path.ts';
-import { UsageError } from '../errors/usage-error.ts';
-import { folderFingerprint } from '../fixtures/fingerprint.ts';
-import { buildOnce } from '../processes/build-once.ts';
-import type { Observer } from '../table/session.ts';
+import { folderFingerprint } from '@datatest/core/formats';
+import type { Observer } from '@datatest/core/table';
+import { buildOnce, shown, UsageError } from '@datatest/system';
 import type { FixtureTableSet, Manifest, ParseSettings } from './fixture-table-set.ts';
 import type { Instance } from './instance.ts';
 

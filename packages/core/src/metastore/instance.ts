@@ -1,6 +1,6 @@
 import { join } from 'node:path';
+import { quoteName, quoteText } from '@datatest/core/sql';
 import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
-import { quoteName, quoteText } from '../sql/quote.ts';
 import { catalogFile, MAIN_CATALOG } from './names.ts';
 
 export interface InstanceOptions {

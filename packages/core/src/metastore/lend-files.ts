@@ -1,7 +1,7 @@
 // What it takes to lend the catalog files to another program, and to take them back.
 import { basename } from 'node:path';
+import { messageOf, UsageError } from '@datatest/system';
 import { version } from '@duckdb/node-api';
-import { messageOf, UsageError } from '../errors/usage-error.ts';
 import { catalogsIn } from './directory.ts';
 import type { Instance } from './instance.ts';
 import type { ManagedConnection } from './managed-connection.ts';

@@ -1,4 +1,4 @@
-import { LazyTable } from '../table/lazy-table.ts';
+import { LazyTable } from '@datatest/core/table';
 import { shownName } from './names.ts';
 import type { QuerySource } from './sources.ts';
 import type { TestMetastore } from './test-metastore.ts';

@@ -1,5 +1,5 @@
+import { quoteName } from '@datatest/core/sql';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { quoteName } from '../sql/quote.ts';
 import { duckdbCatalog, duckdbSchema, splitName, type TableName, tableKey } from './names.ts';
 
 /** A connection's current catalog and schema. */

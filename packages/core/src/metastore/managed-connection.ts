@@ -2,9 +2,8 @@
 // the mapping of Unity Catalog names. A middleware may wait, rewrite the SQL, and see the outcome.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { classify, quoteName, type Statement } from '@datatest/core/sql';
 import { type DuckDBAppender, DuckDBConnection } from '@duckdb/node-api';
-import { classify, type Statement } from '../sql/classify.ts';
-import { quoteName } from '../sql/quote.ts';
 import { AWAIT_HINT, explainNullColumns, withoutOwnSql } from './explain.ts';
 import { mapNames } from './map-names.ts';
 import { MappingConnection, type SqlAction } from './mapping-connection.ts';

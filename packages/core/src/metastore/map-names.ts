@@ -1,4 +1,4 @@
-import { identifierOf, splitStatements, type Token, tokenize } from '../sql/tokens.ts';
+import { identifierOf, splitStatements, type Token, tokenize } from '@datatest/core/sql';
 import { MAIN_CATALOG } from './names.ts';
 
 /** What a dotted name at some place in a statement stands for. */

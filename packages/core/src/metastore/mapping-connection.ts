@@ -1,3 +1,4 @@
+import { quoteName } from '@datatest/core/sql';
 import {
   type DuckDBAppender,
   DuckDBConnection,
@@ -5,7 +6,6 @@ import {
   type DuckDBPreparedStatement,
   type DuckDBResult,
 } from '@duckdb/node-api';
-import { quoteName } from '../sql/quote.ts';
 import { mapNames } from './map-names.ts';
 import { duckdbSchema, MAIN_CATALOG } from './names.ts';
 

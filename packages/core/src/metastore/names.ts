@@ -1,5 +1,5 @@
-import { UsageError } from '../errors/usage-error.ts';
-import { quoteName } from '../sql/quote.ts';
+import { quoteName } from '@datatest/core/sql';
+import { UsageError } from '@datatest/system';
 
 /** Unity Catalog's default catalog, `main`, as DuckDB knows it: it keeps that word for its default schema. */
 export const MAIN_CATALOG = 'main_catalog';

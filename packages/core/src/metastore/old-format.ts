@@ -1,8 +1,8 @@
 import { closeSync, mkdtempSync, openSync, readSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
+import { quoteName, quoteText } from '@datatest/core/sql';
+import { removeTree } from '@datatest/system';
 import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
-import { removeTree } from '../processes/remove-tree.ts';
-import { quoteName, quoteText } from '../sql/quote.ts';
 
 /** The format that every DuckDB 1.x reads, by its name and by its number in a file's header. */
 const OLD_FORMAT = { name: 'v1.0.0', number: 64n };

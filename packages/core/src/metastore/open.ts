@@ -1,7 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Session } from '../table/session.ts';
-import { type StandaloneSessionOptions, withStandaloneSession } from '../table/standalone-session.ts';
+import { type Session, type StandaloneSessionOptions, withStandaloneSession } from '@datatest/core/table';
 import { catalogsIn } from './directory.ts';
 import { explainDuckDBError } from './explain.ts';
 import { FixtureTableCache } from './fixture-table-cache.ts';

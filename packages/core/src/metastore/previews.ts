@@ -1,8 +1,5 @@
-import { identifiersIn } from '../sql/tokens.ts';
-import type { TablePreview } from '../table/cells/cell.ts';
-import { loadPreview } from '../table/deferred.ts';
-import { withScratch } from '../table/scratch.ts';
-import type { Session } from '../table/session.ts';
+import { identifiersIn } from '@datatest/core/sql';
+import { loadPreview, type Session, type TablePreview, withScratch } from '@datatest/core/table';
 import type { TestMetastore } from './test-metastore.ts';
 
 const MOST_TABLES = 12;

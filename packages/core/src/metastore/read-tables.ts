@@ -1,6 +1,7 @@
 // Which tables a query reads. DuckDB's getTableNames cannot tell: it finds none in a query with parameters or USING.
+
+import { identifierOf, splitStatements, type Token, tokenize } from '@datatest/core/sql';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { identifierOf, splitStatements, type Token, tokenize } from '../sql/tokens.ts';
 import type { CatalogListing, LocatedTable, SearchPath } from './locate.ts';
 import { dottedNames, mapNames } from './map-names.ts';
 import { tableKey } from './names.ts';

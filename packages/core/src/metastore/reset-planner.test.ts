@@ -1,5 +1,5 @@
+import { classify } from '@datatest/core/sql';
 import { expect, test } from 'vitest';
-import { classify } from '../sql/classify.ts';
 import { ResetPlanner } from './reset-planner.ts';
 
 function undoOf(sql: string): string[] | undefined {

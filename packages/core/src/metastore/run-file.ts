@@ -1,12 +1,9 @@
+import { readTextFile, type TextFile } from '@datatest/core/formats';
+import { classify, type Statement, type Token } from '@datatest/core/sql';
+import type { Observer } from '@datatest/core/table';
+import { bindParams, type Params } from '@datatest/core/values';
+import { messageOf, nearest } from '@datatest/system';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { nearest } from '../errors/spelling.ts';
-import { messageOf } from '../errors/usage-error.ts';
-import { readTextFile, type TextFile } from '../fixtures/text/text-file.ts';
-import { classify, type Statement } from '../sql/classify.ts';
-import type { Token } from '../sql/tokens.ts';
-import type { Observer } from '../table/session.ts';
-import type { Params } from '../values/duckdb/params.ts';
-import { bindParams } from '../values/duckdb/params.ts';
 import { sqlSource } from './managed-connection.ts';
 
 interface FileStatement {

@@ -1,11 +1,8 @@
-import { UsageError } from '../errors/usage-error.ts';
-import { storedSchema } from '../schema/stored.ts';
-import { classify } from '../sql/classify.ts';
-import { quoteName } from '../sql/quote.ts';
-import { identifierOf, type Token, tokenize } from '../sql/tokens.ts';
-import type { TableSource } from '../table/source.ts';
-import type { Params } from '../values/duckdb/params.ts';
-import { bindParams } from '../values/duckdb/params.ts';
+import { storedSchema } from '@datatest/core/schema';
+import { classify, identifierOf, quoteName, type Token, tokenize } from '@datatest/core/sql';
+import type { TableSource } from '@datatest/core/table';
+import { bindParams, type Params } from '@datatest/core/values';
+import { UsageError } from '@datatest/system';
 import { mapNames } from './map-names.ts';
 import { MAIN_CATALOG, splitName } from './names.ts';
 

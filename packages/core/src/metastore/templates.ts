@@ -1,15 +1,13 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { messageOf, UsageError } from '../errors/usage-error.ts';
-import { listFixtureFiles } from '../fixtures/folder.ts';
-import { loadFixtureTable } from '../fixtures/load.ts';
-import { isInside } from '../processes/owned-folder.ts';
-import { quoteName } from '../sql/quote.ts';
-import { withScratch } from '../table/scratch.ts';
-import { type Session, silentObserver } from '../table/session.ts';
+import { listFixtureFiles } from '@datatest/core/formats';
+import { quoteName } from '@datatest/core/sql';
+import { type Session, silentObserver, withScratch } from '@datatest/core/table';
+import { isInside, messageOf, UsageError } from '@datatest/system';
 import { copyFixtureTable, templateAlias } from './copy-fixture-table.ts';
 import type { FixtureTable, FixtureTableSet, Manifest, ParseSettings } from './fixture-table-set.ts';
 import type { Instance } from './instance.ts';
+import { loadFixtureTable } from './load-fixture-tables.ts';
 import { catalogFile, fullName, MAIN_CATALOG, quoteTable, tableKey } from './names.ts';
 
 /** Parses one folder, or none, into catalog files in `draft`. A fault in its files is the manifest's `error`. */

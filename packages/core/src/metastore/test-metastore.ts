@@ -1,9 +1,9 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { writeTo } from '@datatest/core/formats';
+import { quoteName } from '@datatest/core/sql';
+import type { Observer, Session } from '@datatest/core/table';
+import { UsageError } from '@datatest/system';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { UsageError } from '../errors/usage-error.ts';
-import { writeTo } from '../fixtures/write-to.ts';
-import { quoteName } from '../sql/quote.ts';
-import type { Observer, Session } from '../table/session.ts';
 import { Catalogs } from './catalogs.ts';
 import type { MetastoreDirectory } from './directory.ts';
 import { AWAIT_HINT, explainDuckDBError } from './explain.ts';

@@ -1,7 +1,7 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { silentObserver } from '../table/session.ts';
+import { silentObserver } from '@datatest/core/table';
 import type { TestMetastore } from './test-metastore.ts';
 import { WorkerMetastore } from './worker-metastore.ts';
 

@@ -1,6 +1,7 @@
 // Tables are read on the pipeline's own connection, so a test sees writes that a forgotten COMMIT would lose.
-import { UsageError } from '../errors/usage-error.ts';
-import type { Observer } from '../table/session.ts';
+
+import type { Observer } from '@datatest/core/table';
+import { UsageError } from '@datatest/system';
 import type { ManagedConnection } from './managed-connection.ts';
 import { shownName } from './names.ts';
 import type { Write, WriteLog } from './write-log.ts';

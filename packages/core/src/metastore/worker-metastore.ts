@@ -1,7 +1,6 @@
 import { existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { messageOf, UsageError } from '../errors/usage-error.ts';
-import { removeTree } from '../processes/remove-tree.ts';
+import { messageOf, removeTree, UsageError } from '@datatest/system';
 import { MetastoreDirectory } from './directory.ts';
 import { FixtureTableCache } from './fixture-table-cache.ts';
 import type { FixtureTableSet } from './fixture-table-set.ts';

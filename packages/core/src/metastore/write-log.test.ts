@@ -1,8 +1,7 @@
 import { join } from 'node:path';
+import type { LazyTable, Table } from '@datatest/core/table';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { afterAll, expect, test } from 'vitest';
-import type { LazyTable } from '../table/lazy-table.ts';
-import type { Table } from '../table/types.ts';
 import { createDb } from './database.ts';
 import type { TestMetastore } from './test-metastore.ts';
 import { sampleMetastore } from './testing.ts';

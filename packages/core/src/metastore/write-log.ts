@@ -1,8 +1,8 @@
 // The log keeps the last write to each name, as the SQL spelt it, with a statement count for a clock. Names are resolved
 // against the catalog only when a question is asked, so a test that asks none runs no query for it.
+
+import { identifierOf, type Statement, targetName, tokenize, type WriteTarget } from '@datatest/core/sql';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { type Statement, targetName, type WriteTarget } from '../sql/classify.ts';
-import { identifierOf, tokenize } from '../sql/tokens.ts';
 import { CatalogListing, type LocatedTable } from './locate.ts';
 import type { ManagedConnection, Middleware, Next, SqlCall } from './managed-connection.ts';
 import { mapNames } from './map-names.ts';

@@ -1,5 +1,4 @@
-import { unknownName } from '../errors/spelling.ts';
-import { messageOf, UsageError } from '../errors/usage-error.ts';
+import { messageOf, UsageError, unknownName } from '@datatest/system';
 import type { DataType, Field, Json, ScalarName, Schema } from './data-type.ts';
 import { DEEPEST_SCHEMA_JSON, isDeeperThan, LIMITS } from './limits.ts';
 import { parseTypeName } from './type-names.ts';

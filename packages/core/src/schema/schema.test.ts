@@ -1,7 +1,5 @@
+import { resolveSchema, withScratch, withStandaloneSession } from '@datatest/core/table';
 import { expect, test } from 'vitest';
-import { resolveSchema } from '../table/resolve-schema.ts';
-import { withScratch } from '../table/scratch.ts';
-import { withStandaloneSession } from '../table/standalone-session.ts';
 import { schemaFromStructType } from './from-spark.ts';
 import { createTable, storedSchema } from './stored.ts';
 import { sparkTypeName, toStructType } from './to-spark.ts';

@@ -1,5 +1,5 @@
+import { quoteText } from '@datatest/core/sql';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { quoteText } from '../sql/quote.ts';
 import type { DataType, Field, Schema } from './data-type.ts';
 import { schemaOfResult } from './from-duckdb.ts';
 import { columnsSql, typeSql } from './type-names.ts';

@@ -1,6 +1,5 @@
-import { UsageError } from '../errors/usage-error.ts';
-import { quoteName, quoteText } from '../sql/quote.ts';
-import { identifierOf, type Token, tokenize } from '../sql/tokens.ts';
+import { identifierOf, quoteName, quoteText, type Token, tokenize } from '@datatest/core/sql';
+import { UsageError } from '@datatest/system';
 import type { DataType, Field, ScalarName, Schema } from './data-type.ts';
 
 /** A type as DuckDB SQL, safe to paste into a statement. */

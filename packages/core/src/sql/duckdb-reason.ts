@@ -1,4 +1,4 @@
-import { messageOf } from '../errors/usage-error.ts';
+import { messageOf } from '@datatest/system';
 
 /** What DuckDB said, without the statement of ours that it quotes. */
 export function duckdbReason(error: unknown): string {

@@ -1,7 +1,7 @@
 import type { Readable, Writable } from 'node:stream';
+import type { SchemaInput } from '@datatest/core/schema';
+import type { Table } from '@datatest/core/table';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import type { SchemaInput } from '../schema/struct-type.ts';
-import type { Table } from '../table/types.ts';
 
 /** The rows of one micro-batch, in the order in which they were appended. They are gone once the handler returns. */
 export interface Batch extends Table {

@@ -1,4 +1,4 @@
-import { UsageError } from '../errors/usage-error.ts';
+import { UsageError } from '@datatest/system';
 import { isTextMisused, nullColumnsHint, nullTextColumns } from './null-columns.ts';
 import type { Derivation, TableSource } from './source.ts';
 

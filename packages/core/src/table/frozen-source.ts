@@ -1,6 +1,5 @@
+import { columnsSql, type Schema } from '@datatest/core/schema';
 import type { DuckDBMaterializedResult } from '@duckdb/node-api';
-import type { Schema } from '../schema/data-type.ts';
-import { columnsSql } from '../schema/type-names.ts';
 import { appenderTarget } from './scratch.ts';
 import type { TableSource } from './source.ts';
 

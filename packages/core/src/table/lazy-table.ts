@@ -1,10 +1,7 @@
 import { resolve } from 'node:path';
-import { UsageError } from '../errors/usage-error.ts';
-import { schemaOfResult } from '../schema/from-duckdb.ts';
-import type { StructType } from '../schema/struct-type.ts';
-import { toStructType } from '../schema/to-spark.ts';
-import { plainRows } from '../values/duckdb/plain.ts';
-import type { Row } from '../values/value.ts';
+import { type StructType, schemaOfResult, toStructType } from '@datatest/core/schema';
+import { plainRows, type Row } from '@datatest/core/values';
+import { UsageError } from '@datatest/system';
 import { loadPreview } from './deferred.ts';
 import { derivedSource } from './derived-source.ts';
 import { frozenSource } from './frozen-source.ts';

@@ -1,8 +1,8 @@
 // A column of only NULLs is inferred as VARCHAR, which explains errors such as `sum(VARCHAR)`.
+
+import { identifiersIn, quoteName } from '@datatest/core/sql';
+import type { BoundParams } from '@datatest/core/values';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { quoteName } from '../sql/quote.ts';
-import { identifiersIn } from '../sql/tokens.ts';
-import type { BoundParams } from '../values/duckdb/params.ts';
 
 /** Whether DuckDB refused a query for using text as something else, as in `sum(VARCHAR)`. */
 export function isTextMisused(message: string): boolean {

@@ -1,6 +1,5 @@
-import { schemaOfResult } from '../schema/from-duckdb.ts';
-import { typeText } from '../schema/to-spark.ts';
-import { COUNT } from '../sql/built-in.ts';
+import { schemaOfResult, typeText } from '@datatest/core/schema';
+import { COUNT } from '@datatest/core/sql';
 import type { TablePreview } from './cells/cell.ts';
 import { cellRows } from './cells/to-cell.ts';
 import type { Scratch } from './scratch.ts';

@@ -1,9 +1,6 @@
-import { messageOf, UsageError } from '../errors/usage-error.ts';
-import type { Schema } from '../schema/data-type.ts';
-import { schemaFromStructType } from '../schema/from-spark.ts';
-import { storedSchema } from '../schema/stored.ts';
-import type { SchemaInput } from '../schema/struct-type.ts';
-import { duckdbReason } from '../sql/duckdb-reason.ts';
+import { type Schema, type SchemaInput, schemaFromStructType, storedSchema } from '@datatest/core/schema';
+import { duckdbReason } from '@datatest/core/sql';
+import { messageOf, UsageError } from '@datatest/system';
 import type { Scratch } from './scratch.ts';
 
 /** Whether a schema is DDL, as opposed to StructType JSON. */

@@ -1,9 +1,6 @@
-import { Misuse, UsageError } from '../errors/usage-error.ts';
-import type { Schema } from '../schema/data-type.ts';
-import type { SchemaInput } from '../schema/struct-type.ts';
-import { holdsMatcher } from '../values/asymmetric.ts';
-import { type RawRow, type RawTable, refuseRow } from '../values/raw-table.ts';
-import { asObject } from '../values/raw-value.ts';
+import type { Schema, SchemaInput } from '@datatest/core/schema';
+import { asObject, holdsMatcher, type RawRow, type RawTable, refuseRow } from '@datatest/core/values';
+import { Misuse, UsageError } from '@datatest/system';
 import { relationAs, typedRelation } from './load/relations.ts';
 import { resolveSchema } from './resolve-schema.ts';
 import type { Scratch } from './scratch.ts';

@@ -1,7 +1,7 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import type { WarningName } from '../errors/warnings.ts';
 import type { TablePreview } from './cells/cell.ts';
 import type { Table, WriteOptions } from './types.ts';
+import type { WarningName } from './warnings.ts';
 
 /** Receives core's notifications. A test passes them on as events, and a command prints them. */
 export interface Observer {

@@ -1,9 +1,6 @@
+import { type DataType, type Schema, type SchemaInput, schemaOfResult } from '@datatest/core/schema';
+import type { BoundParams, RawTable } from '@datatest/core/values';
 import type { DuckDBMaterializedResult } from '@duckdb/node-api';
-import type { DataType, Schema } from '../schema/data-type.ts';
-import { schemaOfResult } from '../schema/from-duckdb.ts';
-import type { SchemaInput } from '../schema/struct-type.ts';
-import type { BoundParams } from '../values/duckdb/params.ts';
-import type { RawTable } from '../values/raw-table.ts';
 import type { Scratch } from './scratch.ts';
 
 /** A table's rows as a DuckDB query. It is good until its scratch is released. */

@@ -1,8 +1,8 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { quoteText } from '@datatest/core/sql';
 import { DuckDBInstance } from '@duckdb/node-api';
-import { quoteText } from '../sql/quote.ts';
 import { type Session, silentObserver } from './session.ts';
 
 export interface StandaloneSessionOptions

@@ -1,5 +1,5 @@
-import type { StructType } from '../schema/struct-type.ts';
-import type { Row } from '../values/value.ts';
+import type { StructType } from '@datatest/core/schema';
+import type { Row } from '@datatest/core/values';
 
 /** Rows as you write them: objects, or arrays where a schema names the columns. A missing key is NULL. */
 export type RowsInput = readonly object[];

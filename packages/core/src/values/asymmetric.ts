@@ -1,4 +1,4 @@
-import { LIMITS } from '../schema/limits.ts';
+import { LIMITS } from '@datatest/core/schema';
 import { asObject } from './raw-value.ts';
 
 /** What Jest's `expect.any(Number)` and its kin give. */

@@ -1,4 +1,4 @@
-import type { DataType } from '../schema/data-type.ts';
+import type { DataType } from '@datatest/core/schema';
 import { asObject, jsonOfRaw, unwrapped } from './raw-value.ts';
 
 export function hex(bytes: Uint8Array): string {

@@ -1,5 +1,4 @@
-import type { DecimalType } from '../schema/data-type.ts';
-import { LIMITS } from '../schema/limits.ts';
+import { type DecimalType, LIMITS } from '@datatest/core/schema';
 
 /** A finite number, exactly: `digits` × 10^`exponent`. The digits have no zeros at either end, so 0 has none. */
 export interface Exact {

@@ -1,4 +1,4 @@
-import { UsageError } from '../errors/usage-error.ts';
+import { UsageError } from '@datatest/system';
 import { type Misfit, type Notation, showRaw } from './raw-value.ts';
 
 export interface RawRow {

@@ -1,5 +1,5 @@
 // A raw value is a cell as its source spells it, before it has a type: any JavaScript value, or one of these.
-import { LIMITS } from '../schema/limits.ts';
+import { LIMITS } from '@datatest/core/schema';
 import { isDuckDBObject, plainValue } from './duckdb/plain-value.ts';
 
 /** A number from JSON or a workbook, with all its digits. */

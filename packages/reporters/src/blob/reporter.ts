@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { appendFileSync, createReadStream, existsSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError } from '@datatest/system';
 import type { ReporterContext } from '../context.ts';
 import type { RunEvent, RunStartEvent } from '../events.ts';
 import { writeReportFile } from '../files/report-target.ts';

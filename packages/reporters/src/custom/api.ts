@@ -1,5 +1,5 @@
 // The public types of custom reporters. Names and meanings are Playwright's, so that its reporters carry over.
-import type { TableDiff } from '@datatest/core/types';
+import type { TableDiff } from '@datatest/core/compare';
 import type { Annotation, AttemptStatus, Location, RunStatus } from '../events.ts';
 
 /**

@@ -1,4 +1,4 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError } from '@datatest/system';
 import type { RunEvent } from '../events.ts';
 import type { ReporterSetup, RunReporter } from '../reporter.ts';
 import type { RunResults } from '../results.ts';

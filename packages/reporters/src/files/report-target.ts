@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError } from '@datatest/system';
 import type { ReporterContext } from '../context.ts';
 
 /** Where a report that is one text goes: a file, or else standard output. */

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError } from '@datatest/system';
 import type { HtmlReporterOptions } from '../options.ts';
 import type { ReporterSetup, RunReporter } from '../reporter.ts';
 import { KEEP_ALL, type RunResults } from '../results.ts';

@@ -1,4 +1,4 @@
-import type { TableDiff } from '@datatest/core/types';
+import type { TableDiff } from '@datatest/core/compare';
 import { DataChunks } from './data-chunks.ts';
 import { writePage } from './page-file.ts';
 

@@ -1,5 +1,5 @@
 // What the writer hands to the page. Both travel in one file, so this shape may change freely.
-import type { TableDiff } from '@datatest/core/types';
+import type { TableDiff } from '@datatest/core/compare';
 import type { Attachment, RunStatus, TestEntry, TestError } from '../events.ts';
 import type { SkipReason, TestOutcome } from '../outcome.ts';
 import type { Attempt, OutputChunk } from '../records.ts';

@@ -1,7 +1,7 @@
 import { findSourceMap, type SourceMapping } from 'node:module';
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Location } from '@datatest/reporters/events';
+import type { Location } from '@datatest/reporters';
 import { OWN_DIR } from '../loader/resolve.ts';
 
 /** Gives the place where the user's code called datatest. Reading frames is far cheaper than formatting a stack. */

@@ -1,4 +1,4 @@
-import type { Location } from '@datatest/reporters/events';
+import type { Location } from '@datatest/reporters';
 import { errorAt } from './call-site.ts';
 
 const PIECE =

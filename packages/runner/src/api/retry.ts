@@ -1,6 +1,6 @@
 import { clearTimeout, setTimeout } from 'node:timers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Misuse, messageOf } from '@datatest/core/errors/usage-error';
+import { Misuse, messageOf } from '@datatest/system';
 import { AssertionFailure } from '../report-error.ts';
 import type { RetryOptions } from './expect/expect-type.ts';
 import { isUndecided, markUndecided } from './expect/undecided.ts';

@@ -1,4 +1,4 @@
-import { checkFunction, checkTitle, flag, milliseconds, object } from '@datatest/core/errors/validators';
+import { checkFunction, checkTitle, flag, milliseconds, object } from '@datatest/system';
 import { runningTest } from '../worker/context.ts';
 import { owner } from '../worker/owner.ts';
 import { callSite, errorAt } from './call-site.ts';

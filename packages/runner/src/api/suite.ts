@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import type { Annotation, Location } from '@datatest/reporters/events';
+import type { Annotation, Location } from '@datatest/reporters';
+import { UsageError } from '@datatest/system';
 import { rerunOnImport } from '../loader/load.ts';
 import type { TestInfo } from './test-info.ts';
 import type { GroupOptions } from './test-type.ts';

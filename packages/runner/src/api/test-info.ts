@@ -1,4 +1,4 @@
-import type { Annotation, AttemptStatus, TestError } from '@datatest/reporters/events';
+import type { Annotation, AttemptStatus, TestError } from '@datatest/reporters';
 
 /** A project of the config, with the flags and the defaults filled in. */
 export interface ProjectInfo {

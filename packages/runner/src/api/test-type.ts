@@ -1,4 +1,4 @@
-import type { Annotation } from '@datatest/reporters/events';
+import type { Annotation } from '@datatest/reporters';
 import type { PluginSettings } from '../config/plugin-settings.ts';
 import type { Expect } from './expect/expect-type.ts';
 import type { TestInfo, TestStepInfo, WorkerInfo } from './test-info.ts';

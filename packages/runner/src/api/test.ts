@@ -1,4 +1,4 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
+import type { Location } from '@datatest/reporters';
 import {
   checkFunction,
   checkTitle,
@@ -7,10 +7,10 @@ import {
   object,
   oneOf,
   oneOrMany,
+  UsageError,
   validator,
   wholeNumber,
-} from '@datatest/core/errors/validators';
-import type { Location } from '@datatest/reporters/events';
+} from '@datatest/system';
 import { runningTest } from '../worker/context.ts';
 import { callSite } from './call-site.ts';
 import { caseTitle } from './case-title.ts';

@@ -1,5 +1,5 @@
-import { validateTableDefaults } from '@datatest/core/compare/options';
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { validateTableDefaults } from '@datatest/core/compare';
+import { WARNING_NAMES } from '@datatest/core/table';
 import {
   flag,
   isObject,
@@ -10,11 +10,11 @@ import {
   oneOf,
   oneOrMany,
   text,
+  UsageError,
   type Validator,
   validator,
   wholeNumber,
-} from '@datatest/core/errors/validators';
-import { WARNING_NAMES } from '@datatest/core/errors/warnings';
+} from '@datatest/system';
 import { checkProjectLinks } from './project-links.ts';
 import type { Config, DatatestOptions, ProjectConfig, SharedConfig } from './types.ts';
 

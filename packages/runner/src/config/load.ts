@@ -1,6 +1,6 @@
 import { existsSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError } from '@datatest/system';
 import { chooseDriver } from '../loader/duckdb-driver.ts';
 import { findUp } from '../loader/find-up.ts';
 import { loadDefault } from '../loader/load.ts';

@@ -1,6 +1,5 @@
 // Projects' `dependencies` and `teardown`: which projects a run needs, and in what order.
-import { unknownName } from '@datatest/core/errors/spelling';
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError, unknownName } from '@datatest/system';
 
 interface Linked {
   name: string;

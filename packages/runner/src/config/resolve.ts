@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
-import type { ReporterSpec } from '@datatest/reporters/context';
+import type { ReporterSpec } from '@datatest/reporters';
 import { pluginNames, type SettingLayer } from '../plugin.ts';
 import type { Config, ExpectConfig, ProjectConfig } from './types.ts';
 

@@ -1,6 +1,6 @@
-import type { TableDefaults } from '@datatest/core/compare/options';
-import type { WarningName } from '@datatest/core/errors/warnings';
-import type { ReporterDescription } from '@datatest/reporters/options';
+import type { TableDefaults } from '@datatest/core/compare';
+import type { WarningName } from '@datatest/core/table';
+import type { ReporterDescription } from '@datatest/reporters';
 import type { PluginSettings } from './plugin-settings.ts';
 
 /** Options of the built-in fixtures, for `use` in the config and for `test.use`. */

@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, sep } from 'node:path';
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError } from '@datatest/system';
 
 const DRIVER = '@duckdb/node-api';
 export const DRIVER_MANIFEST = `${DRIVER}/package.json`;

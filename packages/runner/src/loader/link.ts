@@ -5,7 +5,7 @@ import Module, { createRequire, isBuiltin } from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
-import { nearest } from '@datatest/core/errors/spelling';
+import { nearest } from '@datatest/system';
 import { defaultIsWholeModule, type Exports, isEsModule, markEsModule, replaceableNamespace } from './interop.ts';
 import { isEsModuleFile } from './module-format.ts';
 import type { NamedImport } from './named-imports.ts';

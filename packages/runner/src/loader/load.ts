@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import Module, { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
-import { errorCode } from '@datatest/core/errors/usage-error';
+import { errorCode } from '@datatest/system';
 import type { BuildFailure } from 'esbuild';
 import { inScope, LASTING } from '../worker/process-state.ts';
 import { type Compiled, compile, IMPORT_HOOK, LINKER, type LoadingModule } from './compile.ts';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
+import { messageOf, UsageError } from '@datatest/system';
 import { findUp } from './find-up.ts';
 
 const isModuleScope = new Map<string, boolean>();

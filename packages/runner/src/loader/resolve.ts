@@ -2,7 +2,7 @@ import { realpathSync, statSync } from 'node:fs';
 import Module, { createRequire, isBuiltin } from 'node:module';
 import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { errorCode } from '@datatest/core/errors/usage-error';
+import { errorCode } from '@datatest/system';
 import { pluginNames } from '../plugin.ts';
 import { DRIVER_MANIFEST, driverPath, driverPathFor, isDriver, isDriverFile } from './duckdb-driver.ts';
 import { resolveWithImportConditions } from './import-conditions.ts';

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
-import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
+import { messageOf, UsageError } from '@datatest/system';
 import type { TsConfigJsonResolved } from 'get-tsconfig';
 import { findUp } from './find-up.ts';
 

@@ -1,8 +1,6 @@
 import { createRequire } from 'node:module';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { checkFunction, isObject, isText, listOf, object, text, validator } from '@datatest/core/errors/validators';
-import type { TestMetastore } from '@datatest/core/metastore/test-metastore';
-import { loadSqlMocks, SqlOverrides } from '@datatest/core/mocks/sql-overrides';
+import { loadSqlMocks, SqlOverrides, type TestMetastore } from '@datatest/core/metastore';
+import { checkFunction, isObject, isText, listOf, object, text, UsageError, validator } from '@datatest/system';
 import type { Mock, ModuleMocker } from 'jest-mock';
 import { runningTest } from '../worker/context.ts';
 import { freezeDate } from './date.ts';

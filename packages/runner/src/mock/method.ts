@@ -1,7 +1,6 @@
 import { createRequire } from 'node:module';
 import { inspect } from 'node:util';
-import { unknownName } from '@datatest/core/errors/spelling';
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError, unknownName } from '@datatest/system';
 import { isEsModule } from '../loader/interop.ts';
 import { replaceProperty, type Undo } from './replace.ts';
 import { noteModuleMock } from './usage.ts';

@@ -1,6 +1,5 @@
 import Module, { createRequire, isBuiltin } from 'node:module';
-import { unknownName } from '@datatest/core/errors/spelling';
-import { errorCode, UsageError } from '@datatest/core/errors/usage-error';
+import { errorCode, UsageError, unknownName } from '@datatest/system';
 import { type Exports, isEsModule, markEsModule } from '../loader/interop.ts';
 import { asImported } from '../loader/link.ts';
 import { relinkImports } from '../loader/relink.ts';

@@ -1,5 +1,5 @@
-import type { SqlSignature } from '@datatest/core/mocks/sql-function';
-import type { Value } from '@datatest/core/values/value';
+import type { SqlSignature } from '@datatest/core/metastore';
+import type { Value } from '@datatest/core/values';
 import type { Mock } from 'jest-mock';
 
 /** A function, whatever it takes and gives. */

@@ -1,6 +1,5 @@
-import { messageOf } from '@datatest/core/errors/usage-error';
-import { killTree } from '@datatest/core/processes/tether';
-import type { AttemptRef, TestError } from '@datatest/reporters/events';
+import type { AttemptRef, TestError } from '@datatest/reporters';
+import { killTree, messageOf } from '@datatest/system';
 import type { Reply, WorkerCalls, WorkerMessage } from '../protocol.ts';
 import {
   type CollectedFile,

@@ -3,7 +3,7 @@
 // channel, and aborting the task ends the process.
 import type { ChildProcess } from 'node:child_process';
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
-import { tether } from '@datatest/core/processes/tether';
+import { tether } from '@datatest/system';
 import { Tinypool, type TinypoolChannel } from 'tinypool';
 import type { Envelope, ParentMessage, WorkerMessage } from '../protocol.ts';
 

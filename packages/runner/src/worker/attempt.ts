@@ -1,10 +1,7 @@
 import { dirname } from 'node:path';
-import { Misuse } from '@datatest/core/errors/usage-error';
-import type { WarningName } from '@datatest/core/errors/warnings';
-import type { TablePreview } from '@datatest/core/table/cells/cell';
-import type { Observer } from '@datatest/core/table/session';
-import type { AttemptRef, Location } from '@datatest/reporters/events';
-import { formatPreview } from '@datatest/reporters/on-demand';
+import type { Observer, TablePreview, WarningName } from '@datatest/core/table';
+import { type AttemptRef, formatPreview, type Location } from '@datatest/reporters';
+import { Misuse } from '@datatest/system';
 import { suitesOf, type TestCase } from '../api/suite.ts';
 import type { WorkerInfo } from '../api/test-info.ts';
 import type { Project, ResolvedConfig } from '../config/resolve.ts';

@@ -1,5 +1,5 @@
 import { clearTimeout, setTimeout } from 'node:timers';
-import type { Json } from '@datatest/core/schema/data-type';
+import type { Json } from '@datatest/core/schema';
 import {
   type Envelope,
   OUTPUT_BOUNDARY,

@@ -1,7 +1,7 @@
 // What matchers, built-in fixtures and plug-ins may ask of the worker. None of it is public.
-import type { Json } from '@datatest/core/schema/data-type';
-import type { Observer } from '@datatest/core/table/session';
-import type { StepStartEvent, TestEndEvent } from '@datatest/reporters/events';
+import type { Json } from '@datatest/core/schema';
+import type { Observer } from '@datatest/core/table';
+import type { StepStartEvent, TestEndEvent } from '@datatest/reporters';
 import type { TestInfo } from '../api/test-info.ts';
 import type { ExpectConfig } from '../config/types.ts';
 import type { SettingLayer } from '../plugin.ts';

@@ -1,7 +1,5 @@
-import { unknownName } from '@datatest/core/errors/spelling';
-import { messageOf } from '@datatest/core/errors/usage-error';
-import { flag, isObject, milliseconds, object, oneOf, text } from '@datatest/core/errors/validators';
-import type { Location } from '@datatest/reporters/events';
+import type { Location } from '@datatest/reporters';
+import { flag, isObject, messageOf, milliseconds, object, oneOf, text, unknownName } from '@datatest/system';
 import { errorAt } from '../api/call-site.ts';
 import { destructuredNames } from '../api/parameters.ts';
 import { type FixtureLayer, type Runnable, type Suite, suitesOf, type TestCase } from '../api/suite.ts';

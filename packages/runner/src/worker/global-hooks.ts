@@ -1,4 +1,4 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError } from '@datatest/system';
 import { refuseGenerator } from '../api/generators.ts';
 import type { WorkerInfo } from '../api/test-info.ts';
 import { loadDefault } from '../loader/load.ts';

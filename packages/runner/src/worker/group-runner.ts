@@ -1,4 +1,4 @@
-import { isUnexpected } from '@datatest/reporters/outcome';
+import { isUnexpected } from '@datatest/reporters';
 import { type Suite, suitesOf, type TestCase } from '../api/suite.ts';
 import { importsOf } from '../loader/load.ts';
 import { hasMockedModules } from '../mock/usage.ts';

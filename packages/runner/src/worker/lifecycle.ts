@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Annotation } from '@datatest/reporters/events';
+import type { Annotation } from '@datatest/reporters';
 import { refuseGenerator } from '../api/generators.ts';
 import { type HookKind, type Runnable, type Suite, suitesOf, type TestCase } from '../api/suite.ts';
 import type { WorkerInfo } from '../api/test-info.ts';

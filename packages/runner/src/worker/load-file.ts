@@ -1,4 +1,4 @@
-import type { Location } from '@datatest/reporters/events';
+import type { Location } from '@datatest/reporters';
 import { errorAt } from '../api/call-site.ts';
 import { declareFile, type Suite, suitesOf, type TestCase, testsOf, titlePathOf } from '../api/suite.ts';
 import type { ResolvedConfig } from '../config/resolve.ts';

@@ -1,5 +1,5 @@
 // The task that tinypool runs in each worker process.
-import { messageOf } from '@datatest/core/errors/usage-error';
+import { messageOf } from '@datatest/system';
 import type { WorkerCall } from '../protocol.ts';
 import { listenToParent, send } from './channel.ts';
 import { Worker } from './worker.ts';
@@ -7,7 +7,7 @@ import { Worker } from './worker.ts';
 const exit = process.exit.bind(process);
 
 /** Answers the parent's calls. The task never finishes: the parent aborts it, which ends the process. */
-export default function serve(): Promise<never> {
+export function serveParent(): Promise<never> {
   const worker = new Worker();
   const answer = async ({ method, argument }: WorkerCall): Promise<void> => {
     try {

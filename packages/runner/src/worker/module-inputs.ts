@@ -5,7 +5,7 @@ import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { isInside } from '@datatest/core/processes/owned-folder';
+import { isInside } from '@datatest/system';
 import { callingFiles } from '../api/call-site.ts';
 import { importsOf } from '../loader/load.ts';
 import { isOwnFile, isProjectFile } from '../loader/resolve.ts';

@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { AttemptRef } from '@datatest/reporters/events';
+import type { AttemptRef } from '@datatest/reporters';
 import type { RunningTest, StepDetails } from './context.ts';
 
 export interface OwningAttempt extends RunningTest {

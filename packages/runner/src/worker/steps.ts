@@ -1,4 +1,4 @@
-import { messageOf } from '@datatest/core/errors/usage-error';
+import { messageOf } from '@datatest/system';
 import { relativePath } from '../report-error.ts';
 import { queue } from './channel.ts';
 import type { StepDetails } from './context.ts';

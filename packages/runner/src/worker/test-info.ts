@@ -1,9 +1,7 @@
 import { copyFileSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { extname, join, resolve } from 'node:path';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { milliseconds } from '@datatest/core/errors/validators';
-import { isInside, reservePath } from '@datatest/core/processes/owned-folder';
-import type { Annotation, Attachment, AttemptStatus, TestError } from '@datatest/reporters/events';
+import type { Annotation, Attachment, AttemptStatus, TestError } from '@datatest/reporters';
+import { isInside, milliseconds, reservePath, UsageError } from '@datatest/system';
 import { type ModifierKind, suitesOf, type TestCase } from '../api/suite.ts';
 import type { AttachOptions, TestInfo, WorkerInfo } from '../api/test-info.ts';
 import { relativePath } from '../report-error.ts';

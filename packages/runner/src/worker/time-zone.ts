@@ -1,4 +1,4 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError } from '@datatest/system';
 import { enterScope } from './process-state.ts';
 
 /** The scope of the `TZ` that the option `timeZone` sets. It ends with each test and hook, also in a serial group. */

@@ -1,4 +1,4 @@
-import { quoteName } from '@datatest/core/sql/quote';
+import { quoteName } from '@datatest/core/sql';
 import { loadDriver } from '../connection/driver.ts';
 import { isNetworkError } from '../connection/startup-errors.ts';
 import { tlsOptions } from '../connection/tls.ts';

@@ -1,8 +1,8 @@
 // Rows as statements. Values go as JSON, which the server reads as the types of its columns.
 import { randomUUID } from 'node:crypto';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { quoteName } from '@datatest/core/sql/quote';
-import { jsonObject } from '@datatest/core/values/json-text';
+import { quoteName } from '@datatest/core/sql';
+import { jsonObject } from '@datatest/core/values';
+import { UsageError } from '@datatest/system';
 import type { StoreTable } from '../store.ts';
 import { cqlJson, jsonKey } from './writing.ts';
 

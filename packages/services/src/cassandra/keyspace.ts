@@ -1,7 +1,7 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { parseTypeName } from '@datatest/core/schema/type-names';
-import { quoteName } from '@datatest/core/sql/quote';
-import { jsonText } from '@datatest/core/values/json-text';
+import { parseTypeName } from '@datatest/core/schema';
+import { quoteName } from '@datatest/core/sql';
+import { jsonText } from '@datatest/core/values';
+import { UsageError } from '@datatest/system';
 import type { Client } from 'cassandra-driver';
 import { noSuchTable } from '../namespace/missing-table.ts';
 import type { CassandraMembers } from '../service.ts';

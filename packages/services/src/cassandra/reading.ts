@@ -1,8 +1,5 @@
-import type { DataType, ScalarName } from '@datatest/core/schema/data-type';
-import { parseTypeName, typeName } from '@datatest/core/schema/type-names';
-import { dateText } from '@datatest/core/values/calendar';
-import { objectOf } from '@datatest/core/values/duckdb/plain-value';
-import type { Value } from '@datatest/core/values/value';
+import { type DataType, parseTypeName, type ScalarName, typeName } from '@datatest/core/schema';
+import { dateText, objectOf, type Value } from '@datatest/core/values';
 import type { Column, StoreTable } from '../store.ts';
 import { decimalTypeFor, withoutExponent } from '../values/numbers.ts';
 

@@ -1,10 +1,7 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
-import type { DataType } from '@datatest/core/schema/data-type';
-import { parseTypeName } from '@datatest/core/schema/type-names';
-import { quoteName } from '@datatest/core/sql/quote';
-import { parseInterval } from '@datatest/core/values/intervals';
-import { hex, jsonObject, jsonText } from '@datatest/core/values/json-text';
-import type { Row, Value } from '@datatest/core/values/value';
+import { type DataType, parseTypeName } from '@datatest/core/schema';
+import { quoteName } from '@datatest/core/sql';
+import { hex, jsonObject, jsonText, parseInterval, type Row, type Value } from '@datatest/core/values';
+import { UsageError } from '@datatest/system';
 import type { Column, StoreTable } from '../store.ts';
 
 // biome-ignore format: a table

@@ -1,5 +1,4 @@
-import { unknownName } from '@datatest/core/errors/spelling';
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError, unknownName } from '@datatest/system';
 import type { Store } from '../store.ts';
 
 /** The stores that a command line names, or all if it names none. */

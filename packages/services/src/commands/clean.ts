@@ -1,8 +1,7 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { findConfig, loadConfig } from '@datatest/runner/config/load';
-import { loadModule } from '@datatest/runner/loader/load';
+import { findConfig, loadConfig, loadModule } from '@datatest/runner';
+import { UsageError } from '@datatest/system';
 import { hideSecrets, urlVariable } from '../connection/urls.ts';
 import { dropNamespaces } from '../namespace/cleanup.ts';
 import { type ParsedName, stateOfRun } from '../namespace/names.ts';

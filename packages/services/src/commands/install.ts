@@ -1,4 +1,4 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError } from '@datatest/system';
 import { BUILT_IN_STORES } from '../stores.ts';
 import { chooseStores } from './choose-stores.ts';
 

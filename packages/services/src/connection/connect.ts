@@ -1,4 +1,4 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError } from '@datatest/system';
 import { describeError } from '../error-context.ts';
 import type { Store, StoreClient } from '../store.ts';
 import { MissingDriverError } from './driver.ts';

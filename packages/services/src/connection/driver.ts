@@ -1,4 +1,4 @@
-import { errorCode, UsageError } from '@datatest/core/errors/usage-error';
+import { errorCode, UsageError } from '@datatest/system';
 
 /** A driver is not installed. This error is shown as it is, without the server's URL. */
 export class MissingDriverError extends UsageError {}

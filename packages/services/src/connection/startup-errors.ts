@@ -1,5 +1,5 @@
 // Which failures to connect go away by themselves while a server starts.
-import { errorCode, messageOf } from '@datatest/core/errors/usage-error';
+import { errorCode, messageOf } from '@datatest/system';
 import { describeError } from '../error-context.ts';
 
 const NETWORK_CODES = /^(ECONNREFUSED|ECONNRESET|ECONNABORTED|EPIPE|ETIMEDOUT)$/;

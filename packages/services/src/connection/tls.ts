@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { unknownName } from '@datatest/core/errors/spelling';
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError, unknownName } from '@datatest/system';
 
 export interface TlsOptions {
   rejectUnauthorized: boolean;

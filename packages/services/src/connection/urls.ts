@@ -1,4 +1,4 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError } from '@datatest/system';
 
 export function urlVariable(store: string): string {
   return `DATATEST_${store.toUpperCase()}_URL`;

@@ -1,10 +1,14 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
-import type { DataType } from '@datatest/core/schema/data-type';
-import { parseTypeName, typeName } from '@datatest/core/schema/type-names';
-import { typedJson } from '@datatest/core/values/infer/typed-json';
-import { jsonObject, jsonText } from '@datatest/core/values/json-text';
-import { parseJsonValue } from '@datatest/core/values/parse/json-parser';
-import { asObject, RawNumber, type RawObject } from '@datatest/core/values/raw-value';
+import { type DataType, parseTypeName, typeName } from '@datatest/core/schema';
+import {
+  asObject,
+  jsonObject,
+  jsonText,
+  parseJsonValue,
+  RawNumber,
+  type RawObject,
+  typedJson,
+} from '@datatest/core/values';
+import { UsageError } from '@datatest/system';
 import type { StoreTable } from '../store.ts';
 import { batches } from '../values/batches.ts';
 import { type Cause, describeCause, type Http } from './http.ts';

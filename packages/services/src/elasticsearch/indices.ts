@@ -1,8 +1,6 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
-import type { DataType } from '@datatest/core/schema/data-type';
-import { parseTypeName, typeName } from '@datatest/core/schema/type-names';
-import { inferredType } from '@datatest/core/values/infer/typed-json';
-import { parseJsonValue } from '@datatest/core/values/parse/json-parser';
+import { type DataType, parseTypeName, typeName } from '@datatest/core/schema';
+import { inferredType, parseJsonValue } from '@datatest/core/values';
+import { UsageError } from '@datatest/system';
 import { noSuchTable } from '../namespace/missing-table.ts';
 import type { ElasticsearchMembers } from '../service.ts';
 import type { Column, Namespace, StoreTable } from '../store.ts';

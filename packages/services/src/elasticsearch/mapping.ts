@@ -1,4 +1,4 @@
-import type { DataType, ScalarName } from '@datatest/core/schema/data-type';
+import type { DataType, ScalarName } from '@datatest/core/schema';
 
 export interface Mapping {
   type?: string;

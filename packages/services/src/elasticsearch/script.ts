@@ -1,6 +1,5 @@
 import { basename } from 'node:path';
-import { JsonParser, JsonSyntaxError } from '@datatest/core/values/parse/json-parser';
-import { asObject } from '@datatest/core/values/raw-value';
+import { asObject, JsonParser, JsonSyntaxError } from '@datatest/core/values';
 import type { Script, Statement } from '../store.ts';
 import { TEMPLATE_APIS } from './templates.ts';
 

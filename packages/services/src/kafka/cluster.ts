@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { unknownName } from '@datatest/core/errors/spelling';
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError, unknownName } from '@datatest/system';
 import type * as Driver from '@platformatic/kafka';
 import { tlsOptions } from '../connection/tls.ts';
 import type { Address } from '../connection/urls.ts';

@@ -1,11 +1,7 @@
 import { isUtf8 } from 'node:buffer';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { parseTypeName, typeName } from '@datatest/core/schema/type-names';
-import { readAllAs, typedJson } from '@datatest/core/values/infer/typed-json';
-import { jsonText } from '@datatest/core/values/json-text';
-import { isJson, parseJsonValue } from '@datatest/core/values/parse/json-parser';
-import { asObject } from '@datatest/core/values/raw-value';
-import type { Value } from '@datatest/core/values/value';
+import { parseTypeName, typeName } from '@datatest/core/schema';
+import { asObject, isJson, jsonText, parseJsonValue, readAllAs, typedJson, type Value } from '@datatest/core/values';
+import { UsageError } from '@datatest/system';
 import type { MessageToProduce } from '@platformatic/kafka';
 import type { Column, StoreTable } from '../store.ts';
 import { batches } from '../values/batches.ts';

@@ -1,5 +1,5 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
-import type { Table } from '@datatest/core/table/types';
+import type { Table } from '@datatest/core/table';
+import { UsageError } from '@datatest/system';
 import { noSuchTable } from '../namespace/missing-table.ts';
 import type { KafkaMembers } from '../service.ts';
 import type { Column, Namespace, NamespaceTools, StoreTable } from '../store.ts';

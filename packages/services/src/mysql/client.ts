@@ -1,4 +1,4 @@
-import { errorCode } from '@datatest/core/errors/usage-error';
+import { errorCode } from '@datatest/system';
 import type { Connection, ConnectionOptions, RowDataPacket } from 'mysql2/promise';
 import { loadDriver } from '../connection/driver.ts';
 import { isNetworkError } from '../connection/startup-errors.ts';

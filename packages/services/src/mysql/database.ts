@@ -1,5 +1,5 @@
-import { errorCode, messageOf, UsageError } from '@datatest/core/errors/usage-error';
-import { parseTypeName } from '@datatest/core/schema/type-names';
+import { parseTypeName } from '@datatest/core/schema';
+import { errorCode, messageOf, UsageError } from '@datatest/system';
 import type { Connection, ConnectionOptions, FieldPacket, ResultSetHeader, RowDataPacket } from 'mysql2/promise';
 import { parentsFirst } from '../namespace/load-order.ts';
 import { noSuchTable } from '../namespace/missing-table.ts';

@@ -1,7 +1,6 @@
 // MySQL keeps a JSON number as a 64-bit integer or a double, and rounds any other in silence. MariaDB keeps the text.
-import { parseTypeName } from '@datatest/core/schema/type-names';
-import { jsonText } from '@datatest/core/values/json-text';
-import type { Value } from '@datatest/core/values/value';
+import { parseTypeName } from '@datatest/core/schema';
+import { jsonText, type Value } from '@datatest/core/values';
 import type { Connection, RowDataPacket } from 'mysql2/promise';
 import { batches } from '../values/batches.ts';
 import { isSameNumber } from '../values/numbers.ts';

@@ -1,6 +1,6 @@
 import { realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { findExecutable, pathDirs } from '@datatest/core/processes/executables';
+import { findExecutable, pathDirs } from '@datatest/system';
 import { cannotStart } from '../servers/cannot-start.ts';
 import type { Installer } from '../servers/jvm-server.ts';
 import type { ServerPlace, ServerPlan } from '../store.ts';

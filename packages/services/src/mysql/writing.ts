@@ -1,8 +1,6 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
-import type { DataType } from '@datatest/core/schema/data-type';
-import { parseTypeName } from '@datatest/core/schema/type-names';
-import { hex, jsonText } from '@datatest/core/values/json-text';
-import type { Value } from '@datatest/core/values/value';
+import { type DataType, parseTypeName } from '@datatest/core/schema';
+import { hex, jsonText, type Value } from '@datatest/core/values';
+import { UsageError } from '@datatest/system';
 import type { Column } from '../store.ts';
 
 const TYPES: Partial<Record<DataType['kind'], string>> = {

@@ -1,4 +1,4 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError } from '@datatest/system';
 import { connectTo } from '../connection/connect.ts';
 import { hideSecrets } from '../connection/urls.ts';
 import { describeError } from '../error-context.ts';

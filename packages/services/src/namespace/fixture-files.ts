@@ -1,8 +1,6 @@
-import { shown } from '@datatest/core/errors/short-path';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { fixtureFileSource, listFixtureFiles } from '@datatest/core/fixtures/folder';
-import type { Observer } from '@datatest/core/table/session';
-import type { TableSource } from '@datatest/core/table/source';
+import { fixtureFileSource, listFixtureFiles } from '@datatest/core/formats';
+import type { Observer, TableSource } from '@datatest/core/table';
+import { shown, UsageError } from '@datatest/system';
 
 export interface FixtureFile {
   /** With a dot for each folder, as in `raw.orders`. */

@@ -1,5 +1,4 @@
-import { nearest } from '@datatest/core/errors/spelling';
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { nearest, UsageError } from '@datatest/system';
 
 /** `kind` is the store's word for a table, and `existing` are the test's own. */
 export function noSuchTable(kind: string, name: string, existing: readonly string[]): UsageError {

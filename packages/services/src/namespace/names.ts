@@ -1,7 +1,7 @@
 import { createHash, randomInt } from 'node:crypto';
 import { readFileSync, readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { isAlive } from '@datatest/core/processes/tether';
+import { isAlive } from '@datatest/system';
 import { realNow } from '../real-clock.ts';
 
 // A namespace is `datatest_<run>_<made>_<worker>_<count>`, and <run> is a machine, a process, a random part and

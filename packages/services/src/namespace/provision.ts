@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { errorCode, messageOf } from '@datatest/core/errors/usage-error';
+import { errorCode, messageOf } from '@datatest/system';
 import type { Connections } from '../connection/connections.ts';
 import { withErrorContext } from '../error-context.ts';
 import type { ResolvedOptions } from '../options.ts';

@@ -1,13 +1,16 @@
 // Rows from a server, as a table that DuckDB can query.
-import { UsageError } from '@datatest/core/errors/usage-error';
-import type { DataType, Field } from '@datatest/core/schema/data-type';
-import { parseTypeName, typeName } from '@datatest/core/schema/type-names';
-import { typedRelation } from '@datatest/core/table/load/relations';
-import { rawRows, rowsSource } from '@datatest/core/table/rows-source';
-import type { Scratch } from '@datatest/core/table/scratch';
-import type { Relation, TableSource } from '@datatest/core/table/source';
-import { readAllAs, readJsonAs } from '@datatest/core/values/infer/typed-json';
-import { parseJsonValue } from '@datatest/core/values/parse/json-parser';
+
+import { type DataType, type Field, parseTypeName, typeName } from '@datatest/core/schema';
+import {
+  type Relation,
+  rawRows,
+  rowsSource,
+  type Scratch,
+  type TableSource,
+  typedRelation,
+} from '@datatest/core/table';
+import { parseJsonValue, readAllAs, readJsonAs } from '@datatest/core/values';
+import { UsageError } from '@datatest/system';
 import type { Column, StoreRows, StoreTable } from '../store.ts';
 
 /** `label` tells this source from every other of the test. */

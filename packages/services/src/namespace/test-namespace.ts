@@ -1,12 +1,14 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { LazyTable } from '@datatest/core/table/lazy-table';
-import { convertRows } from '@datatest/core/table/load/convert-rows';
-import { rowsSource } from '@datatest/core/table/rows-source';
-import type { Session } from '@datatest/core/table/session';
-import type { TableSource } from '@datatest/core/table/source';
-import type { RowsInput, Table } from '@datatest/core/table/types';
-import { callSite, errorAt } from '@datatest/runner/api/call-site';
-import type { RunningTest } from '@datatest/runner/worker/context';
+import {
+  convertRows,
+  LazyTable,
+  type RowsInput,
+  rowsSource,
+  type Session,
+  type Table,
+  type TableSource,
+} from '@datatest/core/table';
+import { callSite, errorAt, type RunningTest } from '@datatest/runner';
+import { UsageError } from '@datatest/system';
 import { withErrorContext } from '../error-context.ts';
 import { cachedByFiles } from '../file-cache.ts';
 import { type CheckedScript, checkText } from '../scripts/load.ts';

@@ -1,5 +1,5 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
-import type { TargetTable } from '@datatest/core/table/load/convert-rows';
+import type { TargetTable } from '@datatest/core/table';
+import { UsageError } from '@datatest/system';
 import { withErrorContext } from '../error-context.ts';
 import type { Column, Namespace, Statement, StoreRows, StoreTable } from '../store.ts';
 import { withOriginalTypes } from './store-source.ts';

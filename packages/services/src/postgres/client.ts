@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf } from '@datatest/core/errors/usage-error';
-import { quoteName } from '@datatest/core/sql/quote';
+import { quoteName } from '@datatest/core/sql';
+import { messageOf } from '@datatest/system';
 import type { Client } from 'pg';
 import { loadDriver } from '../connection/driver.ts';
 import { isNetworkError } from '../connection/startup-errors.ts';

@@ -1,6 +1,6 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { parseTypeName } from '@datatest/core/schema/type-names';
-import { quoteName } from '@datatest/core/sql/quote';
+import { parseTypeName } from '@datatest/core/schema';
+import { quoteName } from '@datatest/core/sql';
+import { UsageError } from '@datatest/system';
 import type pg from 'pg';
 import { parentsFirst } from '../namespace/load-order.ts';
 import { noSuchTable } from '../namespace/missing-table.ts';

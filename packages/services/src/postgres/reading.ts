@@ -1,4 +1,4 @@
-import type { Value } from '@datatest/core/values/value';
+import type { Value } from '@datatest/core/values';
 import type pg from 'pg';
 import type { Column, StoreTable } from '../store.ts';
 import { decimalTypeFor } from '../values/numbers.ts';

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError } from '@datatest/system';
 import {
   dottedName,
   isInsideBlock,

@@ -1,4 +1,4 @@
-import { quoteName } from '@datatest/core/sql/quote';
+import { quoteName } from '@datatest/core/sql';
 import type pg from 'pg';
 
 /** A default that is a sequence's next value and nothing more, with any cast. It captures the sequence's name. */

@@ -1,10 +1,6 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
-import type { DataType } from '@datatest/core/schema/data-type';
-import { parseTypeName, typeName } from '@datatest/core/schema/type-names';
-import { readAllAs } from '@datatest/core/values/infer/typed-json';
-import { hex, jsonText, partType } from '@datatest/core/values/json-text';
-import { parseJsonValue } from '@datatest/core/values/parse/json-parser';
-import type { Value } from '@datatest/core/values/value';
+import { type DataType, parseTypeName, typeName } from '@datatest/core/schema';
+import { hex, jsonText, parseJsonValue, partType, readAllAs, type Value } from '@datatest/core/values';
+import { UsageError } from '@datatest/system';
 import type { Column } from '../store.ts';
 
 const TYPES: Partial<Record<DataType['kind'], string>> = {

@@ -1,9 +1,8 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { shown } from '@datatest/core/errors/short-path';
-import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
-import type { Observer } from '@datatest/core/table/session';
+import type { Observer } from '@datatest/core/table';
+import { messageOf, shown, UsageError } from '@datatest/system';
 import { cachedByFiles } from '../file-cache.ts';
 import type { Script, Statement, Store } from '../store.ts';
 

@@ -1,4 +1,4 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError } from '@datatest/system';
 import { urlVariable } from '../connection/urls.ts';
 
 /** The error for a server that cannot be started until the user does something. */

@@ -1,9 +1,13 @@
 import { copyFileSync, existsSync, linkSync, mkdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { type FetchedArtifact, fetchArtifacts } from '@datatest/core/maven/fetch-artifacts';
-import { buildOnce } from '@datatest/core/processes/build-once';
-import { findExecutable, javaVersion } from '@datatest/core/processes/executables';
-import { userCachePath } from '@datatest/core/processes/user-cache';
+import {
+  buildOnce,
+  type FetchedArtifact,
+  fetchArtifacts,
+  findExecutable,
+  javaVersion,
+  userCachePath,
+} from '@datatest/system';
 import { cannotStart } from './cannot-start.ts';
 
 /** JVM options for a small server that runs for minutes: they start it fastest, and leave nothing in the temp folder. */

@@ -3,8 +3,7 @@ import * as fs from 'node:fs';
 import { connect } from 'node:net';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { killTree, spawnTethered } from '@datatest/core/processes/tether';
+import { killTree, spawnTethered, UsageError } from '@datatest/system';
 import type { ServerPlace, ServerPlan } from '../store.ts';
 
 /** The timeout is generous, because a server on a busy machine starts many times slower. */

@@ -1,5 +1,5 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
-import type { Value } from '@datatest/core/values/value';
+import type { Value } from '@datatest/core/values';
+import { UsageError } from '@datatest/system';
 import type { StoreTable } from '../store.ts';
 
 const NUMERAL = /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,4}))?$/i;

@@ -1,4 +1,4 @@
-import type { PythonEnvironment } from '@datatest/core/processes/python/interpreter';
+import type { PythonEnvironment } from '@datatest/system';
 import type { EngineName } from '../engine.ts';
 import { engineNameOf, loadEngine } from '../engines.ts';
 import { refuseWindows } from '../prepare.ts';

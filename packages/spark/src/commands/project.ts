@@ -1,4 +1,4 @@
-import { findConfig, loadConfig } from '@datatest/runner/config/load';
+import { findConfig, loadConfig } from '@datatest/runner';
 import { mergeOptions } from '../options.ts';
 import type { SparkOptions } from '../types.ts';
 

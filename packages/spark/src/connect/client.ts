@@ -1,6 +1,5 @@
 // What the engines behind PySpark's Connect client share.
-import { UsageError } from '@datatest/core/errors/usage-error';
-import type { PythonEnvironment } from '@datatest/core/processes/python/interpreter';
+import { type PythonEnvironment, UsageError } from '@datatest/system';
 import type { Requirements } from '../engine.ts';
 import { compareVersions } from '../jvm/versions.ts';
 import { pipCommand } from '../python/environment.ts';

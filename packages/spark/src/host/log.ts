@@ -1,6 +1,6 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { lastLines } from '@datatest/core/processes/program';
+import { lastLines } from '@datatest/system';
 
 const LONGEST_BYTES = 2 ** 20;
 

@@ -1,8 +1,7 @@
 // What the runner asks of a host, and what it gets: one JSON object on each line of a Unix socket.
 
-import type { ParquetFiles } from '@datatest/core/delta/spark-parquet';
-import type { Json } from '@datatest/core/schema/data-type';
-import type { StructType } from '@datatest/core/schema/struct-type';
+import type { ParquetFiles } from '@datatest/core/formats';
+import type { Json, StructType } from '@datatest/core/schema';
 import type { SparkHostSpec } from '../engine.ts';
 
 /** How the host gets a DataFrame. */

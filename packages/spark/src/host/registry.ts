@@ -13,8 +13,7 @@ import {
 } from 'node:fs';
 import { tmpdir, userInfo } from 'node:os';
 import { join } from 'node:path';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { isAlive } from '@datatest/core/processes/tether';
+import { isAlive, UsageError } from '@datatest/system';
 
 /** `host.json`. */
 export interface SparkHostRecord {

@@ -1,6 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError } from '@datatest/system';
 import type { SparkHostSpec } from '../engine.ts';
 import { Connection, RequestFailed } from './connection.ts';
 import { claimHost, launchHost } from './launch.ts';

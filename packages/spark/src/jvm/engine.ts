@@ -1,8 +1,6 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { buildOnce } from '@datatest/core/processes/build-once';
-import { userCachePath } from '@datatest/core/processes/user-cache';
+import { buildOnce, UsageError, userCachePath } from '@datatest/system';
 import { assetPath, shortHash, stampOf } from '../assets.ts';
 import type { Engine, EngineSetup, PrepareContext } from '../engine.ts';
 import { pipCommand } from '../python/environment.ts';

@@ -1,11 +1,14 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import type { Artifact } from '@datatest/core/maven/artifact';
-import { fetchArtifacts } from '@datatest/core/maven/fetch-artifacts';
-import { buildOnce } from '@datatest/core/processes/build-once';
-import { lastLines, runProgram } from '@datatest/core/processes/program';
-import { userCachePath } from '@datatest/core/processes/user-cache';
+import {
+  type Artifact,
+  buildOnce,
+  fetchArtifacts,
+  lastLines,
+  runProgram,
+  UsageError,
+  userCachePath,
+} from '@datatest/system';
 import { assetPath, shortHash } from '../assets.ts';
 import type { Java } from './java.ts';
 import type { SparkVersions } from './versions.ts';

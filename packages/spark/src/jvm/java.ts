@@ -1,7 +1,6 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { findExecutable, javaVersion } from '@datatest/core/processes/executables';
+import { findExecutable, javaVersion, UsageError } from '@datatest/system';
 import { compareVersions } from './versions.ts';
 
 export interface Java {

@@ -1,4 +1,4 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError } from '@datatest/system';
 import type { SparkOptions } from '../types.ts';
 
 const OURS = 'org.apache.spark.sql.datatest';

@@ -1,5 +1,4 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
-import type { PythonEnvironment } from '@datatest/core/processes/python/interpreter';
+import { type PythonEnvironment, UsageError } from '@datatest/system';
 import { pipCommand } from '../python/environment.ts';
 
 /** The pairs that datatest is tested with, by Spark's version. The first is the default. */

@@ -1,5 +1,5 @@
-import { type PythonEnvironment, probePython } from '@datatest/core/processes/python/interpreter';
-import { shellWord } from '@datatest/reporters/shell-commands';
+import { shellWord } from '@datatest/reporters';
+import { type PythonEnvironment, probePython } from '@datatest/system';
 
 const PACKAGES = [
   'pyspark',

@@ -1,6 +1,4 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
-import type { PythonEnvironment } from '@datatest/core/processes/python/interpreter';
-import { projectInterpreters, resolveInterpreter } from '@datatest/core/processes/python/interpreter';
+import { type PythonEnvironment, projectInterpreters, resolveInterpreter, UsageError } from '@datatest/system';
 import type { EngineName } from '../engine.ts';
 import { loadEngine } from '../engines.ts';
 import { pipCommand, probePySpark } from './environment.ts';

@@ -1,11 +1,7 @@
 // The environments of `datatest spark install`: <cache>/spark/python/<engine>-<version>/{env,finished}.
 // The link <cache>/spark/python/<engine> points at the environment that was installed last.
 import { existsSync, mkdirSync, readlinkSync, renameSync, rmSync, symlinkSync } from 'node:fs';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { buildOnce } from '@datatest/core/processes/build-once';
-import type { PythonEnvironment } from '@datatest/core/processes/python/interpreter';
-import { createVenv } from '@datatest/core/processes/python/venv';
-import { userCachePath } from '@datatest/core/processes/user-cache';
+import { buildOnce, createVenv, type PythonEnvironment, UsageError, userCachePath } from '@datatest/system';
 import type { EngineName, Requirements } from '../engine.ts';
 import { probePySpark } from './environment.ts';
 

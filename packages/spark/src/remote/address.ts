@@ -1,4 +1,4 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
+import { UsageError } from '@datatest/system';
 
 const ADDRESS = /^sc:\/\/(?:[\w.-]+|\[[\da-f:.]+\])(?::\d{1,5})?(?:\/(?:;[^;=\s]+=[^;=\s]*)*)?$/i;
 const SECRET_PARAMETER = /[;?&][^;=?&]*(?:token|secret|password|auth|key|credential)[^;=?&]*=([^;&]+)/gi;

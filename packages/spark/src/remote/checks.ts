@@ -1,7 +1,13 @@
-import { type Both, both, type SideName } from '@datatest/core/compare/both';
-import { type EqualityRule, EXACT } from '@datatest/core/compare/equality/rule';
-import type { Offenders, RowTest } from '@datatest/core/compare/remote';
-import type { Field } from '@datatest/core/schema/data-type';
+import {
+  type Both,
+  both,
+  type EqualityRule,
+  EXACT,
+  type Offenders,
+  type RowTest,
+  type SideName,
+} from '@datatest/core/compare';
+import type { Field } from '@datatest/core/schema';
 import { areEqual, keyOf, tuple } from './equality.ts';
 import type { ColumnPart } from './scalar-equality.ts';
 import type { TableView, TempViews } from './temp-views.ts';

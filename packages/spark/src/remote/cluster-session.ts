@@ -1,6 +1,6 @@
-import { UsageError } from '@datatest/core/errors/usage-error';
-import type { TableSource } from '@datatest/core/table/source';
-import type { RemoteSession } from '@datatest/runner/plugin';
+import type { TableSource } from '@datatest/core/table';
+import type { RemoteSession } from '@datatest/runner';
+import { UsageError } from '@datatest/system';
 import { Connection, ConnectionClosed, RequestFailed } from '../host/connection.ts';
 import { claimHost, launchHost } from '../host/launch.ts';
 import type { Plan } from '../host/protocol.ts';

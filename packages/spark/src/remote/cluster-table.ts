@@ -1,11 +1,7 @@
-import type { Comparison } from '@datatest/core/compare/comparison';
-import type { Findings } from '@datatest/core/compare/findings';
-import type { Offenders, RemoteTable, RowTest } from '@datatest/core/compare/remote';
-import { schemaOf } from '@datatest/core/delta/spark-parquet';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { withCommas } from '@datatest/core/errors/wording';
-import type { Scratch } from '@datatest/core/table/scratch';
-import type { Relation } from '@datatest/core/table/source';
+import type { Comparison, Findings, Offenders, RemoteTable, RowTest } from '@datatest/core/compare';
+import { schemaOf } from '@datatest/core/formats';
+import type { Relation, Scratch } from '@datatest/core/table';
+import { UsageError, withCommas } from '@datatest/system';
 import type { Plan } from '../host/protocol.ts';
 import { fetchRows, type Requester, type TableView, TempViews } from './temp-views.ts';
 

@@ -4,15 +4,22 @@
 // 3. Rows that a tolerance could pair in several ways are fetched, and matched exactly by the comparer.
 // 4. If few rows are left, the comparer pairs them as it would locally. Otherwise Spark pairs them by key, and counts.
 
-import { type Both, both, SIDES, type SideName } from '@datatest/core/compare/both';
-import { type Comparison, matchRows, readRows } from '@datatest/core/compare/comparison';
-import { type Findings, ROWS_PER_COLUMN } from '@datatest/core/compare/findings';
-import { addUnmatched, newFindings } from '@datatest/core/compare/matching/explain-rows';
-import { UnsupportedOnCluster } from '@datatest/core/compare/remote';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { counted, listed } from '@datatest/core/errors/wording';
-import type { Row } from '@datatest/core/table/cells/datum';
-import { runOver } from '@datatest/core/table/source';
+import {
+  addUnmatched,
+  type Both,
+  both,
+  type Comparison,
+  type Findings,
+  matchRows,
+  newFindings,
+  ROWS_PER_COLUMN,
+  readRows,
+  SIDES,
+  type SideName,
+  UnsupportedOnCluster,
+} from '@datatest/core/compare';
+import { type Row, runOver } from '@datatest/core/table';
+import { counted, listed, UsageError } from '@datatest/system';
 import { PairQueries, ROW } from './pair-queries.ts';
 import type { TableView, TempViews } from './temp-views.ts';
 

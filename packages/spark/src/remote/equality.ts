@@ -1,8 +1,16 @@
 // The comparer's rule for whole values, in Spark SQL.
 
-import { type Both, both, SIDES, type SideName } from '@datatest/core/compare/both';
-import type { DataType, ListType, MapType, StructOrUnionType } from '@datatest/core/schema/data-type';
-import { isFloatKind, isIntegerKind, isTimeKind, leafKinds } from '@datatest/core/schema/kinds';
+import { type Both, both, SIDES, type SideName } from '@datatest/core/compare';
+import {
+  type DataType,
+  isFloatKind,
+  isIntegerKind,
+  isTimeKind,
+  type ListType,
+  leafKinds,
+  type MapType,
+  type StructOrUnionType,
+} from '@datatest/core/schema';
 import { type ColumnPart, familyOf, MARK, refuse, scalarKey, scalarsClose } from './scalar-equality.ts';
 
 /** A value that Spark can group, and that is the same on both sides exactly if they are equal without a tolerance. */

@@ -1,8 +1,7 @@
 // The queries of a comparison. A row is a struct of the compared columns, and a pair is two of them, `a` and `e`.
 
-import { type Both, both, SIDES, type SideName } from '@datatest/core/compare/both';
-import type { Comparison } from '@datatest/core/compare/comparison';
-import type { Field } from '@datatest/core/schema/data-type';
+import { type Both, both, type Comparison, SIDES, type SideName } from '@datatest/core/compare';
+import type { Field } from '@datatest/core/schema';
 import { areEqual, isTolerant, keyOf, tuple } from './equality.ts';
 import type { ColumnPart } from './scalar-equality.ts';
 import type { TableView } from './temp-views.ts';

@@ -1,13 +1,14 @@
 // The comparer's rule for values without parts, in Spark SQL. Whatever Spark cannot compare in exactly that way is refused.
 
-import type { Both, SideName } from '@datatest/core/compare/both';
-import type { EqualityRule, Tolerance } from '@datatest/core/compare/equality/rule';
-import { UnsupportedOnCluster } from '@datatest/core/compare/remote';
-import type { DataType } from '@datatest/core/schema/data-type';
-import { intervalUnit } from '@datatest/core/schema/data-type';
-import { isFloatKind } from '@datatest/core/schema/kinds';
-import { typeText } from '@datatest/core/schema/to-spark';
-import { decimalText, parseDecimal, unitsAt } from '@datatest/core/table/cells/decimal';
+import {
+  type Both,
+  type EqualityRule,
+  type SideName,
+  type Tolerance,
+  UnsupportedOnCluster,
+} from '@datatest/core/compare';
+import { type DataType, intervalUnit, isFloatKind, typeText } from '@datatest/core/schema';
+import { decimalText, parseDecimal, unitsAt } from '@datatest/core/table';
 
 /** A column of both tables, or a part of one. */
 export interface ColumnPart {

@@ -1,10 +1,7 @@
 import { relative } from 'node:path';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { text } from '@datatest/core/errors/validators';
-import type { FixtureTableSet } from '@datatest/core/metastore/fixture-table-set';
-import type { TestMetastore } from '@datatest/core/metastore/test-metastore';
-import type { LazyTable } from '@datatest/core/table/lazy-table';
-import type { TableSource } from '@datatest/core/table/source';
+import type { FixtureTableSet, TestMetastore } from '@datatest/core/metastore';
+import type { LazyTable, TableSource } from '@datatest/core/table';
+import { text, UsageError } from '@datatest/system';
 import type { SparkHostClient } from '../session/host-client.ts';
 import { planOf } from '../tables/spark-tables.ts';
 import type { TableStore } from '../tables/warehouse.ts';

@@ -1,8 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { readParquet } from '@datatest/core/delta/spark-parquet';
-import type { Schema } from '@datatest/core/schema/data-type';
-import type { Scratch } from '@datatest/core/table/scratch';
-import type { Relation } from '@datatest/core/table/source';
+import { readParquet } from '@datatest/core/formats';
+import type { Schema } from '@datatest/core/schema';
+import type { Relation, Scratch } from '@datatest/core/table';
 import type { Plan } from '../host/protocol.ts';
 import type { SparkHostClient } from '../session/host-client.ts';
 

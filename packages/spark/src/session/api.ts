@@ -1,10 +1,9 @@
 import { readFileSync, statSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { isObject, isText, listOf, object, text, type Validator, validator } from '@datatest/core/errors/validators';
-import type { TestMetastore } from '@datatest/core/metastore/test-metastore';
-import type { Json } from '@datatest/core/schema/data-type';
-import { runningTest } from '@datatest/runner/worker/context';
+import type { TestMetastore } from '@datatest/core/metastore';
+import type { Json } from '@datatest/core/schema';
+import { runningTest } from '@datatest/runner';
+import { isObject, isText, listOf, object, text, UsageError, type Validator, validator } from '@datatest/system';
 import { SparkTables } from '../tables/spark-tables.ts';
 import type { TableStore } from '../tables/warehouse.ts';
 import { WriteClock } from '../tables/write-clock.ts';

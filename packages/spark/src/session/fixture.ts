@@ -1,9 +1,8 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { sep } from 'node:path';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import { describeFixtureTables } from '@datatest/core/metastore/explain';
-import type { TestMetastore } from '@datatest/core/metastore/test-metastore';
-import { type RunningTest, runningTest, workerContext } from '@datatest/runner/worker/context';
+import { describeFixtureTables, type TestMetastore } from '@datatest/core/metastore';
+import { type RunningTest, runningTest, workerContext } from '@datatest/runner';
+import { UsageError } from '@datatest/system';
 import type { EngineSetup } from '../engine.ts';
 import { mergeOptions, pythonPathOf } from '../options.ts';
 import { prepareHost } from '../prepare.ts';

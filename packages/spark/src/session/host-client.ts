@@ -1,6 +1,6 @@
-import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
-import type { Json } from '@datatest/core/schema/data-type';
-import { workerContext } from '@datatest/runner/worker/context';
+import type { Json } from '@datatest/core/schema';
+import { workerContext } from '@datatest/runner';
+import { messageOf, UsageError } from '@datatest/system';
 import type { SparkHostSpec } from '../engine.ts';
 import { Connection, ConnectionClosed, RequestFailed } from '../host/connection.ts';
 import { logSize, logTail, readLog } from '../host/log.ts';

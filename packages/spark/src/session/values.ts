@@ -1,10 +1,9 @@
 // Encodes values for Python, and decodes its own. A type that JSON lacks is `{ $: kind, value }`, as in the host's
 // values.py.
 import { inspect, types } from 'node:util';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import type { Json } from '@datatest/core/schema/data-type';
-import { LazyTable } from '@datatest/core/table/lazy-table';
-import type { Table } from '@datatest/core/table/types';
+import type { Json } from '@datatest/core/schema';
+import { LazyTable, type Table } from '@datatest/core/table';
+import { UsageError } from '@datatest/system';
 import type { Plan } from '../host/protocol.ts';
 
 /** `path` names the value in errors. */

@@ -1,22 +1,12 @@
-import { deltaSource } from '@datatest/core/delta/source';
-import { UsageError } from '@datatest/core/errors/usage-error';
-import type { Json, Schema } from '@datatest/core/schema/data-type';
-import { isDdl, resolveSchema } from '@datatest/core/table/resolve-schema';
-import type { SchemaInput } from '@datatest/core/schema/struct-type';
-import { LazyTable } from '@datatest/core/table/lazy-table';
-import { checkRows, rowsSource } from '@datatest/core/table/rows-source';
-import { type Scratch, withScratch } from '@datatest/core/table/scratch';
-import type { Session } from '@datatest/core/table/session';
-import type { Relation, Derivation, TableSource } from '@datatest/core/table/source';
-import type { RowsInput, Table } from '@datatest/core/table/types';
-import type { Params } from '@datatest/core/values/duckdb/params';
-import { isObject, validator, text } from '@datatest/core/errors/validators';
+import { deltaSource, readParquet, schemaOf, writeParquet } from '@datatest/core/formats';
+import { UsageError, isObject, validator, text } from '@datatest/system';
+import type { Json, Schema, SchemaInput } from '@datatest/core/schema';
+import { isDdl, resolveSchema, LazyTable, checkRows, rowsSource, type Scratch, withScratch, type Session, type Relation, type Derivation, type TableSource, type RowsInput, type Table, conformRows } from '@datatest/core/table';
+import type { Params } from '@datatest/core/values';
 import type { Plan } from '../host/protocol.ts';
 import { ClusterTable } from '../remote/cluster-table.ts';
 import type { SparkHostClient } from '../session/host-client.ts';
 import { encode } from '../session/values.ts';
-import { conformRows } from '@datatest/core/table/load/conform-rows';
-import { readParquet, schemaOf, writeParquet } from '@datatest/core/delta/spark-parquet';
 import { changedSince, type WriteClock } from './write-clock.ts';
 
 /** A source whose rows Spark can read without the runner. */

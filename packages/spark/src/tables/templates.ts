@@ -1,15 +1,11 @@
 import { constants, copyFileSync, cpSync, existsSync, mkdirSync, readdirSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
-import { everyField } from '@datatest/core/schema/traverse';
-import { writeDelta } from '@datatest/core/delta/write';
-import { messageOf, UsageError } from '@datatest/core/errors/usage-error';
-import type { FixtureTableSet } from '@datatest/core/metastore/fixture-table-set';
-import type { TestMetastore } from '@datatest/core/metastore/test-metastore';
-import { buildOnce } from '@datatest/core/processes/build-once';
-import { type Scratch, withScratch } from '@datatest/core/table/scratch';
-import { type Relation, schemaOfRelation } from '@datatest/core/table/source';
-import { workerContext } from '@datatest/runner/worker/context';
-import { writeFirstChecksum } from '@datatest/core/delta/write/checksum';
+import { everyField } from '@datatest/core/schema';
+import { writeDelta, writeFirstChecksum } from '@datatest/core/formats';
+import { messageOf, UsageError, buildOnce } from '@datatest/system';
+import type { FixtureTableSet, TestMetastore } from '@datatest/core/metastore';
+import { type Scratch, withScratch, type Relation, schemaOfRelation } from '@datatest/core/table';
+import { workerContext } from '@datatest/runner';
 
 /** Delta allows these in a column's name only under column mapping. */
 const NEEDS_MAPPING = /[ ,;{}()\n\t=]/;

@@ -1,8 +1,8 @@
+import { rowsSource } from '@datatest/core/table';
+import { Misuse } from '@datatest/system';
 import { expect as jest } from 'expect';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { Misuse } from '../../errors/usage-error.ts';
-import { rowsSource } from '../../table/rows-source.ts';
 import { refuseImpossibleRows } from '../checks/absent-rows.ts';
 import { compareWithRows } from '../identical-rows.ts';
 import type { CompareOptions } from '../options.ts';

@@ -2,15 +2,10 @@
 // sample of one such as `arrayContaining`, which so gets its column's type. Read back, each stand-in gives way to a
 // `Pattern`. To the matching, a pattern is like a tolerance: it equals many values, and rows still pair one to one.
 
-import { Misuse } from '../../errors/usage-error.ts';
-import type { DataType } from '../../schema/data-type.ts';
-import { LIMITS } from '../../schema/limits.ts';
-import { typeName } from '../../schema/type-names.ts';
-import { contentOf, type Datum, is } from '../../table/cells/datum.ts';
-import { rowsSource } from '../../table/rows-source.ts';
-import type { RowsInput } from '../../table/types.ts';
-import { holdsMatcher, isMatcher } from '../../values/asymmetric.ts';
-import { asObject } from '../../values/raw-value.ts';
+import { type DataType, LIMITS, typeName } from '@datatest/core/schema';
+import { contentOf, type Datum, is, type RowsInput, rowsSource } from '@datatest/core/table';
+import { asObject, holdsMatcher, isMatcher } from '@datatest/core/values';
+import { Misuse } from '@datatest/system';
 import type { ComparedColumn } from '../compared-columns.ts';
 import type { SideSource } from '../side.ts';
 import { type MatcherPlace, patternOf, sampleOf } from './patterns.ts';

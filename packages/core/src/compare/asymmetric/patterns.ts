@@ -1,13 +1,19 @@
 // What each of Jest's asymmetric matchers means for a table's value.
 
-import { Misuse } from '../../errors/usage-error.ts';
-import type { DataType } from '../../schema/data-type.ts';
-import { contentOf, type Datum, is, isNumeric, type Pattern } from '../../table/cells/datum.ts';
-import { decimalText, toNumber } from '../../table/cells/decimal.ts';
-import { cellForMessage, cellOf } from '../../table/cells/to-cell.ts';
-import { type AsymmetricMatcher, isMatcher } from '../../values/asymmetric.ts';
-import { plainValue } from '../../values/duckdb/plain-value.ts';
-import { asObject } from '../../values/raw-value.ts';
+import type { DataType } from '@datatest/core/schema';
+import {
+  cellForMessage,
+  cellOf,
+  contentOf,
+  type Datum,
+  decimalText,
+  is,
+  isNumeric,
+  type Pattern,
+  toNumber,
+} from '@datatest/core/table';
+import { type AsymmetricMatcher, asObject, isMatcher, plainValue } from '@datatest/core/values';
+import { Misuse } from '@datatest/system';
 import { equal } from '../equality/equal.ts';
 import type { EqualityRule } from '../equality/rule.ts';
 

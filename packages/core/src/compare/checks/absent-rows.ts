@@ -1,10 +1,8 @@
 // A row that the table could never hold is absent whatever the pipeline does, so `.not` must not pass on it.
 
-import { Misuse } from '../../errors/usage-error.ts';
-import type { DataType } from '../../schema/data-type.ts';
-import { isFloatKind, isIntegerKind, isTimeKind } from '../../schema/kinds.ts';
-import { typeText } from '../../schema/to-spark.ts';
-import { type Datum, is, isNumeric } from '../../table/cells/datum.ts';
+import { type DataType, isFloatKind, isIntegerKind, isTimeKind, typeText } from '@datatest/core/schema';
+import { type Datum, is, isNumeric } from '@datatest/core/table';
+import { Misuse } from '@datatest/system';
 import { type Comparison, headRows } from '../comparison.ts';
 import { misfitColumns } from '../open-sides.ts';
 import type { Outcome } from '../verdict.ts';

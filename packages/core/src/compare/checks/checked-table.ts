@@ -1,13 +1,14 @@
-import { Misuse } from '../../errors/usage-error.ts';
-import { counted, withCommas } from '../../errors/wording.ts';
-import type { Field } from '../../schema/data-type.ts';
-import { typeText } from '../../schema/to-spark.ts';
-import { COUNT, ROW_PLACE } from '../../sql/built-in.ts';
-import type { TablePreview } from '../../table/cells/cell.ts';
-import { cellForMessage, cellRows } from '../../table/cells/to-cell.ts';
-import type { Scratch } from '../../table/scratch.ts';
-import type { TableSource } from '../../table/source.ts';
-import { headOf } from '../../table/source.ts';
+import { type Field, typeText } from '@datatest/core/schema';
+import { COUNT, ROW_PLACE } from '@datatest/core/sql';
+import {
+  cellForMessage,
+  cellRows,
+  headOf,
+  type Scratch,
+  type TablePreview,
+  type TableSource,
+} from '@datatest/core/table';
+import { counted, Misuse, withCommas } from '@datatest/system';
 import type { Cause, DiffColumn, DiffRow, TableDiff } from '../diff-data.ts';
 import { REPORT_ROWS } from '../findings.ts';
 import { type ColumnNames, namesOf } from '../options.ts';

@@ -1,8 +1,7 @@
 // The two checks that compare rows, with their guards against an assertion that could never fail.
 
-import { counted, listed } from '../../errors/wording.ts';
-import type { TableSource } from '../../table/source.ts';
-import type { RowsInput } from '../../table/types.ts';
+import type { RowsInput, TableSource } from '@datatest/core/table';
+import { counted, listed } from '@datatest/system';
 import type { TableDiff } from '../diff-data.ts';
 import { compareWithRows } from '../identical-rows.ts';
 import type { CheckWarning, Outcome, Verdict } from '../verdict.ts';

@@ -1,8 +1,6 @@
-import { Misuse } from '../../errors/usage-error.ts';
-import { counted, withCommas } from '../../errors/wording.ts';
-import type { Field } from '../../schema/data-type.ts';
-import type { Row } from '../../table/cells/datum.ts';
-import { runOver } from '../../table/source.ts';
+import type { Field } from '@datatest/core/schema';
+import { type Row, runOver } from '@datatest/core/table';
+import { counted, Misuse, withCommas } from '@datatest/system';
 import { type Both, both } from '../both.ts';
 import type { ComparedColumn } from '../compared-columns.ts';
 import { type Comparison, headRows, keyAmong } from '../comparison.ts';

@@ -1,8 +1,7 @@
-import { Misuse } from '../../errors/usage-error.ts';
-import { counted, listed } from '../../errors/wording.ts';
-import type { Field, Schema } from '../../schema/data-type.ts';
-import { COUNT, fn } from '../../sql/built-in.ts';
-import type { TableSource } from '../../table/source.ts';
+import type { Field, Schema } from '@datatest/core/schema';
+import { COUNT, fn } from '@datatest/core/sql';
+import type { TableSource } from '@datatest/core/table';
+import { counted, listed, Misuse } from '@datatest/system';
 import { type Both, both, type SideName } from '../both.ts';
 import type { ComparedColumn } from '../compared-columns.ts';
 import { rowEquivalence } from '../equality/equal.ts';

@@ -1,11 +1,8 @@
 import { inspect } from 'node:util';
-import { Misuse, messageOf } from '../../errors/usage-error.ts';
-import { schemaOfResult } from '../../schema/from-duckdb.ts';
-import { typeName } from '../../schema/type-names.ts';
-import { duckdbReason } from '../../sql/duckdb-reason.ts';
-import { identifierOf, tokenize } from '../../sql/tokens.ts';
-import type { Scratch } from '../../table/scratch.ts';
-import type { TableSource } from '../../table/source.ts';
+import { schemaOfResult, typeName } from '@datatest/core/schema';
+import { duckdbReason, identifierOf, tokenize } from '@datatest/core/sql';
+import type { Scratch, TableSource } from '@datatest/core/table';
+import { Misuse, messageOf } from '@datatest/system';
 import type { SatisfyOptions } from '../options.ts';
 import type { Settings } from '../settings.ts';
 import type { Verdict } from '../verdict.ts';

@@ -1,8 +1,5 @@
-import { Misuse } from '../../errors/usage-error.ts';
-import { isTable } from '../../table/brand.ts';
-import type { Scratch } from '../../table/scratch.ts';
-import type { TableSource } from '../../table/source.ts';
-import type { RowsInput } from '../../table/types.ts';
+import { isTable, type RowsInput, type Scratch, type TableSource } from '@datatest/core/table';
+import { Misuse } from '@datatest/system';
 import type { AnyOptions } from '../options.ts';
 import type { Settings } from '../settings.ts';
 

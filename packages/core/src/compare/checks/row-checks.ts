@@ -1,7 +1,6 @@
 import { inspect } from 'node:util';
-import { Misuse } from '../../errors/usage-error.ts';
-import { counted, listed, withCommas } from '../../errors/wording.ts';
-import { COUNT, fn, op } from '../../sql/built-in.ts';
+import { COUNT, fn, op } from '@datatest/core/sql';
+import { counted, listed, Misuse, withCommas } from '@datatest/system';
 import { type ColumnNames, namesOf } from '../options.ts';
 import { checkColumnNames } from '../settings.ts';
 import type { Verdict } from '../verdict.ts';

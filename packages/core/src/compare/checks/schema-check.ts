@@ -1,10 +1,6 @@
-import { Misuse, UsageError } from '../../errors/usage-error.ts';
-import { counted } from '../../errors/wording.ts';
-import type { Schema } from '../../schema/data-type.ts';
-import type { SchemaInput } from '../../schema/struct-type.ts';
-import { resolveSchema } from '../../table/resolve-schema.ts';
-import type { Scratch } from '../../table/scratch.ts';
-import { headOf, schemaOfRelation, type TableSource } from '../../table/source.ts';
+import type { Schema, SchemaInput } from '@datatest/core/schema';
+import { headOf, resolveSchema, type Scratch, schemaOfRelation, type TableSource } from '@datatest/core/table';
+import { counted, Misuse, UsageError } from '@datatest/system';
 import { schemasToCompare } from '../compared-columns.ts';
 import type { SchemaNode, TableDiff } from '../diff-data.ts';
 import { schemaSummary } from '../report/build-diff.ts';

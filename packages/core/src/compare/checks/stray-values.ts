@@ -1,6 +1,5 @@
-import { Misuse } from '../../errors/usage-error.ts';
-import { isTable } from '../../table/brand.ts';
-import type { RowsInput } from '../../table/types.ts';
+import { isTable, type RowsInput } from '@datatest/core/table';
+import { Misuse } from '@datatest/system';
 
 /** Throws if expected rows hold something that is no data, such as a promise. It equals nothing, so `.not` would pass. */
 export function refuseStrayValues(matcher: string, rows: RowsInput): void {

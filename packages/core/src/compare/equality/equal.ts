@@ -7,10 +7,12 @@ import {
   type Float,
   is,
   isNumeric,
+  numberKey,
   type Row,
   sortedFields,
-} from '../../table/cells/datum.ts';
-import { numberKey, toDecimal, withinExactly } from '../../table/cells/decimal.ts';
+  toDecimal,
+  withinExactly,
+} from '@datatest/core/table';
 import { type Equivalence, matchItems } from '../matching/match-items.ts';
 import { addCoordinates, type Coordinate, exactKey, foldText, shapeKey } from './keys.ts';
 import type { EqualityRule } from './rule.ts';

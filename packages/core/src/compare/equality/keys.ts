@@ -1,6 +1,14 @@
 // Hash keys and coordinates let equal values find each other without trying every pair.
-import { type Datum, type Decimal, type Float, isNumeric, type List, sortedFields } from '../../table/cells/datum.ts';
-import { numberKey, toNumber } from '../../table/cells/decimal.ts';
+import {
+  type Datum,
+  type Decimal,
+  type Float,
+  isNumeric,
+  type List,
+  numberKey,
+  sortedFields,
+  toNumber,
+} from '@datatest/core/table';
 import type { EqualityRule, Tolerance } from './rule.ts';
 
 /** A number that a tolerance reaches. An equal value has its own at most `radius` away. */

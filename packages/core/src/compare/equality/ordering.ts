@@ -1,5 +1,4 @@
-import { compareText, contentOf, type Datum, is, isNumeric, type Row } from '../../table/cells/datum.ts';
-import { toNumber } from '../../table/cells/decimal.ts';
+import { compareText, contentOf, type Datum, is, isNumeric, type Row, toNumber } from '@datatest/core/table';
 import { exactKey } from './keys.ts';
 import { EXACT } from './rule.ts';
 

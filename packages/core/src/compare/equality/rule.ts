@@ -1,6 +1,4 @@
-import type { DataType } from '../../schema/data-type.ts';
-import { isFloatKind, isIntegerKind, isTimeKind, leafKinds } from '../../schema/kinds.ts';
-import { typeSql } from '../../schema/type-names.ts';
+import { type DataType, isFloatKind, isIntegerKind, isTimeKind, leafKinds, typeSql } from '@datatest/core/schema';
 import type { ColumnOptions, CompareOptions } from '../options.ts';
 
 export interface Tolerance {

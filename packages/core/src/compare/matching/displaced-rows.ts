@@ -1,5 +1,5 @@
+import type { Row } from '@datatest/core/table';
 import { diffArrays } from 'diff';
-import type { Row } from '../../table/cells/datum.ts';
 import { type Both, both } from '../both.ts';
 import { rowOrder } from '../equality/ordering.ts';
 import { type Equivalence, symmetrically } from './match-items.ts';

@@ -1,6 +1,7 @@
 // Turns rows in memory that are known to differ into findings. A small comparison that passes never loads this file.
-import { withCommas } from '../../errors/wording.ts';
-import type { Datum, Row } from '../../table/cells/datum.ts';
+
+import type { Datum, Row } from '@datatest/core/table';
+import { withCommas } from '@datatest/system';
 import { type Both, both, SIDES } from '../both.ts';
 import type { ComparedColumn } from '../compared-columns.ts';
 import { type Comparison, headRows } from '../comparison.ts';

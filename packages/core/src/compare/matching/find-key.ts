@@ -1,5 +1,5 @@
-import { isFloatKind, isIntegerKind } from '../../schema/kinds.ts';
-import type { Datum, Row } from '../../table/cells/datum.ts';
+import { isFloatKind, isIntegerKind } from '@datatest/core/schema';
+import type { Datum, Row } from '@datatest/core/table';
 import { type Both, SIDES } from '../both.ts';
 import type { ComparedColumn } from '../compared-columns.ts';
 import { exactKey } from '../equality/keys.ts';

@@ -1,7 +1,8 @@
 // Multiset matching. Items are grouped by a key that equal ones share. Without a tolerance, counting each group is
 // enough. With one, a group is tried in its given order, then in sorted order, and then by maximum-matching.ts.
-import { UsageError } from '../../errors/usage-error.ts';
-import { compareText } from '../../table/cells/datum.ts';
+
+import { compareText } from '@datatest/core/table';
+import { UsageError } from '@datatest/system';
 import { type Both, both, SIDES } from '../both.ts';
 import type { Coordinate } from '../equality/keys.ts';
 import { type Budget, maximumMatching, type Point } from './maximum-matching.ts';

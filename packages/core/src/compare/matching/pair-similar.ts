@@ -1,7 +1,6 @@
 // Pairs unmatched rows, so that a diff can show changed cells instead of whole rows. Every possible pair is scored by
 // its equal and nearly equal cells, and the best pairs are taken first. The verdict does not depend on this pairing.
-import { compareText, contentOf, type Datum, is, isNested, isNumeric, type Row } from '../../table/cells/datum.ts';
-import { toNumber } from '../../table/cells/decimal.ts';
+import { compareText, contentOf, type Datum, is, isNested, isNumeric, type Row, toNumber } from '@datatest/core/table';
 import { type Both, both } from '../both.ts';
 import { equal, rowEquivalence } from '../equality/equal.ts';
 import { addCoordinates, type Coordinate, exactKey } from '../equality/keys.ts';

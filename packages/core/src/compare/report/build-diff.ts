@@ -1,8 +1,6 @@
-import { counted, withCommas } from '../../errors/wording.ts';
-import { type Dialect, typeText } from '../../schema/to-spark.ts';
-import type { Cell } from '../../table/cells/cell.ts';
-import { type Datum, is, type Row } from '../../table/cells/datum.ts';
-import { REDACTED } from '../../table/cells/to-cell.ts';
+import { type Dialect, typeText } from '@datatest/core/schema';
+import { type Cell, type Datum, is, REDACTED, type Row } from '@datatest/core/table';
+import { counted, withCommas } from '@datatest/system';
 import { type Both, both, otherSide, SIDES } from '../both.ts';
 import type { CellChange, DiffColumn, DiffRow, LeafChange, RowCounts, SchemaNode, TableDiff } from '../diff-data.ts';
 import { exactKey } from '../equality/keys.ts';

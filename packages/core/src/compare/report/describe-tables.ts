@@ -1,11 +1,7 @@
-import { nearest } from '../../errors/spelling.ts';
-import type { Field } from '../../schema/data-type.ts';
-import { typeText } from '../../schema/to-spark.ts';
-import { typeSql } from '../../schema/type-names.ts';
-import { fn } from '../../sql/built-in.ts';
-import type { TablePreview } from '../../table/cells/cell.ts';
-import type { Datum } from '../../table/cells/datum.ts';
-import { cellOf, REDACTED } from '../../table/cells/to-cell.ts';
+import { type Field, typeSql, typeText } from '@datatest/core/schema';
+import { fn } from '@datatest/core/sql';
+import { cellOf, type Datum, REDACTED, type TablePreview } from '@datatest/core/table';
+import { nearest } from '@datatest/system';
 import type { SideName } from '../both.ts';
 import { type Comparison, headRows } from '../comparison.ts';
 import type { Cause, SchemaNode, TableDiff } from '../diff-data.ts';

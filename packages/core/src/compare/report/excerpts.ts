@@ -1,9 +1,7 @@
 // A diff travels in events and reports, and is drawn character by character. So it holds only parts of a huge value.
 
-import { counted } from '../../errors/wording.ts';
-import type { Cell } from '../../table/cells/cell.ts';
-import { contentOf, type Datum, is } from '../../table/cells/datum.ts';
-import { cellOf } from '../../table/cells/to-cell.ts';
+import { type Cell, cellOf, contentOf, type Datum, is } from '@datatest/core/table';
+import { counted } from '@datatest/system';
 
 /** Text is whole up to this many characters, and a blob up to this many hexadecimal digits. */
 const LONGEST_TEXT = 100_000;

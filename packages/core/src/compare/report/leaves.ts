@@ -1,7 +1,18 @@
-import { durationText } from '../../errors/wording.ts';
-import { contentOf, type Datum, type Entries, is, isNumeric, type List, type Struct } from '../../table/cells/datum.ts';
-import { decimalText, subtract, toDecimal } from '../../table/cells/decimal.ts';
-import { cellForMessage, cellOf } from '../../table/cells/to-cell.ts';
+import {
+  cellForMessage,
+  cellOf,
+  contentOf,
+  type Datum,
+  decimalText,
+  type Entries,
+  is,
+  isNumeric,
+  type List,
+  type Struct,
+  subtract,
+  toDecimal,
+} from '@datatest/core/table';
+import { durationText } from '@datatest/system';
 import { type Both, both, SIDES } from '../both.ts';
 import { equal, rowEquivalence } from '../equality/equal.ts';
 import { exactKey } from '../equality/keys.ts';

@@ -1,4 +1,4 @@
-import type { Cell } from '../../table/cells/cell.ts';
+import type { Cell } from '@datatest/core/table';
 import type { DiffRow } from '../diff-data.ts';
 
 /** Rows stop at about this much JSON, as a diff travels in events and reports. */

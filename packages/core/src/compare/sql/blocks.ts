@@ -1,7 +1,7 @@
 // A block is a set of rows that no row outside it can equal, so each is a matching problem of its own.
 // Row sets here have a column `block`.
 
-import { COUNT, fn, op } from '../../sql/built-in.ts';
+import { COUNT, fn, op } from '@datatest/core/sql';
 import { type Both, both, SIDES, type SideName } from '../both.ts';
 import { widestTolerance } from '../equality/keys.ts';
 import type { EqualityRule } from '../equality/rule.ts';

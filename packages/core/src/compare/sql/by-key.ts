@@ -1,6 +1,7 @@
 // The quickest way through large tables: one join on columns that tell the rows apart.
+
+import { COUNT, fn, op } from '@datatest/core/sql';
 import type { DuckDBListValue } from '@duckdb/node-api';
-import { COUNT, fn, op } from '../../sql/built-in.ts';
 import { type Both, both, SIDES } from '../both.ts';
 import type { RowSet, SqlContext } from './context.ts';
 import { type Pairs, storePairs } from './pairs.ts';

@@ -1,4 +1,4 @@
-import { fn, op } from '../../sql/built-in.ts';
+import { fn, op } from '@datatest/core/sql';
 import { type Both, SIDES } from '../both.ts';
 import type { Unmatched } from './by-key.ts';
 import type { RowSet, SqlContext } from './context.ts';

@@ -1,5 +1,5 @@
+import type { Row } from '@datatest/core/table';
 import { describe, expect, test } from 'vitest';
-import type { Row } from '../../table/cells/datum.ts';
 import { type CheckedTable, openCheckedTable } from '../checks/checked-table.ts';
 import { checkReferences, checkUnique } from '../checks/key-checks.ts';
 import { checkNoNulls, checkSorted } from '../checks/row-checks.ts';

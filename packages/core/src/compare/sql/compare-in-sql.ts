@@ -10,9 +10,10 @@
 //
 // The remaining rows differ, which settles the verdict. pair-leftovers.ts and pairs.ts then pair and count them for
 // the diff. With `checkRowOrder`, a positional join takes the place of the three steps.
-import { withCommas } from '../../errors/wording.ts';
-import { fn } from '../../sql/built-in.ts';
-import type { Row } from '../../table/cells/datum.ts';
+
+import { fn } from '@datatest/core/sql';
+import type { Row } from '@datatest/core/table';
+import { withCommas } from '@datatest/system';
 import { both, SIDES, type SideName } from '../both.ts';
 import type { Comparison } from '../comparison.ts';
 import { rowEquivalence } from '../equality/equal.ts';

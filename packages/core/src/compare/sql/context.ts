@@ -1,8 +1,6 @@
+import { COUNT, fn, quoteText, ROW_PLACE } from '@datatest/core/sql';
+import { appenderTarget, type Row } from '@datatest/core/table';
 import type { DuckDBValue } from '@duckdb/node-api';
-import { COUNT, fn, ROW_PLACE } from '../../sql/built-in.ts';
-import { quoteText } from '../../sql/quote.ts';
-import type { Row } from '../../table/cells/datum.ts';
-import { appenderTarget } from '../../table/scratch.ts';
 import { type Both, both, SIDES, type SideName } from '../both.ts';
 import { type Comparison, type Layout, readRows } from '../comparison.ts';
 import { misfitColumns } from '../open-sides.ts';

@@ -1,5 +1,5 @@
-import { fn, op } from '../../sql/built-in.ts';
-import type { Datum } from '../../table/cells/datum.ts';
+import { fn, op } from '@datatest/core/sql';
+import type { Datum } from '@datatest/core/table';
 import { type Both, both, SIDES } from '../both.ts';
 import { matchRows } from '../comparison.ts';
 import type { Findings } from '../findings.ts';

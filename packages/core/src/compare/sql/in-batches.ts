@@ -1,8 +1,8 @@
 // What SQL could not settle goes through the same matching as a small table, some blocks at a time.
 
 import { createHash } from 'node:crypto';
-import { fn, op } from '../../sql/built-in.ts';
-import type { Row } from '../../table/cells/datum.ts';
+import { fn, op } from '@datatest/core/sql';
+import type { Row } from '@datatest/core/table';
 import { type Both, both, SIDES, type SideName } from '../both.ts';
 import { matchRows } from '../comparison.ts';
 import { rowEquivalence } from '../equality/equal.ts';

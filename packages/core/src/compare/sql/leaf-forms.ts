@@ -1,10 +1,7 @@
-import type { DataType } from '../../schema/data-type.ts';
-import { isFloatKind, isTimeKind } from '../../schema/kinds.ts';
-import { typeSql } from '../../schema/type-names.ts';
-import { distance, fn, op } from '../../sql/built-in.ts';
-import { decimalText, parseDecimal, unitsAt } from '../../table/cells/decimal.ts';
-import { NANOS_PER_DAY } from '../../table/cells/read-leaf.ts';
-import { isUtc } from '../../values/time-zones.ts';
+import { type DataType, isFloatKind, isTimeKind, typeSql } from '@datatest/core/schema';
+import { distance, fn, op } from '@datatest/core/sql';
+import { decimalText, NANOS_PER_DAY, parseDecimal, unitsAt } from '@datatest/core/table';
+import { isUtc } from '@datatest/core/values';
 import { type Both, SIDES, type SideName } from '../both.ts';
 import type { EqualityRule, Tolerance } from '../equality/rule.ts';
 

@@ -1,7 +1,7 @@
 // Pairs unmatched rows for the diff, where they are too many to score against each other in memory. Rows are joined on
 // the key, or else on the columns that a few sampled pairs share. The verdict does not depend on this pairing.
-import { fn, op } from '../../sql/built-in.ts';
-import type { Datum, Row } from '../../table/cells/datum.ts';
+import { fn, op } from '@datatest/core/sql';
+import type { Datum, Row } from '@datatest/core/table';
 import { type Both, both, SIDES, type SideName } from '../both.ts';
 import { equal } from '../equality/equal.ts';
 import type { EqualityRule } from '../equality/rule.ts';

@@ -1,6 +1,6 @@
-import { isFloatKind } from '../../schema/kinds.ts';
-import { COUNT, distance, fn, op } from '../../sql/built-in.ts';
-import type { Datum } from '../../table/cells/datum.ts';
+import { isFloatKind } from '@datatest/core/schema';
+import { COUNT, distance, fn, op } from '@datatest/core/sql';
+import type { Datum } from '@datatest/core/table';
 import { type Both, both, otherSide, SIDES } from '../both.ts';
 import { type Findings, ROWS_PER_COLUMN } from '../findings.ts';
 import { numbered, type RowSet, type SqlContext } from './context.ts';

@@ -1,7 +1,6 @@
 // The equality rule in SQL, as far as SQL can follow it. Rows that SQL cannot prove equal are left to `equal`.
-import type { DataType, Field } from '../../schema/data-type.ts';
-import { fn } from '../../sql/built-in.ts';
-import { quoteText } from '../../sql/quote.ts';
+import type { DataType, Field } from '@datatest/core/schema';
+import { fn, quoteText } from '@datatest/core/sql';
 import { type Both, both, type SideName } from '../both.ts';
 import { type EqualityRule, EXACT } from '../equality/rule.ts';
 import { exactForm, leafForm, type SqlForm, UNKNOWN } from './leaf-forms.ts';

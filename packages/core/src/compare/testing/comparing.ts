@@ -1,10 +1,13 @@
+import {
+  type RowsInput,
+  rowsSource,
+  type Scratch,
+  type Session,
+  type TableSource,
+  withScratch,
+  withStandaloneSession,
+} from '@datatest/core/table';
 import { afterAll, beforeAll } from 'vitest';
-import { rowsSource } from '../../table/rows-source.ts';
-import { type Scratch, withScratch } from '../../table/scratch.ts';
-import type { Session } from '../../table/session.ts';
-import type { TableSource } from '../../table/source.ts';
-import { withStandaloneSession } from '../../table/standalone-session.ts';
-import type { RowsInput } from '../../table/types.ts';
 import { compareTables } from '../compare-tables.ts';
 import type { CompareOptions } from '../options.ts';
 import { LIMITS, type Limits, settingsOf } from '../settings.ts';

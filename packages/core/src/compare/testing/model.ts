@@ -1,6 +1,7 @@
 // Random tables, and a brute-force comparer that shares no code with the real one.
+
+import { quoteText } from '@datatest/core/sql';
 import fc from 'fast-check';
-import { quoteText } from '../../sql/quote.ts';
 import type { ColumnOptions, CompareOptions } from '../options.ts';
 
 /** For a longer search: `PROPERTY_RUNS=2000 PROPERTY_SEED=7 npx vitest run packages/core/src/compare` */

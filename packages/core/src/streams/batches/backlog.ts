@@ -1,8 +1,7 @@
-import { UsageError } from '../../errors/usage-error.ts';
-import type { ManagedConnection } from '../../metastore/managed-connection.ts';
-import type { TestMetastore } from '../../metastore/test-metastore.ts';
-import { quoteName } from '../../sql/quote.ts';
-import type { Session } from '../../table/session.ts';
+import type { ManagedConnection, TestMetastore } from '@datatest/core/metastore';
+import { quoteName } from '@datatest/core/sql';
+import type { Session } from '@datatest/core/table';
+import { UsageError } from '@datatest/system';
 import { loadCheckpoint, type Position } from './checkpoint.ts';
 import type { Offset, SourceUpdate, StreamSource } from './stream-source.ts';
 

@@ -1,6 +1,5 @@
-import { UsageError } from '../../errors/usage-error.ts';
-import { LazyTable } from '../../table/lazy-table.ts';
-import type { Session } from '../../table/session.ts';
+import { LazyTable, type Session } from '@datatest/core/table';
+import { UsageError } from '@datatest/system';
 import type { Batch } from '../types.ts';
 import type { StagedBatch } from './backlog.ts';
 

@@ -1,6 +1,6 @@
+import { quoteName, quoteText } from '@datatest/core/sql';
+import { UsageError } from '@datatest/system';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { UsageError } from '../../errors/usage-error.ts';
-import { quoteName, quoteText } from '../../sql/quote.ts';
 import type { Offset } from './stream-source.ts';
 
 /** Where a stream is after a batch: `done` rows into those that its source gained between two marks. */

@@ -1,12 +1,8 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { type DeltaPosition, deltaRowsSince, latestDeltaVersion } from '../../delta/changes.ts';
-import { shown } from '../../errors/short-path.ts';
-import { UsageError } from '../../errors/usage-error.ts';
-import { fileFingerprint } from '../../fixtures/fingerprint.ts';
-import { withScratch } from '../../table/scratch.ts';
-import type { Session } from '../../table/session.ts';
-import { runOver } from '../../table/source.ts';
+import { type DeltaPosition, deltaRowsSince, fileFingerprint, latestDeltaVersion } from '@datatest/core/formats';
+import { runOver, type Session, withScratch } from '@datatest/core/table';
+import { shown, UsageError } from '@datatest/system';
 import type { NewRows, ReadRequest, SourceUpdate, StreamSource } from './stream-source.ts';
 
 /** The rows that are appended to a Delta folder. */

@@ -1,9 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { UsageError } from '../../errors/usage-error.ts';
-import type { Middleware, Next, SqlCall } from '../../metastore/managed-connection.ts';
-import type { TestMetastore } from '../../metastore/test-metastore.ts';
-import type { Statement } from '../../sql/classify.ts';
+import type { Middleware, Next, SqlCall, TestMetastore } from '@datatest/core/metastore';
+import type { Statement } from '@datatest/core/sql';
+import { UsageError } from '@datatest/system';
 import type { StreamSet } from '../stream-set.ts';
 import type { StreamingQuery, StreamOptions } from '../types.ts';
 import { WORKING_CATALOG } from './backlog.ts';

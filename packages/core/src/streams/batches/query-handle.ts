@@ -1,6 +1,6 @@
 import { clearTimeout, setTimeout } from 'node:timers';
 import { inspect } from 'node:util';
-import { UsageError } from '../../errors/usage-error.ts';
+import { UsageError } from '@datatest/system';
 import type { StreamSet } from '../stream-set.ts';
 import type { StreamingQuery } from '../types.ts';
 import type { MicroBatchQuery, QueryContext } from './query.ts';

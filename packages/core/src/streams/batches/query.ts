@@ -1,11 +1,10 @@
 // A micro-batch stream has two connections. The reader copies the source's new rows into a backlog, and cuts batches from
 // it. The handler gets each batch on the other connection, in a transaction that also saves the checkpoint. The statement
 // middleware (queries.ts) wakes the stream when SQL may have changed its source, so a table is never polled.
-import { UsageError } from '../../errors/usage-error.ts';
-import { counted } from '../../errors/wording.ts';
-import type { ManagedConnection } from '../../metastore/managed-connection.ts';
-import type { TestMetastore } from '../../metastore/test-metastore.ts';
-import type { Statement } from '../../sql/classify.ts';
+
+import type { ManagedConnection, TestMetastore } from '@datatest/core/metastore';
+import type { Statement } from '@datatest/core/sql';
+import { counted, UsageError } from '@datatest/system';
 import type { Failure, StreamSet, TestStream } from '../stream-set.ts';
 import type { StreamOptions, StreamProgress } from '../types.ts';
 import { Backlog, type StagedBatch } from './backlog.ts';

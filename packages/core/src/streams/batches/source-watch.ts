@@ -1,5 +1,5 @@
 import { clearInterval, setInterval } from 'node:timers';
-import type { Statement } from '../../sql/classify.ts';
+import type { Statement } from '@datatest/core/sql';
 import type { SourceUpdate, StreamSource } from './stream-source.ts';
 
 /** Only wakes a stream that nobody waits for. One that is waited for looks at once. */

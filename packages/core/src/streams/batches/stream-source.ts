@@ -1,6 +1,6 @@
-import type { Json } from '../../schema/data-type.ts';
-import type { Statement } from '../../sql/classify.ts';
-import type { Session } from '../../table/session.ts';
+import type { Json } from '@datatest/core/schema';
+import type { Statement } from '@datatest/core/sql';
+import type { Session } from '@datatest/core/table';
 
 /** How much of a source has been read. Only the source that made an offset understands it. */
 export type Offset = { [key: string]: Json };

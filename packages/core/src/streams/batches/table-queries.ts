@@ -1,5 +1,5 @@
+import { quoteName } from '@datatest/core/sql';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { quoteName } from '../../sql/quote.ts';
 
 /** A checksum of a table's first rows. */
 export type RowDigest = {

@@ -1,12 +1,9 @@
+import { fullName, locateTable, quoteTable, splitName, type TableName, tableKey } from '@datatest/core/metastore';
+import { columnsSql, schemaOfResult } from '@datatest/core/schema';
+import { quoteText, type Statement, targetName } from '@datatest/core/sql';
+import type { Session } from '@datatest/core/table';
+import { UsageError } from '@datatest/system';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { UsageError } from '../../errors/usage-error.ts';
-import { locateTable } from '../../metastore/locate.ts';
-import { fullName, quoteTable, splitName, type TableName, tableKey } from '../../metastore/names.ts';
-import { schemaOfResult } from '../../schema/from-duckdb.ts';
-import { columnsSql } from '../../schema/type-names.ts';
-import { type Statement, targetName } from '../../sql/classify.ts';
-import { quoteText } from '../../sql/quote.ts';
-import type { Session } from '../../table/session.ts';
 import type { NewRows, ReadRequest, SourceUpdate, StreamSource } from './stream-source.ts';
 import { NO_ROWS, type RowDigest, TableQueries } from './table-queries.ts';
 

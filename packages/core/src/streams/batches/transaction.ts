@@ -1,7 +1,6 @@
-import { UsageError } from '../../errors/usage-error.ts';
-import type { ManagedConnection, Next, SqlCall } from '../../metastore/managed-connection.ts';
-import { MAIN_CATALOG } from '../../metastore/names.ts';
-import type { Statement } from '../../sql/classify.ts';
+import { MAIN_CATALOG, type ManagedConnection, type Next, type SqlCall } from '@datatest/core/metastore';
+import type { Statement } from '@datatest/core/sql';
+import { UsageError } from '@datatest/system';
 import { WORKING_CATALOG } from './backlog.ts';
 import { type Position, saveCheckpoint } from './checkpoint.ts';
 import { writtenCatalog } from './written-catalog.ts';

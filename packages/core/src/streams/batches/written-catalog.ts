@@ -1,8 +1,8 @@
 // A transaction can write to one catalog alone. DuckDB does not tell which it was, and a wrong try ends the transaction.
+
+import { locateTable } from '@datatest/core/metastore';
+import { quoteName, type Statement, targetName } from '@datatest/core/sql';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { locateTable } from '../../metastore/locate.ts';
-import { type Statement, targetName } from '../../sql/classify.ts';
-import { quoteName } from '../../sql/quote.ts';
 
 /** The catalog that these statements, which have run on `connection`, wrote to. */
 export async function writtenCatalog(

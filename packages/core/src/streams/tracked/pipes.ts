@@ -1,6 +1,6 @@
 // Node's and the Web's streams. Tracking one also tracks all that it is piped into.
 import { finished, type Readable, Stream } from 'node:stream';
-import { errorCode } from '../../errors/usage-error.ts';
+import { errorCode } from '@datatest/system';
 import type { StreamSet } from '../stream-set.ts';
 import { isWebStream, iterated, type NodeStream, type PipeDetails, PipeTask } from './pipe-task.ts';
 import { Task } from './tasks.ts';

@@ -1,12 +1,9 @@
 import { Readable } from 'node:stream';
+import { quoteName } from '@datatest/core/sql';
+import { type LazyTable, runOver, Scratch, withScratch } from '@datatest/core/table';
+import { plainRows, type Row } from '@datatest/core/values';
+import { UsageError } from '@datatest/system';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { UsageError } from '../../errors/usage-error.ts';
-import { quoteName } from '../../sql/quote.ts';
-import type { LazyTable } from '../../table/lazy-table.ts';
-import { Scratch, withScratch } from '../../table/scratch.ts';
-import { runOver } from '../../table/source.ts';
-import { plainRows } from '../../values/duckdb/plain.ts';
-import type { Row } from '../../values/value.ts';
 
 const PAGE_ROWS = 2048;
 

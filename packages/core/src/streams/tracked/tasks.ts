@@ -1,6 +1,6 @@
 // Promises, async iterables and other libraries' jobs.
 import { setImmediate } from 'node:timers';
-import { counted } from '../../errors/wording.ts';
+import { counted } from '@datatest/system';
 import { awaitTrackedPromise } from '../caller-roles.ts';
 import type { StreamSet, TestStream } from '../stream-set.ts';
 import type { Terminating } from '../types.ts';

@@ -1,14 +1,9 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { Readable, Writable } from 'node:stream';
 import { inspect } from 'node:util';
-import { UsageError } from '../../errors/usage-error.ts';
-import { counted } from '../../errors/wording.ts';
-import { createDb } from '../../metastore/database.ts';
-import { locateTable } from '../../metastore/locate.ts';
-import type { ManagedConnection } from '../../metastore/managed-connection.ts';
-import { splitName } from '../../metastore/names.ts';
-import type { TestMetastore } from '../../metastore/test-metastore.ts';
-import { isTable } from '../../table/brand.ts';
+import { createDb, locateTable, type ManagedConnection, splitName, type TestMetastore } from '@datatest/core/metastore';
+import { isTable } from '@datatest/core/table';
+import { counted, UsageError } from '@datatest/system';
 import type { StreamSet, TestStream } from '../stream-set.ts';
 import type { Terminating, WritableOptions } from '../types.ts';
 import { PipeTask } from './pipe-task.ts';

@@ -1,4 +1,4 @@
-import { decimalText as unscaledText } from '../../values/numbers.ts';
+import { decimalText as unscaledText } from '@datatest/core/values';
 import type { Decimal, Float } from './datum.ts';
 
 /** Past this, a number keeps its exponent, so that `1e999999999` in JSON costs nothing. */

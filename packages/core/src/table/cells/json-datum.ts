@@ -1,6 +1,6 @@
-import { UsageError } from '../../errors/usage-error.ts';
-import { LIMITS } from '../../schema/limits.ts';
-import { nestsTooDeep } from '../../values/parse/json-parser.ts';
+import { LIMITS } from '@datatest/core/schema';
+import { nestsTooDeep } from '@datatest/core/values';
+import { UsageError } from '@datatest/system';
 import type { Datum } from './datum.ts';
 import { parseDecimal } from './decimal.ts';
 

@@ -1,3 +1,4 @@
+import { offsetAt } from '@datatest/core/values';
 import {
   DuckDBBitValue,
   DuckDBBlobValue,
@@ -16,7 +17,6 @@ import {
   DuckDBUUIDValue,
   type DuckDBValue,
 } from '@duckdb/node-api';
-import { offsetAt } from '../../values/time-zones.ts';
 import type { Datum, Moment } from './datum.ts';
 
 export const NANOS_PER_DAY = 86_400_000_000_000n;

@@ -1,5 +1,7 @@
 // biome-ignore-all lint/complexity/useLiteralKeys: the driver keeps the parts of nested vectors private
 // It reads vectors and not the driver's values, which drop a leading byte order mark and a field named `__proto__`.
+
+import type { DataType, Field, ListType, MapType } from '@datatest/core/schema';
 import {
   type DuckDBArrayVector,
   DuckDBBlobVector,
@@ -10,7 +12,6 @@ import {
   type DuckDBValue,
   type DuckDBVector,
 } from '@duckdb/node-api';
-import type { DataType, Field, ListType, MapType } from '../../schema/data-type.ts';
 import { type Datum, is } from './datum.ts';
 import { jsonDatum } from './json-datum.ts';
 import { atWallClock, leafDatum } from './read-leaf.ts';

@@ -1,7 +1,6 @@
+import type { Schema } from '@datatest/core/schema';
+import { plainValue, shortestFloat } from '@datatest/core/values';
 import type { DuckDBMaterializedResult } from '@duckdb/node-api';
-import type { Schema } from '../../schema/data-type.ts';
-import { plainValue } from '../../values/duckdb/plain-value.ts';
-import { shortestFloat } from '../../values/numbers.ts';
 import type { Cell } from './cell.ts';
 import type { Datum } from './datum.ts';
 import { decimalText } from './decimal.ts';

@@ -1,5 +1,5 @@
-import type { Schema } from '../../schema/data-type.ts';
-import { fieldFinder } from '../../values/parse/read.ts';
+import type { Schema } from '@datatest/core/schema';
+import { fieldFinder } from '@datatest/core/values';
 import { LazyTable } from '../lazy-table.ts';
 import { type RawSource, rawRows } from '../rows-source.ts';
 import type { Scratch } from '../scratch.ts';

@@ -1,13 +1,16 @@
 // Converts a typed relation to other types without loss: by a CAST where that is safe, and otherwise value by value.
-import { UsageError } from '../../errors/usage-error.ts';
-import type { DataType, Field, Schema } from '../../schema/data-type.ts';
-import { schemaOfResult } from '../../schema/from-duckdb.ts';
-import { typeSql } from '../../schema/type-names.ts';
-import { quoteName } from '../../sql/quote.ts';
-import { plainChunk } from '../../values/duckdb/plain.ts';
-import { cellFinder } from '../../values/infer/columns.ts';
-import { INTEGER_RANGES, type IntegerName, isWithin } from '../../values/numbers.ts';
-import type { RawTable } from '../../values/raw-table.ts';
+
+import { type DataType, type Field, type Schema, schemaOfResult, typeSql } from '@datatest/core/schema';
+import { quoteName } from '@datatest/core/sql';
+import {
+  cellFinder,
+  INTEGER_RANGES,
+  type IntegerName,
+  isWithin,
+  plainChunk,
+  type RawTable,
+} from '@datatest/core/values';
+import { UsageError } from '@datatest/system';
 import type { Scratch } from '../scratch.ts';
 import { type Relation, runOver } from '../source.ts';
 import { type TypedRelation, typedRelation } from './relations.ts';

@@ -2,20 +2,28 @@
 // A file's cells are parsed straight to the target's types, so that no inferred type can lose a digit on the way.
 // Columns that the target lacks keep their stated or inferred types.
 
-import { unknownName } from '../../errors/spelling.ts';
-import { UsageError } from '../../errors/usage-error.ts';
-import type { DataType } from '../../schema/data-type.ts';
-import { schemaOfResult } from '../../schema/from-duckdb.ts';
-import { parseTypeName, typeName } from '../../schema/type-names.ts';
-import { plainBatches } from '../../values/duckdb/plain.ts';
-import { ColumnConventions } from '../../values/infer/column-conventions.ts';
-import { cellFinder, inferredField, profileColumns } from '../../values/infer/columns.ts';
-import { jsonText } from '../../values/json-text.ts';
-import { INTEGER_RANGES } from '../../values/numbers.ts';
-import { fieldFinder, type Reader, readerOf } from '../../values/parse/read.ts';
-import { describeMisfit, type RawTable, refuseRow } from '../../values/raw-table.ts';
-import { Misfit, type Notation, unwrapped, wellFormed } from '../../values/raw-value.ts';
-import type { Value } from '../../values/value.ts';
+import { type DataType, parseTypeName, schemaOfResult, typeName } from '@datatest/core/schema';
+import {
+  ColumnConventions,
+  cellFinder,
+  describeMisfit,
+  fieldFinder,
+  INTEGER_RANGES,
+  inferredField,
+  jsonText,
+  Misfit,
+  type Notation,
+  plainBatches,
+  profileColumns,
+  type RawTable,
+  type Reader,
+  readerOf,
+  refuseRow,
+  unwrapped,
+  type Value,
+  wellFormed,
+} from '@datatest/core/values';
+import { UsageError, unknownName } from '@datatest/system';
 import { type RawSource, rawRows } from '../rows-source.ts';
 import { withScratch } from '../scratch.ts';
 import type { Session } from '../session.ts';

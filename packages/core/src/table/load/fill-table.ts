@@ -1,12 +1,15 @@
-import { messageOf, UsageError } from '../../errors/usage-error.ts';
-import type { Field, Schema } from '../../schema/data-type.ts';
-import { rememberDetails, storedSchema } from '../../schema/stored.ts';
-import type { SchemaInput } from '../../schema/struct-type.ts';
-import { columnsSql, typeSql } from '../../schema/type-names.ts';
-import { quoteName } from '../../sql/quote.ts';
-import { identifierOf, type Token, tokenize } from '../../sql/tokens.ts';
-import { fieldFinder } from '../../values/parse/read.ts';
-import type { RawRow, RawTable } from '../../values/raw-table.ts';
+import {
+  columnsSql,
+  type Field,
+  rememberDetails,
+  type Schema,
+  type SchemaInput,
+  storedSchema,
+  typeSql,
+} from '@datatest/core/schema';
+import { identifierOf, quoteName, type Token, tokenize } from '@datatest/core/sql';
+import { fieldFinder, type RawRow, type RawTable } from '@datatest/core/values';
+import { messageOf, UsageError } from '@datatest/system';
 import { LazyTable } from '../lazy-table.ts';
 import { isDdl } from '../resolve-schema.ts';
 import { checkRows, type RawSource, rawRows, schemaFrom } from '../rows-source.ts';

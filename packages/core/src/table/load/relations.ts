@@ -1,14 +1,24 @@
 // Raw rows as a relation: by a schema, by inference, or by another table's types.
-import { UsageError } from '../../errors/usage-error.ts';
-import type { DataType, Field, Schema } from '../../schema/data-type.ts';
-import { typeSql } from '../../schema/type-names.ts';
-import { castableText } from '../../values/duckdb/castable.ts';
-import { ColumnConventions } from '../../values/infer/column-conventions.ts';
-import { cellFinder, inferredField, profileColumns, warnOfGuess } from '../../values/infer/columns.ts';
-import { INTEGER_RANGES } from '../../values/numbers.ts';
-import { fieldFinder, readerOf } from '../../values/parse/read.ts';
-import { describeMisfit, type RawTable, refuseRow } from '../../values/raw-table.ts';
-import { Misfit, type Notation, showRaw } from '../../values/raw-value.ts';
+
+import { type DataType, type Field, type Schema, typeSql } from '@datatest/core/schema';
+import {
+  ColumnConventions,
+  castableText,
+  cellFinder,
+  describeMisfit,
+  fieldFinder,
+  INTEGER_RANGES,
+  inferredField,
+  Misfit,
+  type Notation,
+  profileColumns,
+  type RawTable,
+  readerOf,
+  refuseRow,
+  showRaw,
+  warnOfGuess,
+} from '@datatest/core/values';
+import { UsageError } from '@datatest/system';
 import type { Scratch } from '../scratch.ts';
 import type { Session } from '../session.ts';
 import { type FittedRelation, MISFITS, type Relation } from '../source.ts';

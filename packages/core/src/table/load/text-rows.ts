@@ -1,6 +1,6 @@
-import type { Schema } from '../../schema/data-type.ts';
-import { quoteName, quoteText } from '../../sql/quote.ts';
-import { castSql } from '../../values/duckdb/castable.ts';
+import type { Schema } from '@datatest/core/schema';
+import { quoteName, quoteText } from '@datatest/core/sql';
+import { castSql } from '@datatest/core/values';
 import { appenderTarget, type Scratch } from '../scratch.ts';
 
 /** A row's cells as `castableText` gives them. */

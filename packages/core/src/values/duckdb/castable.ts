@@ -1,7 +1,6 @@
 // Plain values reach DuckDB as text that a CAST turns back exactly. That needs no function that a macro could
 // shadow, and covers the types that the driver cannot write.
-import type { DataType } from '../../schema/data-type.ts';
-import { typeSql } from '../../schema/type-names.ts';
+import { type DataType, typeSql } from '@datatest/core/schema';
 import { type Interval, parseInterval } from '../intervals.ts';
 import { jsonOfRaw } from '../raw-value.ts';
 import type { Row, Value } from '../value.ts';

@@ -1,7 +1,6 @@
-import { UsageError } from '../../errors/usage-error.ts';
-import type { DataType } from '../../schema/data-type.ts';
-import { typeSql } from '../../schema/type-names.ts';
-import { quoteName } from '../../sql/quote.ts';
+import { type DataType, typeSql } from '@datatest/core/schema';
+import { quoteName } from '@datatest/core/sql';
+import { UsageError } from '@datatest/system';
 
 /** Each nested lambda doubles the time that DuckDB takes to bind a query. */
 const MOST_NESTED_LAMBDAS = 16;

@@ -1,6 +1,6 @@
+import { LIMITS } from '@datatest/core/schema';
+import { UsageError } from '@datatest/system';
 import * as duckdb from '@duckdb/node-api';
-import { UsageError } from '../../errors/usage-error.ts';
-import { LIMITS } from '../../schema/limits.ts';
 import { isWithin } from '../numbers.ts';
 import { asObject, Misfit, misfit, wellFormed } from '../raw-value.ts';
 import { isDuckDBObject } from './plain-value.ts';

@@ -1,8 +1,5 @@
+import { LazyTable, rowsSource, type Session, withStandaloneSession } from '@datatest/core/table';
 import { describe, expect, test } from 'vitest';
-import { LazyTable } from '../../table/lazy-table.ts';
-import { rowsSource } from '../../table/rows-source.ts';
-import type { Session } from '../../table/session.ts';
-import { withStandaloneSession } from '../../table/standalone-session.ts';
 import { bindParams } from './params.ts';
 
 const query = (session: Session, sql: string, params?) =>

@@ -1,3 +1,4 @@
+import { UsageError } from '@datatest/system';
 import {
   type DuckDBDataChunk,
   type DuckDBListVector,
@@ -7,7 +8,6 @@ import {
   DuckDBTypeId,
   type DuckDBVector,
 } from '@duckdb/node-api';
-import { UsageError } from '../../errors/usage-error.ts';
 import { shortestFloat } from '../numbers.ts';
 import type { Row, Value } from '../value.ts';
 import { objectOf, plainValue } from './plain-value.ts';

@@ -1,4 +1,4 @@
-import type { Schema } from '../../schema/data-type.ts';
+import type { Schema } from '@datatest/core/schema';
 import { nonFinite } from '../numbers.ts';
 import { dateOrderShownBy } from '../parse/date-time.ts';
 import { type DecimalMark, looksLikeCode, possibleMarks } from '../parse/number-spelling.ts';

@@ -1,8 +1,7 @@
 // Which columns a raw table has, and of which types.
-import { unknownName } from '../../errors/spelling.ts';
-import { UsageError } from '../../errors/usage-error.ts';
-import type { DataType, Field, Schema } from '../../schema/data-type.ts';
-import { LIMITS } from '../../schema/limits.ts';
+
+import { type DataType, type Field, LIMITS, type Schema } from '@datatest/core/schema';
+import { UsageError, unknownName } from '@datatest/system';
 import { looksLikeCode, possibleMarks } from '../parse/number-spelling.ts';
 import { fieldFinder } from '../parse/read.ts';
 import { describeMisfit, type RawRow, type RawTable, type ReadContext, refuseRow } from '../raw-table.ts';

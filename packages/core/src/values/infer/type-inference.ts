@@ -1,7 +1,6 @@
 // Infers a type from values. Each value adds its kind to a set, and the type is the first row of WIDENINGS that covers
 // the set, or else VARCHAR. Lists, maps and structs keep one inference for each of their parts.
-import type { DataType } from '../../schema/data-type.ts';
-import { LIMITS } from '../../schema/limits.ts';
+import { type DataType, LIMITS } from '@datatest/core/schema';
 import { fitsDouble, isWithin, nonFinite } from '../numbers.ts';
 import { type DateTime, parseDateTime, parseIsoDateTime } from '../parse/date-time.ts';
 import { looksLikeCode, normalizedNumber } from '../parse/number-spelling.ts';

@@ -1,4 +1,4 @@
-import type { DataType } from '../../schema/data-type.ts';
+import type { DataType } from '@datatest/core/schema';
 import { partType } from '../json-text.ts';
 import { readerOf } from '../parse/read.ts';
 import { Misfit, type Notation, RawObject } from '../raw-value.ts';

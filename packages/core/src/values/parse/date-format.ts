@@ -1,4 +1,4 @@
-import { UsageError } from '../../errors/usage-error.ts';
+import { UsageError } from '@datatest/system';
 
 const PARTS: [tokens: RegExp, name: string, pattern: string][] = [
   [/^(y{4}|Y{4}|u{4}|%Y)$/, 'year', '\\d{4}'],

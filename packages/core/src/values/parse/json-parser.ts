@@ -1,5 +1,5 @@
 // `JSON.parse` will not do: it rounds numbers, hides a repeated key, and refuses the NaN that Python writes.
-import { LIMITS } from '../../schema/limits.ts';
+import { LIMITS } from '@datatest/core/schema';
 import { misfit, RawNumber, RawObject } from '../raw-value.ts';
 
 /** A syntax error whose message quotes no values, as they may be redacted. */

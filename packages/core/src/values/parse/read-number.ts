@@ -1,4 +1,4 @@
-import type { DecimalType } from '../../schema/data-type.ts';
+import type { DecimalType } from '@datatest/core/schema';
 import {
   decimalText,
   type Exact,

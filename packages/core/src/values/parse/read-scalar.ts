@@ -1,4 +1,4 @@
-import type { DecimalType, EnumType, ScalarType } from '../../schema/data-type.ts';
+import type { DecimalType, EnumType, ScalarType } from '@datatest/core/schema';
 import { objectOf } from '../duckdb/plain-value.ts';
 import { intervalText, parseInterval } from '../intervals.ts';
 import { fitsDouble, plainInteger } from '../numbers.ts';

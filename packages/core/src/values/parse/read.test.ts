@@ -1,10 +1,8 @@
+import { parseTypeName } from '@datatest/core/schema';
+import { LazyTable, rowsSource, withScratch } from '@datatest/core/table';
 import { dateValue, decimalValue } from '@duckdb/node-api';
 import { describe, expect, test } from 'vitest';
-import { columnsOf, FileBench } from '../../fixtures/testing/file-bench.ts';
-import { parseTypeName } from '../../schema/type-names.ts';
-import { LazyTable } from '../../table/lazy-table.ts';
-import { rowsSource } from '../../table/rows-source.ts';
-import { withScratch } from '../../table/scratch.ts';
+import { columnsOf, FileBench } from '../../formats/testing/file-bench.ts';
 import { plainRows } from '../duckdb/plain.ts';
 import { Misfit } from '../raw-value.ts';
 import { readerOf } from './read.ts';

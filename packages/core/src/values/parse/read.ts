@@ -1,7 +1,14 @@
 // Reads a raw value as a type. A value that would lose anything is a Misfit.
-import { unknownName } from '../../errors/spelling.ts';
-import type { DataType, Field, ListType, MapType, StructOrUnionType } from '../../schema/data-type.ts';
-import { typeName } from '../../schema/type-names.ts';
+
+import {
+  type DataType,
+  type Field,
+  type ListType,
+  type MapType,
+  type StructOrUnionType,
+  typeName,
+} from '@datatest/core/schema';
+import { unknownName } from '@datatest/system';
 import { dateText, splitTicks, timestampText } from '../calendar.ts';
 import { castableText } from '../duckdb/castable.ts';
 import { objectOf } from '../duckdb/plain-value.ts';

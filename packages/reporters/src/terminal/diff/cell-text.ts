@@ -1,5 +1,5 @@
 // The HTML report's page uses this file too, so it imports nothing of Node.
-import type { Cell } from '@datatest/core/types';
+import type { Cell } from '@datatest/core/compare';
 
 const SHORT_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 const UNSEEN = /(?! )[\p{C}\p{Z}\p{Default_Ignorable_Code_Point}\u2800]/gu;

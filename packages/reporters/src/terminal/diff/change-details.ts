@@ -1,4 +1,4 @@
-import type { CellChange, DiffColumn, DiffRow } from '@datatest/core/types';
+import type { CellChange, DiffColumn, DiffRow } from '@datatest/core/compare';
 import { counted } from '../../counts.ts';
 import { escapeText, nameText } from './cell-text.ts';
 import { changedTexts, differingParts } from './changed-text.ts';

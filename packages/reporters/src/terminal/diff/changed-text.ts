@@ -1,6 +1,6 @@
 // Shows where two long texts differ. Their shared start and end are cut off, the middles are diffed by word, and the
 // shared segments are shortened until both lines fit.
-import type { Cell } from '@datatest/core/types';
+import type { Cell } from '@datatest/core/compare';
 import { diffWordsWithSpace } from 'diff';
 import { cellText, escapeCharacter } from './cell-text.ts';
 import { type Canvas, clip, clipStart, fits, widthOf } from './layout.ts';

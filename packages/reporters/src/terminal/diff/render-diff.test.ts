@@ -1,19 +1,21 @@
 // `npx vitest run terminal/diff -u` writes the golden files anew. Read them before committing.
 import { stripVTControlCharacters } from 'node:util';
-import { type CheckedTable, openCheckedTable } from '@datatest/core/compare/checks/checked-table';
-import { checkEqualColumns } from '@datatest/core/compare/checks/equal-columns';
-import { checkReferences, checkUnique } from '@datatest/core/compare/checks/key-checks';
-import { checkPredicate } from '@datatest/core/compare/checks/predicate';
-import { checkEmpty, checkNoNulls, checkRowCount, checkSorted } from '@datatest/core/compare/checks/row-checks';
-import { checkSchema } from '@datatest/core/compare/checks/schema-check';
-import type { TableDiff } from '@datatest/core/compare/diff-data';
-import type { CompareOptions } from '@datatest/core/compare/options';
-import { settingsOf } from '@datatest/core/compare/settings';
-import { comparing, type Given, sourceOf } from '@datatest/core/compare/testing/comparing';
-import type { Verdict } from '@datatest/core/compare/verdict';
-import { previewOf } from '@datatest/core/table/preview';
+import { type CompareOptions, settingsOf, type TableDiff, type Verdict } from '@datatest/core/compare';
+import { previewOf } from '@datatest/core/table';
 import stringWidth from 'string-width';
 import { expect, test } from 'vitest';
+import { type CheckedTable, openCheckedTable } from '../../../../core/src/compare/checks/checked-table.ts';
+import { checkEqualColumns } from '../../../../core/src/compare/checks/equal-columns.ts';
+import { checkReferences, checkUnique } from '../../../../core/src/compare/checks/key-checks.ts';
+import { checkPredicate } from '../../../../core/src/compare/checks/predicate.ts';
+import {
+  checkEmpty,
+  checkNoNulls,
+  checkRowCount,
+  checkSorted,
+} from '../../../../core/src/compare/checks/row-checks.ts';
+import { checkSchema } from '../../../../core/src/compare/checks/schema-check.ts';
+import { comparing, type Given, sourceOf } from '../../../../core/src/compare/testing/comparing.ts';
 import { renderDiff } from './render-diff.ts';
 import { renderPreview } from './render-preview.ts';
 

@@ -1,4 +1,4 @@
-import type { DiffColumn, DiffRow, TableDiff } from '@datatest/core/types';
+import type { DiffColumn, DiffRow, TableDiff } from '@datatest/core/compare';
 import { counted, withCommas } from '../../counts.ts';
 import { escapeText, nameText } from './cell-text.ts';
 import { arrow } from './change-details.ts';

@@ -1,4 +1,4 @@
-import type { Cell, TablePreview } from '@datatest/core/types';
+import type { Cell, TablePreview } from '@datatest/core/compare';
 import { counted, withCommas } from '../../counts.ts';
 import { cellText, escapeText, nameText } from './cell-text.ts';
 import { canvasOf, clip, GAP, padEnd, padStart, type RenderOptions, widthOf, wrap } from './layout.ts';

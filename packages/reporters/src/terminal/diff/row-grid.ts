@@ -1,4 +1,4 @@
-import type { CellChange, DiffColumn, DiffRow, TableDiff } from '@datatest/core/types';
+import type { CellChange, DiffColumn, DiffRow, TableDiff } from '@datatest/core/compare';
 import { counted } from '../../counts.ts';
 import { cellText, nameText } from './cell-text.ts';
 import { arrow, changeDetails } from './change-details.ts';

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { SchemaNode, SchemaSide } from '@datatest/core/types';
+import type { SchemaNode, SchemaSide } from '@datatest/core/compare';
 import { counted } from '../../counts.ts';
 import { escapeText, nameText } from './cell-text.ts';
 import { changeLines } from './change-details.ts';

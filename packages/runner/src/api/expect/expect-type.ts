@@ -1,4 +1,4 @@
-import type { Table } from '@datatest/core/table/types';
+import type { Table } from '@datatest/core/table';
 import type { AsymmetricMatchers, MatcherContext, Matchers } from 'expect';
 import type { TableMatchers } from './table-matchers-type.ts';
 

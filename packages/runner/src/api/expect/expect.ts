@@ -1,8 +1,8 @@
 // `expect(value)` gives a proxy that collects `.not`, `.resolves` and `.rejects` in a chain. The matcher's name then
 // decides who runs it: a table check, `toPass`, a custom matcher or one of Jest's.
-import { Misuse, UsageError } from '@datatest/core/errors/usage-error';
-import { checkFunction, flag, listOf, milliseconds, object, text } from '@datatest/core/errors/validators';
-import { isTable } from '@datatest/core/table/brand';
+
+import { isTable } from '@datatest/core/table';
+import { checkFunction, flag, listOf, Misuse, milliseconds, object, text, UsageError } from '@datatest/system';
 import type { Tester } from 'expect';
 import { AssertionFailure } from '../../report-error.ts';
 import { maybeRunningTest, runningTest } from '../../worker/context.ts';

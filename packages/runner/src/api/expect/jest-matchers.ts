@@ -1,7 +1,6 @@
 import { createRequire } from 'node:module';
-import { unknownName } from '@datatest/core/errors/spelling';
-import { Misuse } from '@datatest/core/errors/usage-error';
-import { isTable } from '@datatest/core/table/brand';
+import { isTable } from '@datatest/core/table';
+import { Misuse, unknownName } from '@datatest/system';
 import type { Expect as JestExpect, MatcherContext, Tester, TesterContext } from 'expect';
 import type { Chain, CustomMatchers } from './chain.ts';
 import { customMatcherNames, customTesters, findCustomMatcher } from './custom-matchers.ts';

@@ -1,6 +1,7 @@
 // A Table or a promise shows none of its content to Jest's matchers, so a comparison with one could never fail.
-import { Misuse } from '@datatest/core/errors/usage-error';
-import { isTable } from '@datatest/core/table/brand';
+
+import { isTable } from '@datatest/core/table';
+import { Misuse } from '@datatest/system';
 
 /** Matchers that say something true of a Table or a promise itself. `toBeNil` is jest-extended's. */
 export const IDENTITY_MATCHERS = /^toBe(InstanceOf|Defined|Undefined|Null|Nil)?$/;

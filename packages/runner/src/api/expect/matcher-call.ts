@@ -1,11 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { CheckRequest } from '@datatest/core/compare/checks/request';
-import { namesOf, type OptionName, type TableDefaults, validateOptions } from '@datatest/core/compare/options';
-import { withRedaction } from '@datatest/core/compare/redaction';
-import { settingsOf } from '@datatest/core/compare/settings';
-import type { Verdict } from '@datatest/core/compare/verdict';
-import { Misuse, UsageError } from '@datatest/core/errors/usage-error';
-import type { LazyTable } from '@datatest/core/table/lazy-table';
+import {
+  type CheckRequest,
+  namesOf,
+  type OptionName,
+  settingsOf,
+  type TableDefaults,
+  type Verdict,
+  validateOptions,
+  withRedaction,
+} from '@datatest/core/compare';
+import type { LazyTable } from '@datatest/core/table';
+import { Misuse, UsageError } from '@datatest/system';
 import type { RunningTest } from '../../worker/context.ts';
 
 const PAUSES = [20, 50, 100, 250, 500];

@@ -1,7 +1,7 @@
 // `expect.poll` and `toPass`.
-import { Misuse, messageOf } from '@datatest/core/errors/usage-error';
-import { checkFunction, listOf, milliseconds, object } from '@datatest/core/errors/validators';
-import { isTable } from '@datatest/core/table/brand';
+
+import { isTable } from '@datatest/core/table';
+import { checkFunction, listOf, Misuse, messageOf, milliseconds, object } from '@datatest/system';
 import { AssertionFailure } from '../../report-error.ts';
 import { maybeRunningTest } from '../../worker/context.ts';
 import { refuseGenerator } from '../generators.ts';

@@ -1,9 +1,8 @@
 import { inspect } from 'node:util';
-import { TABLE_CHECKS, type TableCheck } from '@datatest/core/compare/assertions';
-import type { Verdict } from '@datatest/core/compare/verdict';
-import { Misuse } from '@datatest/core/errors/usage-error';
-import { isTable } from '@datatest/core/table/brand';
-import { formatDiff } from '@datatest/reporters/on-demand';
+import { TABLE_CHECKS, type TableCheck, type Verdict } from '@datatest/core/compare';
+import { isTable } from '@datatest/core/table';
+import { formatDiff } from '@datatest/reporters';
+import { Misuse } from '@datatest/system';
 import { AssertionFailure } from '../../report-error.ts';
 import { runningTest } from '../../worker/context.ts';
 import type { Chain } from './chain.ts';

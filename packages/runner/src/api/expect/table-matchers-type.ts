@@ -8,9 +8,9 @@ import type {
   SatisfyOptions,
   SchemaOptions,
   SortedOptions,
-} from '@datatest/core/compare/options';
-import type { SchemaInput } from '@datatest/core/schema/struct-type';
-import type { RowsInput, Table } from '@datatest/core/table/types';
+} from '@datatest/core/compare';
+import type { SchemaInput } from '@datatest/core/schema';
+import type { RowsInput, Table } from '@datatest/core/table';
 
 /** What `expect(table)` can check. Await each one. A check on each row fails on an empty table, unless `allowEmpty`. */
 export interface TableMatchers {

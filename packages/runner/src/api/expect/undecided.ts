@@ -1,5 +1,5 @@
 // The rule for negation: only a verdict can be inverted. Whatever else a matcher throws fails with and without `.not`.
-import { Misuse } from '@datatest/core/errors/usage-error';
+import { Misuse } from '@datatest/system';
 
 const undecided = new WeakSet<object>();
 

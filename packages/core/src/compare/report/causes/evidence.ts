@@ -1,5 +1,5 @@
-import { listed } from '../../../errors/wording.ts';
-import type { Datum } from '../../../table/cells/datum.ts';
+import type { Datum } from '@datatest/core/table';
+import { listed } from '@datatest/system';
 import type { Both } from '../../both.ts';
 import type { ComparedColumn } from '../../compared-columns.ts';
 import type { Cause } from '../../diff-data.ts';

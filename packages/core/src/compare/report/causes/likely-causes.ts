@@ -1,6 +1,5 @@
-import { typeName } from '../../../schema/type-names.ts';
-import { type Datum, is } from '../../../table/cells/datum.ts';
-import { cellForMessage, cellOf } from '../../../table/cells/to-cell.ts';
+import { typeName } from '@datatest/core/schema';
+import { cellForMessage, cellOf, type Datum, is } from '@datatest/core/table';
 import { both, otherSide, SIDES } from '../../both.ts';
 import type { Cause, SchemaNode } from '../../diff-data.ts';
 import { equal } from '../../equality/equal.ts';

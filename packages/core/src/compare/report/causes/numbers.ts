@@ -1,7 +1,6 @@
-import { counted } from '../../../errors/wording.ts';
-import { typeName } from '../../../schema/type-names.ts';
-import { type Datum, is, isNumeric } from '../../../table/cells/datum.ts';
-import { toNumber } from '../../../table/cells/decimal.ts';
+import { typeName } from '@datatest/core/schema';
+import { type Datum, is, isNumeric, toNumber } from '@datatest/core/table';
+import { counted } from '@datatest/system';
 import { type Both, both, otherSide, SIDES, type SideName } from '../../both.ts';
 import type { Cause } from '../../diff-data.ts';
 import { formatOptions, type OptionStyle } from '../option-hints.ts';

@@ -1,6 +1,5 @@
-import { counted, listed } from '../../../errors/wording.ts';
-import type { Datum, Row } from '../../../table/cells/datum.ts';
-import { cellForMessage, cellOf, REDACTED } from '../../../table/cells/to-cell.ts';
+import { cellForMessage, cellOf, type Datum, REDACTED, type Row } from '@datatest/core/table';
+import { counted, listed } from '@datatest/system';
 import type { SideName } from '../../both.ts';
 import type { Cause } from '../../diff-data.ts';
 import type { Findings } from '../../findings.ts';

@@ -1,5 +1,5 @@
-import { durationText } from '../../../errors/wording.ts';
-import { is } from '../../../table/cells/datum.ts';
+import { is } from '@datatest/core/table';
+import { durationText } from '@datatest/system';
 import type { Cause } from '../../diff-data.ts';
 import { about, type Evidence, explainedBy } from './evidence.ts';
 

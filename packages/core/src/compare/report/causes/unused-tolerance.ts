@@ -1,4 +1,4 @@
-import { typeName } from '../../../schema/type-names.ts';
+import { typeName } from '@datatest/core/schema';
 import type { Cause } from '../../diff-data.ts';
 import { equal } from '../../equality/equal.ts';
 import { ruleFor } from '../../equality/rule.ts';

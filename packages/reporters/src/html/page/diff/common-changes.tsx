@@ -1,4 +1,4 @@
-import type { CommonChange, TableDiff } from '@datatest/core/types';
+import type { CommonChange, TableDiff } from '@datatest/core/compare';
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { withCommas } from '../../../counts.ts';

@@ -1,4 +1,4 @@
-import type { Cell, DiffRow, TableDiff } from '@datatest/core/types';
+import type { Cell, DiffRow, TableDiff } from '@datatest/core/compare';
 import { expect, test } from 'vitest';
 import { csvOf } from './csv.ts';
 

@@ -1,4 +1,4 @@
-import type { Cell, DiffRow, TableDiff } from '@datatest/core/types';
+import type { Cell, DiffRow, TableDiff } from '@datatest/core/compare';
 import { cellOf, sidesOf } from '../grid/rows.ts';
 import { scalarText, unwrapped } from '../values/cells.ts';
 import { jsonOf } from '../values/literals.ts';

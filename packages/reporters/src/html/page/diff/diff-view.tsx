@@ -1,4 +1,4 @@
-import type { TableDiff } from '@datatest/core/types';
+import type { TableDiff } from '@datatest/core/compare';
 import type { ComponentChildren, JSX } from 'preact';
 import { escapeText } from '../../../terminal/diff/cell-text.ts';
 import type { Route } from '../route.ts';

@@ -1,4 +1,4 @@
-import type { TableDiff, TablePreview } from '@datatest/core/types';
+import type { TableDiff, TablePreview } from '@datatest/core/compare';
 import type { JSX } from 'preact';
 import { counted, withCommas } from '../../../counts.ts';
 import { download } from '../download.ts';

@@ -1,4 +1,4 @@
-import type { DiffColumn, TableDiff } from '@datatest/core/types';
+import type { DiffColumn, TableDiff } from '@datatest/core/compare';
 import type { JSX } from 'preact';
 import { withCommas } from '../../../counts.ts';
 import { nameText } from '../../../terminal/diff/cell-text.ts';

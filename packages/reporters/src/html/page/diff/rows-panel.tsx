@@ -1,4 +1,4 @@
-import type { TableDiff } from '@datatest/core/types';
+import type { TableDiff } from '@datatest/core/compare';
 import type { JSX } from 'preact';
 import { useMemo, useRef } from 'preact/hooks';
 import { counted, withCommas } from '../../../counts.ts';

@@ -1,4 +1,4 @@
-import type { SchemaNode } from '@datatest/core/types';
+import type { SchemaNode } from '@datatest/core/compare';
 import type { ComponentChildren, JSX } from 'preact';
 import { counted } from '../../../counts.ts';
 import { escapeText, nameText } from '../../../terminal/diff/cell-text.ts';

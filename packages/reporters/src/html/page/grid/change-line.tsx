@@ -1,4 +1,4 @@
-import type { Cell, CellChange } from '@datatest/core/types';
+import type { Cell, CellChange } from '@datatest/core/compare';
 import type { JSX } from 'preact';
 import { withCommas } from '../../../counts.ts';
 import { escapeText } from '../../../terminal/diff/cell-text.ts';

@@ -1,4 +1,4 @@
-import type { Cell, DiffColumn, TableDiff } from '@datatest/core/types';
+import type { Cell, DiffColumn, TableDiff } from '@datatest/core/compare';
 import { inlineText, isNumericType, widthOf } from '../values/cells.ts';
 import { summarizeChange } from './change-line.tsx';
 

@@ -1,4 +1,4 @@
-import type { DiffRow } from '@datatest/core/types';
+import type { DiffRow } from '@datatest/core/compare';
 import type { ComponentChildren, CSSProperties, JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { counted, withCommas } from '../../../counts.ts';

@@ -1,4 +1,4 @@
-import type { CellChange, DiffColumn, DiffRow } from '@datatest/core/types';
+import type { CellChange, DiffColumn, DiffRow } from '@datatest/core/compare';
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { counted } from '../../../counts.ts';

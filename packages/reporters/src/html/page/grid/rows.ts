@@ -1,4 +1,4 @@
-import type { Cell, CellChange, DiffRow, TableDiff } from '@datatest/core/types';
+import type { Cell, CellChange, DiffRow, TableDiff } from '@datatest/core/compare';
 import { cellText } from '../../../terminal/diff/cell-text.ts';
 import type { Route } from '../route.ts';
 import { compareCells } from '../values/cells.ts';

@@ -1,4 +1,4 @@
-import type { Cell } from '@datatest/core/types';
+import type { Cell } from '@datatest/core/compare';
 import { expect, test } from 'vitest';
 import { compareCells, containerOf, scalarText } from './cells.ts';
 

@@ -1,4 +1,4 @@
-import type { Cell } from '@datatest/core/types';
+import type { Cell } from '@datatest/core/compare';
 import { cellText, nameText } from '../../../terminal/diff/cell-text.ts';
 
 const WIDE = /[\u1100-\u115f\u2e80-\ud7a3\uf900-\ufaff\uff00-\uff60]/g;

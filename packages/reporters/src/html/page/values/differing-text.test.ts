@@ -1,4 +1,4 @@
-import type { Cell } from '@datatest/core/types';
+import type { Cell } from '@datatest/core/compare';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { differs, lookAlikeNote, segmentsOf } from './differing-text.ts';

@@ -1,4 +1,4 @@
-import type { Cell } from '@datatest/core/types';
+import type { Cell } from '@datatest/core/compare';
 import { diffArrays } from 'diff';
 import { escapeText } from '../../../terminal/diff/cell-text.ts';
 import { isRedacted, scalarText, unwrapped } from './cells.ts';

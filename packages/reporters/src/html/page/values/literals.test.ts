@@ -1,5 +1,5 @@
 import { runInThisContext } from 'node:vm';
-import type { Cell, TablePreview } from '@datatest/core/types';
+import type { Cell, TablePreview } from '@datatest/core/compare';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ndjsonOf, typeScriptOf } from './literals.ts';

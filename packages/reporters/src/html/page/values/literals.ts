@@ -1,5 +1,5 @@
 // Rows as text to paste into a test or a fixture, in the forms that datatest reads back without loss.
-import type { Cell, TablePreview } from '@datatest/core/types';
+import type { Cell, TablePreview } from '@datatest/core/compare';
 import { escapeText } from '../../../terminal/diff/cell-text.ts';
 import { isRedacted } from './cells.ts';
 

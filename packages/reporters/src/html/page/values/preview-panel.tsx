@@ -1,4 +1,4 @@
-import type { TablePreview } from '@datatest/core/types';
+import type { TablePreview } from '@datatest/core/compare';
 import type { ComponentChildren, JSX } from 'preact';
 import { counted } from '../../../counts.ts';
 import { Panel, Scroller } from '../ui/panel.tsx';

@@ -1,4 +1,4 @@
-import type { Cell } from '@datatest/core/types';
+import type { Cell } from '@datatest/core/compare';
 import type { ComponentChildren, JSX } from 'preact';
 import { counted } from '../../../counts.ts';
 import { escapeText } from '../../../terminal/diff/cell-text.ts';

@@ -1,18 +1,16 @@
 import { existsSync } from 'node:fs';
-import { COMPARE_OPTIONS } from '@datatest/core/compare/options';
 import {
+  COMPARE_OPTIONS,
   checkSnapshot,
   draftSnapshot,
   readSnapshot,
   refuseNewer,
   type SnapshotContent,
   storeSnapshot,
-} from '@datatest/core/compare/snapshot';
-import type { Verdict } from '@datatest/core/compare/verdict';
-import { shown } from '@datatest/core/errors/short-path';
-import { Misuse, UsageError } from '@datatest/core/errors/usage-error';
-import { isObject } from '@datatest/core/errors/validators';
-import { schemaPathOf } from '@datatest/core/fixtures/sidecars';
+  type Verdict,
+} from '@datatest/core/compare';
+import { schemaPathOf } from '@datatest/core/formats';
+import { isObject, Misuse, shown, UsageError } from '@datatest/system';
 import { MatcherCall, type MatcherContext } from '../matcher-call.ts';
 import { currentTry, whenTryPasses } from '../tries.ts';
 import { type Claim, claimSnapshot, findClaim } from './snapshot-claims.ts';

@@ -4,8 +4,8 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { SnapshotContent } from '@datatest/core/compare/snapshot';
-import { schemaPathOf } from '@datatest/core/fixtures/sidecars';
+import type { SnapshotContent } from '@datatest/core/compare';
+import { schemaPathOf } from '@datatest/core/formats';
 import { workerContext } from '../../../worker/context.ts';
 import { foldCase } from './snapshot-path.ts';
 
