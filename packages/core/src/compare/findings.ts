@@ -1,4 +1,4 @@
-import type { Datum, Row } from '@datatest/core/table';
+import { type Datum, is, type Row } from '@datatest/core/table';
 import type { Both, SideName } from './both.ts';
 import type { RowCounts } from './diff-data.ts';
 import { equal } from './equality/equal.ts';
@@ -112,13 +112,9 @@ export class Findings {
 
   addChange(column: number, change: Change): void {
     const changes = this.changes[column] as Map<string, Change>;
-    const key = [change.expected, change.actual]
-      .map((datum) =>
-        typeof datum === 'object' && datum?.kind === 'misfit'
-          ? `!${exactKey(datum.written, EXACT)}`
-          : exactKey(datum, EXACT),
-      )
-      .join('');
+    const keyOf = (datum: Datum): string =>
+      is(datum, 'misfit') ? `!${exactKey(datum.written, EXACT)}` : exactKey(datum, EXACT);
+    const key = keyOf(change.expected) + keyOf(change.actual);
     const known = changes.get(key);
     if (known) known.count += change.count;
     else if (changes.size < MAX_DISTINCT_CHANGES) changes.set(key, change);

@@ -184,21 +184,13 @@ async function sampleOf(
   const places = Array.from({ length: positional ? result.chunkCount : 0 }, (_, at) =>
     result.getChunk(at).getColumnValues(side.schema.length),
   ).flat();
-  const rows = cellRows(result, side.schema, (name) => isRedacted(settings, name), excerptOf).map((cells, at) => ({
-    cells,
-    at,
-    columns: [],
-  }));
-  return chooseSample(
-    [rows],
-    limit,
-    ({ cells, at }) => ({
-      kind: 'offending',
-      cells,
-      ...(positional && { position: { actual: Number(places[at]) + 1 } }),
-    }),
-    (a, b) => a.at - b.at,
-  );
+  const rows = cellRows(result, side.schema, (name) => isRedacted(settings, name), excerptOf);
+  const draw = ({ at }: { at: number; columns?: number[] }): DiffRow => ({
+    kind: 'offending',
+    cells: rows[at] ?? [],
+    ...(positional && { position: { actual: Number(places[at]) + 1 } }),
+  });
+  return chooseSample([rows.map((_, at) => ({ at }))], limit, draw, (a, b) => a.at - b.at);
 }
 
 /** `id = 1, region = "EU"` for each row of a query that starts with the subject's columns. */

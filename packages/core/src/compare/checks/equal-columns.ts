@@ -95,10 +95,7 @@ async function remoteFindings(comparison: Comparison, remote: RemoteTable, index
     test,
     settings.options.maxDiffRows ?? REPORT_ROWS,
   );
-  const findings = newFindings(
-    comparison,
-    both(() => count),
-  );
+  const findings = newFindings(comparison, { actual: count, expected: count });
   findings.key = comparison.key;
   findings.changed = findings.mismatches[at] = offending;
   if (!sample) return findings;
@@ -110,10 +107,7 @@ async function remoteFindings(comparison: Comparison, remote: RemoteTable, index
 }
 
 async function findingsOf(comparison: Comparison, count: number): Promise<Findings> {
-  const findings = newFindings(
-    comparison,
-    both(() => count),
-  );
+  const findings = newFindings(comparison, { actual: count, expected: count });
   findings.key = comparison.key;
   findings.positional = true;
   if (comparison.sides.actual.sql === undefined) {

@@ -32,25 +32,12 @@ export function equal(actual: Datum, expected: Datum, rule: EqualityRule): boole
     const inMillis = (units: bigint): Decimal => ({ kind: 'decimal', units, scale: 6 });
     return a.family === e.family && withinExactly(inMillis(a.nanos), inMillis(e.nanos), rule.millis, 0);
   }
-  if (a.kind === 'list' && e.kind === 'list') return sameBag(a.items, e.items, valueEquivalence(rule));
+  if (a.kind === 'list' && e.kind === 'list') return sameBag(a.items.map(alone), e.items.map(alone), [rule]);
   if (a.kind === 'struct' && e.kind === 'struct') {
     return pairwise(sortedFields(a), sortedFields(e), (x, y) => x[0] === y[0] && equal(x[1], y[1], rule));
   }
-  if (a.kind === 'map' && e.kind === 'map') {
-    const entryRows = (entries: Datum[][]): Row[] => entries.map((values, position) => ({ values, position }));
-    return sameBag(entryRows(a.entries), entryRows(e.entries), rowEquivalence([rule, rule]));
-  }
+  if (a.kind === 'map' && e.kind === 'map') return sameBag(a.entries, e.entries, [rule, rule]);
   return exactKey(a, rule) === exactKey(e, rule);
-}
-
-function valueEquivalence(rule: EqualityRule): Equivalence<Datum> {
-  return {
-    tolerant: rule.tolerant,
-    exactKey: (datum) => exactKey(datum, rule),
-    shapeKey: (datum) => shapeKey(datum, rule),
-    coordinates: (datum) => addCoordinates(datum, rule, []),
-    equal: (a, e) => equal(a, e, rule),
-  };
 }
 
 /** Rows under a rule for each column. `columns` are the ones that count, with those to sort by first. */
@@ -95,6 +82,10 @@ function pairwise<T>(a: T[], e: T[], same: (a: T, e: T) => boolean): boolean {
   return a.length === e.length && a.every((item, index) => same(item, e[index] as T));
 }
 
-function sameBag<T>(a: T[], e: T[], equivalence: Equivalence<T>): boolean {
-  return a.length === e.length && matchItems(a, e, equivalence).expected.length === 0;
+const alone = (item: Datum): Datum[] => [item];
+
+/** Whether two lists of tuples pair one to one, in any order. */
+function sameBag(a: Datum[][], e: Datum[][], rules: EqualityRule[]): boolean {
+  const rows = (tuples: Datum[][]): Row[] => tuples.map((values, position) => ({ values, position }));
+  return a.length === e.length && matchItems(rows(a), rows(e), rowEquivalence(rules)).expected.length === 0;
 }

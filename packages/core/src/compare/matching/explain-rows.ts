@@ -38,10 +38,7 @@ export function joinHints(comparison: Comparison): KeyHints {
 
 /** The findings for two whole tables. `left` is what matching them in any order left over. */
 export function explainTables(comparison: Comparison, rows: Both<Row[]>, left: Both<Row[]>): Findings {
-  const findings = newFindings(
-    comparison,
-    both((side) => rows[side].length),
-  );
+  const findings = newFindings(comparison, { actual: rows.actual.length, expected: rows.expected.length });
   const hints = keyHints(comparison, rows);
   if (comparison.settings.options.checkRowOrder) addInOrder(comparison, findings, rows, hints);
   else addUnmatched(comparison, findings, left, hints);

@@ -14,11 +14,11 @@
 import { fn } from '@datatest/core/sql';
 import type { Row } from '@datatest/core/table';
 import { withCommas } from '@datatest/system';
-import { both, SIDES, type SideName } from '../both.ts';
+import { SIDES, type SideName } from '../both.ts';
 import type { Comparison } from '../comparison.ts';
 import { rowEquivalence } from '../equality/equal.ts';
 import type { Findings } from '../findings.ts';
-import { addInOrder, joinHints, keyHints, keyOf, newFindings } from '../matching/explain-rows.ts';
+import { addInOrder, joinHints, keyHints, keyOf } from '../matching/explain-rows.ts';
 import { numbered, SqlContext } from './context.ts';
 import { compareInAnyOrder } from './in-any-order.ts';
 import { addUnpaired } from './pair-leftovers.ts';
@@ -36,23 +36,17 @@ export async function compareInSql(comparison: Comparison): Promise<Findings> {
   }
 }
 
-function positionalFindings({ comparison, tables }: SqlContext): Findings {
-  const findings = newFindings(
-    comparison,
-    both((side) => tables[side].count),
-  );
-  findings.key = keyOf(comparison, joinHints(comparison));
+function positionalFindings(ctx: SqlContext): Findings {
+  const findings = ctx.newFindings();
+  findings.key = keyOf(ctx.comparison, joinHints(ctx.comparison));
   findings.positional = true;
   return findings;
 }
 
-function compareCounts({ comparison, tables }: SqlContext): Findings {
-  const findings = newFindings(
-    comparison,
-    both((side) => tables[side].count),
-  );
-  const shared = Math.min(tables.actual.count, tables.expected.count);
-  for (const side of SIDES) findings.addUnpaired(side, [], tables[side].count - shared);
+function compareCounts(ctx: SqlContext): Findings {
+  const findings = ctx.newFindings();
+  const shared = Math.min(findings.totals.actual, findings.totals.expected);
+  for (const side of SIDES) findings.addUnpaired(side, [], findings.totals[side] - shared);
   return findings;
 }
 

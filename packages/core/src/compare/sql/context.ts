@@ -3,6 +3,8 @@ import { appenderTarget, type Row } from '@datatest/core/table';
 import type { DuckDBValue } from '@duckdb/node-api';
 import { type Both, both, SIDES, type SideName } from '../both.ts';
 import { type Comparison, type Layout, readRows } from '../comparison.ts';
+import type { Findings } from '../findings.ts';
+import { newFindings } from '../matching/explain-rows.ts';
 import { misfitColumns } from '../open-sides.ts';
 import { stableSql } from '../side.ts';
 import { type SqlForm, UNKNOWN } from './leaf-forms.ts';
@@ -67,6 +69,10 @@ export class SqlContext {
 
   get exactColumns(): number[] {
     return this.all.filter((at) => this.form(at).exact);
+  }
+
+  newFindings(): Findings {
+    return newFindings(this.comparison, { actual: this.tables.actual.count, expected: this.tables.expected.count });
   }
 
   form(column: number): SqlForm {

@@ -3,7 +3,7 @@ import type { Datum } from '@datatest/core/table';
 import { type Both, both, SIDES } from '../both.ts';
 import { matchRows } from '../comparison.ts';
 import type { Findings } from '../findings.ts';
-import { addUnmatched, joinHints, type KeyHints, keyHints, keyOf, newFindings } from '../matching/explain-rows.ts';
+import { addUnmatched, joinHints, type KeyHints, keyHints, keyOf } from '../matching/explain-rows.ts';
 import { inBlocks, matchBlocks } from './blocks.ts';
 import { isSelective, matchByKey, type Unmatched } from './by-key.ts';
 import { cancelIdentical } from './cancel.ts';
@@ -14,11 +14,8 @@ import { countPairs, type Pairs } from './pairs.ts';
 
 /** Runs the steps that compare-in-sql.ts describes. */
 export async function compareInAnyOrder(ctx: SqlContext): Promise<Findings> {
-  const { comparison, tables } = ctx;
-  const findings = newFindings(
-    comparison,
-    both((side) => tables[side].count),
-  );
+  const { comparison } = ctx;
+  const findings = ctx.newFindings();
   const hints = joinHints(comparison);
   findings.key = keyOf(comparison, hints);
   const rest = await joinIfPossible(ctx, findings.key, hints);
