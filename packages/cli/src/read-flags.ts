@@ -1,12 +1,8 @@
-// The flags of the commands that read one data file.
-import { existsSync, statSync } from 'node:fs';
-import { resolve } from 'node:path';
-import { checkedOptions, type FileSettings, readSchemaFile, sidecarsOf, sourceOfFiles } from '@datatest/core/formats';
-import { toStructType } from '@datatest/core/schema';
+import { commandFileSource, type FileSettings } from '@datatest/core/formats';
 import { duckdbReason } from '@datatest/core/sql';
 import { type StandaloneSessionOptions, silentObserver, type TableSource } from '@datatest/core/table';
 import { escapeLines } from '@datatest/reporters';
-import { shown, UsageError } from '@datatest/system';
+import { UsageError } from '@datatest/system';
 import { type Command, InvalidArgumentError } from 'commander';
 
 export interface ReadFlags extends Omit<FileSettings, 'format'> {
@@ -44,17 +40,8 @@ export function parseCount(text: string): number {
   return Number(text);
 }
 
-export async function sourceFromFlags(
-  path: string,
-  { schema, inputFormat, timeZone, ...settings }: ReadFlags,
-): Promise<TableSource> {
-  const isFile = schema !== undefined && (/\.json$/i.test(schema) || existsSync(schema));
-  const stated = isFile ? toStructType(await readSchemaFile(resolve(schema), silentObserver)) : schema;
-  const options = checkedOptions({ ...settings, format: inputFormat, schema: stated }, shown(path));
-  const { schemaPath, optionsPath } = sidecarsOf(path, silentObserver);
-  // In `datatest schema orders.csv > schema/orders.json`, the shell has emptied the schema file before we start.
-  const isEmptied = schemaPath !== undefined && statSync(schemaPath).size === 0;
-  return sourceOfFiles(path, () => ({ path, optionsPath, schemaPath: isEmptied ? undefined : schemaPath }), options);
+export function sourceFromFlags(path: string, { inputFormat, timeZone, ...settings }: ReadFlags): Promise<TableSource> {
+  return commandFileSource(path, { ...settings, format: inputFormat });
 }
 
 /** Warnings go to standard error, so that the output can be piped. */

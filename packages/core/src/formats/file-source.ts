@@ -1,5 +1,6 @@
-import { dirname } from 'node:path';
-import { LIMITS } from '@datatest/core/schema';
+import { existsSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { LIMITS, toStructType } from '@datatest/core/schema';
 import {
   conform,
   describeRelation,
@@ -9,6 +10,7 @@ import {
   relationAs,
   resolveSchema,
   type Scratch,
+  silentObserver,
   type TableSource,
   typedRelation,
 } from '@datatest/core/table';
@@ -28,7 +30,7 @@ export interface FileSource extends TableSource {
   open(scratch: Scratch, onGuess?: BulkOptions['onGuess']): Promise<Relation>;
 }
 
-/** Smaller files always take the general reader. The `load` benchmark's files start at 6 MB. */
+/** Smaller files take the general reader, which is slower: 0.7 s of CPU for 1.8 MB of CSV, against 0.1 s in bulk. */
 const BULK_BYTES = 2 * 2 ** 20;
 
 /** A file or a table's folder, with the schema and options files beside it. `path` is absolute. */
@@ -38,6 +40,18 @@ export function fileSource(path: string, options: ReadOptions = {}): TableSource
     return sidecarsOf(path, observer);
   };
   return sourceOfFiles(path, find, checkedOptions(options, shown(path)));
+}
+
+/** As {@link fileSource}, for a command, whose `schema` may also be the path of a schema file. */
+export async function commandFileSource(path: string, given: ReadOptions & { schema?: string }): Promise<TableSource> {
+  const { schema: flag } = given;
+  const isFile = flag !== undefined && (/\.json$/i.test(flag) || existsSync(flag));
+  const schema = isFile ? toStructType(await readSchemaFile(resolve(flag), silentObserver)) : flag;
+  const options = checkedOptions({ ...given, schema }, shown(path));
+  const files = sidecarsOf(path, silentObserver);
+  // In `datatest schema orders.csv > schema/orders.json`, the shell has emptied the schema file before we start.
+  if (files.schemaPath !== undefined && sizeOf(files.schemaPath) === 0) files.schemaPath = undefined;
+  return sourceOfFiles(path, () => files, options);
 }
 
 export function sourceOfFiles(
