@@ -13,6 +13,9 @@ import { type Calendar, fromJulianDate, fromJulianMicros } from './old-calendar.
 import { UNION_TAG } from './stored-schema.ts';
 import type { StoredType } from './stored-type.ts';
 
+/** A check needs a lambda for each list or map around it, and each doubles the time that DuckDB takes to bind. */
+const DEEPEST_CHECKED_MAP = 6;
+
 /** Spark's INT96 is an instant, which DuckDB reads as a plain timestamp. */
 export function typeOfStored(stored: StoredType): DataType {
   switch (stored.shape) {
@@ -45,7 +48,11 @@ export function readSql(
     return changeElements(sql, depth, inner(stored.element, type.element));
   }
   if (stored.shape === 'map' && type.kind === 'MAP') {
-    return changeEntries(sql, depth, inner(stored.key, type.key), inner(stored.value, type.value));
+    // DuckDB reads such a map unchecked. SQL would then find a key's first value, and `rows()` its last.
+    const repeatsKey = `list_unique(map_keys(${sql})) < cardinality(${sql})`;
+    const map = changeEntries(sql, depth, inner(stored.key, type.key), inner(stored.value, type.value));
+    if (depth > DEEPEST_CHECKED_MAP) return map;
+    return unless(repeatsKey, `error(${quoteText(`${file.place} has a map in which a key is repeated.`)})`, map);
   }
   if (stored.shape === 'struct' && 'fields' in type && !stored.unwrapped) {
     const members = type.fields.map(({ name, type: part }, index) => {
