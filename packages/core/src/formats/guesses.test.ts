@@ -1,4 +1,5 @@
 // A guess that leaves out a line or changes a value is an error or a warning, and a setting ends the warning.
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { compareTables, settingsOf } from '@datatest/core/compare';
 import { withScratch } from '@datatest/core/table';
@@ -112,6 +113,21 @@ describe('numbers', () => {
     const mixed = await read('{"x":"a"}\n{"x":7}', {}, 't.json');
     expect(mixed).toEqual(warned([['a'], ['7']], /t.json:2, column "x": 7 is not text/));
   });
+
+  test.each([
+    ['[1]', '["a"]', '"a" stands among numbers'],
+    ['{"y":[{"z":"a"}]}', '{"y":[{"z":true}]}', 'true stands among text'],
+    ['1', '[1]', '[1] stands among numbers'],
+    ['[1]', '["NaN"]', undefined],
+    ['["2024-01-08"]', '["soon", null]', undefined],
+  ])('the JSON values %s and %s warn of %s, in a file of any size', async (first, second, warning) => {
+    for (const count of [1, 2200]) {
+      const rows = `{"x":${first},"pad":"${'x'.repeat(1000)}"}\n`.repeat(count);
+      await bench.file('t.json', `${rows}{"x":${second}}\n`).count();
+      const place = `t.json:${count + 1}, column "x": `;
+      expect(bench.warnings).toEqual(warning ? [expect.stringContaining(place + warning)] : []);
+    }
+  });
 });
 
 test('spaces that are not padding are kept', async () => {
@@ -124,6 +140,7 @@ test('a large file gets the warnings of a small one', async () => {
   for (const [content, warning] of [
     [`My report\na,b,c\n${body}`, 'skipped as a title'],
     [`a,b,c\n,s,kg\n${body}`, 'row of units'],
+    [`a,b,c\n${body.replace(/\d/g, 'y')}a,"b", c\nx,y,z\n`, 'repeats the header'],
     [`a,b,c\n${body}Total,8,9\n`, 'row of totals'],
     [`a,b,c\n${body}x,1,"3,40"\n`, 'could be a list'],
   ]) {
@@ -143,3 +160,24 @@ test("a list in a partition's name stays text", async () => {
   await bench.sql('SELECT 1 AS id').writeTo(join(table, 'k=100%2C200/part-0.parquet'));
   expect(await bench.read(table).rows()).toEqual([{ id: 1, k: '100,200' }]);
 });
+
+test.each(['parquet', 'csv', 'json'])(
+  'a partition column inside %s files is checked against the folders',
+  async (format) => {
+    const table = join(bench.folder(), 't');
+    const write = async (folder: string, row: string) => {
+      mkdirSync(join(table, folder), { recursive: true });
+      const path = join(table, folder, `part-0.${format}`);
+      await bench.session.connection.run(`COPY (FROM (VALUES (${row})) t(month, region)) TO '${path}'`);
+      writeFileSync(join(table, '_SUCCESS'), '');
+      await bench.read(table).count();
+    };
+    await write('month=01/region=north', `1, 'north'`);
+    await write('month=02/region=__HIVE_DEFAULT_PARTITION__', `2, ''`);
+    expect(bench.warnings).toEqual([]);
+    await write('month=03/region=south', `3, 'east'`);
+    expect(bench.warnings).toEqual([
+      expect.stringMatching(/month=03.*"region" is "east", but the folder's name says "south"/),
+    ]);
+  },
+);

@@ -1,7 +1,7 @@
 import { basename, dirname } from 'node:path';
 import type { DataType } from '@datatest/core/schema';
 import { quoteText } from '@datatest/core/sql';
-import { castSql, RawNumber, type RawRow, type RawTable, refuseRow } from '@datatest/core/values';
+import { castSql, RawNumber, type RawRow, type RawTable, refuseRow, showRaw } from '@datatest/core/values';
 import { shown } from '@datatest/system';
 import type { DataFile } from './dataset.ts';
 
@@ -62,6 +62,45 @@ export function joinParts(folder: string, files: readonly DataFile[], parts: rea
       for (const [index, part] of parts.entries()) for (const row of part.rows()) yield widen(row, index);
     },
   };
+}
+
+/** The warning for a file that has a partition's column too, with another value than its folder's name. */
+export function otherThanFolder(place: string, [key, text]: DataFile['partition'][number], value: string): string {
+  const named = text === null ? 'NULL' : JSON.stringify(text);
+  return (
+    `${place}: the column ${JSON.stringify(key)} is ${value}, but the folder's name says ${named}. The file's value is ` +
+    "read, where Spark would take the folder's. Make them agree."
+  );
+}
+
+/** One warning for each partition column in which a row of a text file differs from its folder's name. */
+export function partitionWarnings(files: readonly DataFile[], parts: readonly RawTable[]): string[] {
+  const warnings = new Map<string, string>();
+  for (const [index, part] of parts.entries()) {
+    for (const folder of files[index]?.partition ?? []) {
+      const key = folder[0].toLowerCase();
+      const placeIn = ({ keys }: RawRow): number => keys.findIndex((own) => own.toLowerCase() === key);
+      if (warnings.has(key) || (part.header && placeIn(part.header) < 0)) continue;
+      for (const row of part.rows()) {
+        const value = row.values[placeIn(row)];
+        if (value === undefined || isSpellingOf(folder[1], value)) continue;
+        warnings.set(key, otherThanFolder(part.locate(row.position), folder, showRaw(value)));
+        break;
+      }
+    }
+  }
+  return [...warnings.values()];
+}
+
+/** Writers name a folder `month=01` for the number 1, and give empty text the folder of NULL. */
+function isSpellingOf(folder: string | null, value: unknown): boolean {
+  const text = value === null ? '' : typeof value === 'string' ? value : showRaw(value);
+  const plain = (spelling: string): string =>
+    spelling
+      .replace(/^0+(?=\d+$)|(?<=^-?\d+)\.0+$/, '')
+      .replace(/(?<=\d)T(?=\d\d:)/, ' ')
+      .replace(/^(true|false)$/i, (word) => word.toLowerCase());
+  return plain(text) === plain(folder ?? '');
 }
 
 /** Folder names are all text, so a key whose values are all numbers or all booleans gets them as JSON would have them. */

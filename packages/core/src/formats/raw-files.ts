@@ -7,7 +7,7 @@ import { csvTable } from './csv/csv-table.ts';
 import type { GridContext } from './csv/grid.ts';
 import type { GridTable } from './csv/grid-table.ts';
 import type { DataFile, Dataset } from './dataset.ts';
-import { isPartFile, joinParts } from './partitions.ts';
+import { isPartFile, joinParts, partitionWarnings } from './partitions.ts';
 import type { FileSettings } from './read-options.ts';
 import { optionsPathOf } from './sidecars.ts';
 import { jsonTable } from './text/json-table.ts';
@@ -37,6 +37,7 @@ export async function rawTableOf(plan: FilePlan, texts: readonly TextFile[], obs
     if ('warnings' in part) warnOf(plan, [...part.topWarnings, ...part.warnings], observer);
     parts.push(part);
   }
+  warnOf(plan, partitionWarnings(plan.dataset.files, parts), observer);
   return joinedTable(plan, parts);
 }
 

@@ -15,6 +15,8 @@ export interface CsvLayout {
   spansLines: boolean;
   /** Whether a column that is not text may have Databricks' `null`. */
   hasNullWords: boolean;
+  /** The header's names, if a row that repeats them gets a warning. */
+  headerNames?: readonly string[];
 }
 
 export interface Cell {
@@ -31,8 +33,12 @@ export function csvRowMatcher(cells: readonly Cell[], layout: CsvLayout): Matche
   const blankLines = cells.length > 1 ? `(?:${lineEnd})*` : '';
   // A row that may be only separators and spaces, of any script, has rules of its own.
   const blank = String.raw`[\0-\t\v\f\x0e- \x80-\xc2\xe1-\xe3\xef${separator}]*[\r\n]`;
+  const padding = layout.separator === '\t' ? '[" ]*' : '[" \\t]*';
+  const names = layout.headerNames?.map((name) => `${padding}${literal(name)}${padding}`) ?? [];
+  // The first names are enough, and keep the expression short: the general reader decides on a row that fails.
+  const header = names.length > 1 ? `(?!${names.slice(0, 8).join(separator)}[${separator}\\r\\n])` : '';
   return new Matcher([
-    pattern`${blankLines}(?!${blank})`,
+    pattern`${blankLines}(?!${blank})${header}`,
     ...cells.map((cell, index) => cellPattern(cell, layout, index < cells.length - 1 ? separator : lineEnd)),
   ]);
 }

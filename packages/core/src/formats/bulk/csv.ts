@@ -79,6 +79,7 @@ function layoutOf(input: BulkInput, sample: Sample, tops: readonly CsvTop[], top
     spansLines: raw.some((value) => typeof value === 'string' && /[\r\n]/.test(value)),
     // Columns with the word `null` are cast from text, and a cast knows no decimal comma.
     hasNullWords: decimalMark === '.' && sample.inFiles.some(hasNullWord),
+    headerNames: input.schema ? undefined : top.table.header?.keys,
   };
 }
 

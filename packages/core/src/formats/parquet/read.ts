@@ -14,7 +14,7 @@ import { castableText, plainRows } from '@datatest/core/values';
 import { shown } from '@datatest/system';
 import type { DataFile } from '../dataset.ts';
 import { refuseFile } from '../files.ts';
-import { partitionTable, valueByFile } from '../partitions.ts';
+import { otherThanFolder, partitionTable, valueByFile } from '../partitions.ts';
 import { type FilePlan, warnOf } from '../raw-files.ts';
 import { checkNames, nanosecondsWarning } from './checks.ts';
 import { readSql, typeOfStored } from './column.ts';
@@ -45,6 +45,7 @@ export async function openParquet(scratch: Scratch, plan: FilePlan): Promise<Rel
     (path, reason) => `${shown(path)} ${parquetFault(reason)}`,
   );
   const inFiles = mergedSchema(groups);
+  warnOf(plan, await partitionWarnings(scratch, groups), scratch.session.observer);
   const partitions = await partitionColumns(scratch, files, [...(plan.schema ?? []), ...inFiles], groups);
   const schema = [
     ...inFiles.map((field) => find(partitions, field.name)?.field ?? field),
@@ -61,11 +62,15 @@ export async function openParquet(scratch: Scratch, plan: FilePlan): Promise<Rel
         : columnSql(run, field, plan.settings.truncateNanoseconds === true);
       return `CAST(${sql} AS ${typeSql(field.type)}) AS ${quoteName(field.name)}`;
     });
-    const aliases = run.stored.map((_, index) => `c${index}`).join(', ');
-    return `SELECT ${columns.join(', ')} FROM ${scanOf(run.files.map(({ path }) => path))} AS parquet(${aliases})`;
+    return `SELECT ${columns.join(', ')} FROM ${groupScan(run)}`;
   });
   const isNoted = groups.length === 1 && schema.some((field) => field.nullable !== undefined);
   return { sql: queries.join(' UNION ALL '), stable: true, declaredSchema: isNoted ? async () => schema : undefined };
+}
+
+/** Its columns are `c0`, `c1` and so on. */
+function groupScan({ files, stored }: FileGroup): string {
+  return `${scanOf(files.map(({ path }) => path))} AS parquet(${stored.map((_, index) => `c${index}`).join(', ')})`;
 }
 
 function find<T extends { name: string }>(named: readonly T[], name: string): T | undefined {
@@ -173,4 +178,29 @@ async function partitionColumns(
     columns.push({ name, field, texts });
   }
   return columns;
+}
+
+/** One warning for each partition column that all files hold too, with a value other than their folders' names. */
+async function partitionWarnings({ connection }: Scratch, groups: readonly FileGroup[]): Promise<string[]> {
+  const warnings: string[] = [];
+  for (const [place, [name]] of (groups[0]?.files[0]?.partition ?? []).entries()) {
+    if (!groups.every(({ stored }) => find(stored, name))) continue;
+    for (const group of groups) {
+      const field = find(group.schema, name) as Field;
+      const texts = group.files.map(({ partition }) => partition[place]?.[1] ?? null);
+      const folder = valueByFile(texts, { kind: 'VARCHAR' });
+      // Empty text has the folder of NULL.
+      const sql = `SELECT file, CAST(value AS VARCHAR) AS text
+        FROM (SELECT file_index AS file, ${columnSql(group, field, true)} AS value, ${folder} AS folder FROM ${groupScan(group)})
+        WHERE value IS DISTINCT FROM TRY_CAST(folder AS ${typeSql(field.type)}) AND (folder IS NOT NULL OR text <> '') LIMIT 1`;
+      // The read itself reports a file that is damaged.
+      const [row] = await connection.run(sql).then(plainRows, () => []);
+      if (!row) continue;
+      const { path, partition } = group.files[Number(row.file)] as DataFile;
+      const value = row.text === null ? 'NULL' : JSON.stringify(row.text);
+      warnings.push(otherThanFolder(shown(path), partition[place] as DataFile['partition'][number], value));
+      break;
+    }
+  }
+  return warnings;
 }

@@ -1,6 +1,6 @@
 // Which columns a raw table has, and of which types.
 
-import { type DataType, type Field, LIMITS, type Schema } from '@datatest/core/schema';
+import { type DataType, type Field, LIMITS, type Schema, typeSql } from '@datatest/core/schema';
 import { UsageError, unknownName } from '@datatest/system';
 import { looksLikeCode, possibleMarks } from '../parse/number-spelling.ts';
 import { fieldFinder } from '../parse/read.ts';
@@ -80,7 +80,7 @@ export function profileColumns(
         column.guess = () => conventions.guessIn(column.name);
       }
       if (!inference.isText) {
-        inference.add(raw);
+        inference.add(raw, position);
         if (inference.doubt) column.doubtAt ??= position;
         if (inference.isText && table.syntax !== 'js')
           column.firstText = { raw, position, others: inference.withoutText() };
@@ -120,6 +120,10 @@ export function warnOfGuess(column: ColumnProfile, type: DataType, table: RawTab
   } else if (isText && hasText && firstTyped && inference.type().kind === 'VARCHAR') {
     const reason = blamed(firstTyped.raw, 'is not text, but other values in the column are');
     warn(reason, firstTyped.position, TEXT_WITHOUT_SCHEMA);
+  } else if (table.syntax === 'json' && typeSql(type) === typeSql(inference.type())) {
+    const mixture = inference.mixtureIn(type);
+    const outcome = 'All of them are read as text; a schema would settle their type.';
+    if (mixture) warn(blamed(mixture.raw, `stands among ${mixture.others}`), mixture.position, outcome);
   }
 }
 

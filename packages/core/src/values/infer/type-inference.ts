@@ -28,6 +28,15 @@ const WIDENINGS: [needed: Kind, ...allowed: Kind[]][] = [
   ['STRUCT'],
 ];
 
+type JsonKind = 'text' | 'numbers' | 'booleans' | 'lists' | 'objects';
+
+/** A value among values of another kind. */
+interface Mixture {
+  raw: unknown;
+  position: number;
+  others: JsonKind;
+}
+
 /** Finds the type of a column, or of a part of one, from all of its values. */
 export class TypeInference {
   private readonly notation: Notation;
@@ -36,6 +45,9 @@ export class TypeInference {
   private readonly parts = new Map<string, { name: string; inference: TypeInference }>();
   /** Why values that look like dates or numbers could not be read as such. */
   doubt?: Misfit;
+  /** In JSON: the kind of the first value, and the first value of another kind. */
+  private firstKind?: JsonKind;
+  private mixture?: Mixture;
 
   constructor(notation: Notation, depth = 0) {
     this.notation = notation;
@@ -47,10 +59,16 @@ export class TypeInference {
     return this.kinds.has('VARCHAR');
   }
 
-  add(cell: unknown): void {
-    if (this.isText) return;
+  /** `position` is that of the value's row. */
+  add(cell: unknown, position = 0): void {
     const raw = typeof cell === 'string' ? cell : unwrapped(cell);
     if (raw === null || raw instanceof NullWord) return;
+    if (this.notation.syntax === 'json' && !this.mixture) {
+      const kind = jsonKindOf(raw);
+      this.firstKind ??= kind;
+      if (kind !== this.firstKind) this.mixture = { raw, position, others: this.firstKind };
+    }
+    if (this.isText) return;
     if (typeof raw === 'string') this.addText(raw);
     else if (typeof raw === 'boolean') this.kinds.add('BOOLEAN');
     else if (raw instanceof RawNumber) this.addNumber(raw.text);
@@ -58,7 +76,15 @@ export class TypeInference {
     else if (typeof raw === 'number') this.kinds.add(Number.isSafeInteger(raw) ? 'BIGINT' : 'DOUBLE');
     else if (raw instanceof Date) this.kinds.add('TIMESTAMPTZ');
     else if (raw instanceof Uint8Array) this.kinds.add('BLOB');
-    else this.addNested(raw);
+    else this.addNested(raw, position);
+  }
+
+  /** A value that `type`, which was inferred from all of them, makes text only because others are of another kind. */
+  mixtureIn(type: DataType): Mixture | undefined {
+    if (type.kind === 'VARCHAR') return this.mixture;
+    if (type.kind === 'LIST') return this.part('element').mixtureIn(type.element);
+    const fields = type.kind === 'STRUCT' ? type.fields : [];
+    return fields.map((field) => this.part(field.name).mixtureIn(field.type)).find(Boolean);
   }
 
   type(): DataType {
@@ -92,12 +118,12 @@ export class TypeInference {
     return part.inference;
   }
 
-  private addNested(raw: unknown): void {
+  private addNested(raw: unknown, position: number): void {
     if (this.depth >= LIMITS.depth) misfit(`is nested more than ${LIMITS.depth} deep`);
     if (Array.isArray(raw) || ArrayBuffer.isView(raw)) {
       this.kinds.add('LIST');
       const element = this.part('element');
-      for (const item of Array.from(raw as ArrayLike<unknown>)) element.add(item);
+      for (const item of Array.from(raw as ArrayLike<unknown>)) element.add(item, position);
     } else if (raw instanceof Map) {
       this.kinds.add('MAP');
       for (const key of raw.keys()) this.part('key').add(key);
@@ -107,7 +133,7 @@ export class TypeInference {
       const names = new Set(keys.map((key) => key.toLowerCase()));
       const nameable = !names.has('') && names.size === new Set(keys).size && !keys.some((key) => key.includes('\0'));
       this.kinds.add(nameable ? 'STRUCT' : 'VARCHAR');
-      for (const [index, key] of keys.entries()) this.part(key).add(values[index]);
+      for (const [index, key] of keys.entries()) this.part(key).add(values[index], position);
       if (this.parts.size > LIMITS.columns) misfit(`has more than ${LIMITS.columns} fields. Declare it as a map`);
     }
   }
@@ -139,6 +165,13 @@ export class TypeInference {
       this.doubt ??= error;
     }
   }
+}
+
+function jsonKindOf(raw: unknown): JsonKind {
+  if (typeof raw === 'string') return 'text';
+  if (typeof raw === 'boolean') return 'booleans';
+  if (raw instanceof RawNumber || typeof raw !== 'object') return 'numbers';
+  return Array.isArray(raw) ? 'lists' : 'objects';
 }
 
 function dateTimeKind({ days, clock }: DateTime): Kind {
