@@ -10,6 +10,7 @@ const suite = runCases(new URL('cases', import.meta.url), {
   'lost: written by an appender': LOST,
   'lost: the second of two transactions': LOST,
   'lost: aborted afterwards': LOST,
+  'aborted, and ended with COMMIT': /never committed: .* its COMMIT rolled them back/,
   'lost: closed afterwards': /never committed: .* when db\.connection was closed\./,
   'lost: at the end of a file': LOST,
   'an await is missing in forEach': /still running when its test ended.*forEach does not wait/,

@@ -41,6 +41,15 @@ test('lost: aborted afterwards', async ({ db }) => {
   await expect(db.run(`SELECT error('no'); COMMIT`)).rejects.toThrow('no');
 });
 
+for (const ending of ['COMMIT', 'ROLLBACK']) {
+  test(`aborted, and ended with ${ending}`, async ({ db }) => {
+    await db.run(UNCOMMITTED);
+    await readOrders(db);
+    await expect(db.run(`SELECT error('no')`)).rejects.toThrow('no');
+    await db.run(ending);
+  });
+}
+
 test('lost: closed afterwards', async ({ db }) => {
   await db.run(UNCOMMITTED);
   await readOrders(db);

@@ -42,7 +42,7 @@ interface WorkerResources {
 
 const MOST_STATEMENTS = 500;
 /** How many middleware the metastore has itself. They come last, to see SQL as every other has left it. */
-const OWN_MIDDLEWARE = 3;
+const OWN_MIDDLEWARE = 4;
 
 /** The connection that replaces the primary one, in the code that {@link TestMetastore.withConnection} runs. */
 const batchConnection = new AsyncLocalStorage<ManagedConnection>();
@@ -95,7 +95,7 @@ export class TestMetastore implements Session, ConnectionOwner {
         return next();
       },
     };
-    this.middleware = [recorder, this.writes, this.resetPlanner];
+    this.middleware = [recorder, this.uncommitted, this.writes, this.resetPlanner];
   }
 
   static async open(

@@ -2,7 +2,7 @@
 
 import type { Observer } from '@datatest/core/table';
 import { UsageError } from '@datatest/system';
-import type { ManagedConnection } from './managed-connection.ts';
+import type { ManagedConnection, Middleware, Next, SqlCall } from './managed-connection.ts';
 import { shownName } from './names.ts';
 import type { Write, WriteLog } from './write-log.ts';
 
@@ -16,15 +16,25 @@ interface UncommittedRead {
 const MOST_NAMES = 5;
 
 /** Finds the transactions that a test left with writes that were neither committed nor rolled back. */
-export class UncommittedWrites {
+export class UncommittedWrites implements Middleware {
   /** The connections that the test was given, by the name that it knows them by. A stream ends its transactions itself. */
   private readonly connections = new Map<ManagedConnection, string>();
   private readonly reads = new Map<ManagedConnection, UncommittedRead>();
+  /** A table whose writes the test read, and then lost to the COMMIT of an aborted transaction. */
+  private lostToAbort?: string;
 
   constructor(private readonly log: WriteLog) {}
 
   follow(managed: ManagedConnection, name: string): void {
     this.connections.set(managed, name);
+  }
+
+  /** DuckDB takes the COMMIT of an aborted transaction for a ROLLBACK, and reports no error. */
+  async around<T>({ statements, action, connection }: SqlCall, next: Next<T>): Promise<T> {
+    const read = statements[0]?.kind === 'commit' && action !== 'prepare' ? this.reads.get(connection) : undefined;
+    const isOpen = read && read.begunAt === this.log.connections.get(connection)?.begunAt;
+    if (isOpen && (await connection.transactionId()) === 'aborted') this.lostToAbort ??= read.table;
+    return next();
   }
 
   /** Call before a `Table` runs `query`. It costs nothing outside a transaction. */
@@ -41,6 +51,12 @@ export class UncommittedWrites {
   /** Gives an error if the test read writes that are about to be lost, and warns of those that it did not read. */
   async check(observer: Observer): Promise<Error | undefined> {
     let error: Error | undefined;
+    if (this.lostToAbort !== undefined) {
+      error = new UsageError(
+        `The test read writes to ${this.lostToAbort} that were never committed: a statement of their transaction had failed, ` +
+          'so its COMMIT rolled them back. To discard them on purpose, run ROLLBACK.',
+      );
+    }
     for (const [managed, connection] of this.connections) {
       const writes = this.writesOf(managed);
       if (writes.length === 0) continue;
