@@ -16,6 +16,7 @@ const PASSING = [
   `expect(people).toContainRows([{ id: 2, name: 'Li' }], { partial: true })`,
   `expect(people).not.toContainRows([{ id: 2 }, { id: 2 }], { partial: true })`,
   `expect(people).not.toContainRows([{ id: 9 }])`,
+  `expect(db.read('tables/teams.csv')).not.toContainRows([{ id: 'N/A' }])`,
   `expect(people).not.toContainRows(db.sql('SELECT 9::INT AS id, NULL AS name'), { partial: true, checkTypes: false })`,
   `expect(db.rows([], 'id INT')).not.toContainRows([{ id: 1, name: 'x' }], { partial: true })`,
   `expect(db.sql("SELECT '7' AS id")).not.toEqualTable([{ id: 7 }])`,

@@ -11,7 +11,10 @@ import type { Outcome } from '../verdict.ts';
 export async function refuseImpossibleRows({ rows, diff, comparison }: Outcome): Promise<void> {
   // An empty file or collection has no columns and types to go by.
   const isShapeless = rows.actual === 0 && comparison?.sides.actual.source.openAs !== undefined;
-  if (comparison && !isShapeless) await refuseImpossibleValues(comparison);
+  // A CSV file holds any value in any column. Its types come from the very rows that are being checked.
+  const from = comparison?.sides.actual.relation.inferredFrom;
+  const isCsv = from?.syntax === 'csv' && !from.typedCells && comparison?.sides.actual.source.openAs !== undefined;
+  if (comparison && !isShapeless && !isCsv) await refuseImpossibleValues(comparison);
   if (!diff?.schema) return;
   const unknown = diff.schema.find(({ status }) => status === 'missing');
   if (unknown && rows.actual > 0) {
