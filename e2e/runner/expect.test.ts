@@ -51,6 +51,10 @@ const FAILING: Record<string, [body: string, message: RegExp]> = {
     `expect.extend({ toBeEmptyObject: (value) => ({ pass: Object.keys(value).length === 0 }) })(db.sql('SELECT 1')).toBeEmptyObject();`,
     /A Table is lazy/,
   ],
+  'a promise for a matcher that is not async': [
+    `expect.extend({ toHold: (list, item) => ({ pass: Array.from(list).includes(item) }) })(Promise.resolve([1])).not.toHold(1);`,
+    /toHold was given a promise/,
+  ],
   'a promise as the expected value': [`expect(1).not.toEqual(db.sql('SELECT 1').count());`, /Await it first/],
   'a promise inside the value': [`expect({ n: db.sql('SELECT 1').count() }).not.toEqual({ n: 1 });`, /Await it first/],
   'an async matcher that stands for a value': [

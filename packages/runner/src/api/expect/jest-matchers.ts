@@ -1,5 +1,4 @@
 import { createRequire } from 'node:module';
-import { isTable } from '@datatest/core/table';
 import { Misuse, unknownName } from '@datatest/system';
 import type { Expect as JestExpect, MatcherContext, Tester, TesterContext } from 'expect';
 import type { Chain, CustomMatchers } from './chain.ts';
@@ -109,8 +108,9 @@ function refuseUnknown(name: string, own: CustomMatchers): void {
 function bound(name: string, matcher: CustomMatcher, args: unknown[]): BoundMatcher {
   return (context, received) => {
     const result = matcher.call(context, received as never, ...(args as never[]));
-    // Reading rows takes a promise, so a matcher that answers at once has not seen any.
-    if (isTable(received) && !(result instanceof Promise) && !IDENTITY_MATCHERS.test(name)) refuseLazy(name, received);
+    // A matcher that answers at once has seen neither a Table's rows nor a promise's value.
+    const isOfPromiseItself = received instanceof Promise && /Promise|Thenable/.test(name);
+    if (!(result instanceof Promise) && !IDENTITY_MATCHERS.test(name) && !isOfPromiseItself) refuseLazy(name, received);
     return result;
   };
 }
