@@ -124,6 +124,8 @@ test('-u stores no table that is known to be wrong, or that an early try saw', a
     'a.test.js': `${WITH_MATCH}
       test.fail('known bug', ({ db }) => match(db, 666));
       test.fail('known bug without one', ({ db }) => match(db, 666));
+      for (const title of ['marked late', 'marked late without one'])
+        test(title, async ({ db }) => { await match(db, 666); test.fail(); throw new Error('known'); });
       test('negated', ({ db }) => expect(() => match(db, 666)).not.toPass());
       test('late', async ({ db }) => {
         let v = 0;
@@ -145,6 +147,7 @@ test('-u stores no table that is known to be wrong, or that an early try saw', a
       test('never', ({ db }) => expect(async () => { await match(db, 666); throw new Error('no'); }).toPass({ timeout: 300 }));
       test('changed', ({ db }) => expect(() => match(db, 2)).toPass());`,
     ...stored('known-bug-1', 1),
+    ...stored('marked-late-1', 1),
     ...stored('negated-1', 1),
     ...stored('late-1', 3),
     ...stored('polled-1', 2),
@@ -153,11 +156,14 @@ test('-u stores no table that is known to be wrong, or that an early try saw', a
   const { statuses, errorOf } = await project.runJson(['-j', '1', '-u']);
   expect(Object.keys(statuses).filter((title) => statuses[title] !== 'passed')).toEqual([
     'known bug without one',
+    'marked late',
+    'marked late without one',
     'never',
   ]);
   expect(errorOf('known bug without one').message).toContain('Under test.fail none is written');
   expect(valuesIn(project)).toEqual({
     'known-bug-1': 1,
+    'marked-late-1': 1,
     'negated-1': 1,
     'late-1': 3,
     'late-2': 9,

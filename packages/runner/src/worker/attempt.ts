@@ -38,6 +38,7 @@ export class Attempt implements OwningAttempt {
   readonly startedAt = now();
   readonly extras: RunningTest['extras'] = {};
   readonly observer: Observer;
+  readonly cleanUps: (() => Promise<void>)[] = [];
   allHook: RunningTest['allHook'];
   redacted: boolean;
   /** Some of the test's code could not be stopped, and may still be running. */
@@ -143,6 +144,10 @@ export class Attempt implements OwningAttempt {
       definitions[name] === undefined ? [] : { value: definitions[name], dir },
     );
     return [...(this.context.project.settings[name] ?? []), ...own];
+  }
+
+  onTestEnd(cleanUp: () => Promise<void>): void {
+    this.cleanUps.push(cleanUp);
   }
 
   onFileEnd(cleanUp: () => Promise<void>): void {

@@ -60,6 +60,8 @@ export interface RunningTest {
   settle(): Promise<void>;
   /** A plug-in's key of `use`, as the config, the project and each `test.use` gave it, outermost first. */
   settings(name: string): readonly SettingLayer[];
+  /** Runs after the test's fixtures are torn down, latest first. */
+  onTestEnd(cleanUp: () => Promise<void>): void;
   /** Runs after this worker's last test of the file, and after the file's fixtures are torn down. */
   onFileEnd(cleanUp: () => Promise<void>): void;
   /** Gives `promise` back, and fails the test with `makeError()` unless it is awaited before the test ends. */

@@ -72,6 +72,7 @@ export class Lifecycle implements FixtureRequester {
       await this.stage(this.budgetAfterBody(), 'waiting for streams', () => attempt.settle());
     await this.drainUnawaited();
     await this.fixtures.tearDown('test', this);
+    await this.cleanUp(attempt.cleanUps, 'ending the test');
   }
 
   /** Runs the `afterAll` hooks of the suites that `next` is not in, and with no next test ends the file's fixtures. */
@@ -87,13 +88,13 @@ export class Lifecycle implements FixtureRequester {
     }
     if (next) return;
     await this.fixtures.tearDown('file', this);
-    for (const cleanUp of this.context.fileCleanUps.splice(0).reverse()) {
-      await this.stage(
-        budget('Clean-up', Math.max(this.attempt.budget.timeout, INTERNAL_TEARDOWN_MS)),
-        'ending the file',
-        cleanUp,
-      );
-    }
+    await this.cleanUp(this.context.fileCleanUps, 'ending the file');
+  }
+
+  private async cleanUp(cleanUps: (() => Promise<void>)[], activity: string): Promise<void> {
+    const timeout = Math.max(this.attempt.budget.timeout, INTERNAL_TEARDOWN_MS);
+    for (const cleanUp of cleanUps.splice(0).reverse())
+      await this.stage(budget('Clean-up', timeout), activity, cleanUp);
   }
 
   infoFor(scope: Scope): WorkerInfo {

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import {
   COMPARE_OPTIONS,
   checkSnapshot,
@@ -106,6 +106,7 @@ async function write(call: MatcherCall, path: string, isFirst: boolean): Promise
   const content = await call.read((request) => draftSnapshot(request, path));
   await whenTryPasses(async () => {
     settle(call, path, content);
+    if (!test.allHook) undoIfMarkedFailing(call, path);
     await storeSnapshot(path, content);
     // The test goes on after this failure, so that one run writes all of its snapshots.
     if (test.updateSnapshots === 'missing') failAsMissing(call, path);
@@ -114,6 +115,21 @@ async function write(call: MatcherCall, path: string, isFirst: boolean): Promise
       test.observer.warn(`The new snapshot ${shown(path)} has no rows.`, 'empty-snapshot');
   }, currentTry.getStore());
   return { pass: true, found: `Wrote the snapshot ${shown(path)}.` };
+}
+
+/** Call before a write. `test.fail()` may come after the matcher, and its table must not stay as the snapshot. */
+function undoIfMarkedFailing({ context: { test } }: MatcherCall, path: string): void {
+  const files = [path, schemaPathOf(path)].map((file) => ({ file, before: existsSync(file) && readFileSync(file) }));
+  test.onTestEnd(async () => {
+    if (!test.info.annotations.some(({ type }) => type === 'fail') && test.info.expectedStatus !== 'failed') return;
+    for (const { file, before } of files) {
+      if (before) writeFileSync(file, before);
+      else rmSync(file, { force: true });
+    }
+    throw new Misuse(
+      `test.fail() came after the snapshot ${shown(path)} was written, so that write is undone. Call it before the matcher.`,
+    );
+  });
 }
 
 function settle(call: MatcherCall, path: string, content: SnapshotContent): void {
