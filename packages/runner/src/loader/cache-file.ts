@@ -5,12 +5,12 @@ import { findUp } from './find-up.ts';
 
 /** Where compiled code is kept for the files in `dir`. Outside an installed project there is no such place. */
 export function cacheFileFor(dir: string, name: string): string | undefined {
-  // Under Yarn's Plug'n'Play, the only such folder on disk is the one that datatest is unpacked in.
+  // Under Yarn's Plug'n'Play, the only node_modules on disk is the one that datatest is unpacked in.
   const modules = findUp(process.versions.pnp ? fileURLToPath(new URL('.', import.meta.url)) : dir, ['node_modules']);
   return modules && join(modules, '.cache/datatest', name);
 }
 
-/** What {@link writeCached} stored with this very stamp, unless it has been cut off. */
+/** Reads what {@link writeCached} stored. A file with another stamp, or a truncated one, gives `undefined`. */
 export function readCached(file: string | undefined, stamp: string): Buffer | undefined {
   try {
     const stored = readFileSync(file ?? '');

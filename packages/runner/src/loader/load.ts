@@ -1,3 +1,10 @@
+// The loader runs the user's TypeScript and ES modules as CommonJS. So one cache holds all modules, records who imported
+// whom, and lets mocks replace exports. An import goes through four steps:
+//   1. resolve.ts finds the file, as TypeScript and Node would.
+//   2. compile.ts turns it into CommonJS, with esbuild-register.
+//   3. link.ts gives it Node's rules for imports, and relink.ts lets a mock run those imports again.
+//   4. Node runs it. A module with top-level await throws `NeedsAwait` instead: the loader awaits that module by itself,
+//      caches it, and repeats the `require`.
 import { readFileSync } from 'node:fs';
 import Module, { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
@@ -20,12 +27,9 @@ let installed = false;
 /** The modules whose bodies are running, each imported by the one before it. */
 const evaluating: string[] = [];
 const entries = new Map<string, NodeJS.Module | undefined>();
-const notToCache = new Set<string>();
+const uncacheable = new Set<string>();
 
-/**
- * Makes `require` load the project's TypeScript and ES modules. All of them become CommonJS, so that one
- * cache holds them however they import each other, and tells what each one imported.
- */
+/** Makes `require` load the project's TypeScript and ES modules. */
 function installLoader(): void {
   if (installed) return;
   installed = true;
@@ -34,10 +38,10 @@ function installLoader(): void {
 
   const loadByNode = require.extensions['.js'];
   const run = (module: NodeJS.Module, file: string): void => {
-    const isModuleOfOurs = TYPESCRIPT.test(file) || (isProjectFile(file) && /\.m?js$/.test(file));
-    const source = isModuleOfOurs ? readFileSync(file, 'utf8') : '';
+    const mayNeedCompiling = TYPESCRIPT.test(file) || (isProjectFile(file) && /\.m?js$/.test(file));
+    const source = mayNeedCompiling ? readFileSync(file, 'utf8') : '';
     try {
-      if (isModuleOfOurs && (!file.endsWith('.js') || MODULE_SYNTAX.test(source)))
+      if (mayNeedCompiling && (!file.endsWith('.js') || MODULE_SYNTAX.test(source)))
         runCompiled(module as LoadingModule, file, source);
       else loadByNode(isProjectFile(file) ? withRelinkableRequires(module as LoadingModule) : module, file);
     } catch (error) {
@@ -73,7 +77,7 @@ function runCompiled(module: LoadingModule, file: string, source: string): void 
     syntaxError.stack = `SyntaxError: ${first.text}\n    at ${file}:${first.location?.line ?? 1}:${(first.location?.column ?? 0) + 1}`;
     throw syntaxError;
   }
-  Object.assign(module, { [IMPORT_HOOK]: awaitingModules, [LINKER]: link(module, compiled.namedImports) });
+  Object.assign(module, { [IMPORT_HOOK]: requireAsync, [LINKER]: link(module, compiled.namedImports) });
   module._compile(relinkableCompiled(module, compiled.code), file, 'commonjs');
 }
 
@@ -83,12 +87,12 @@ function withRelinkableRequires(module: LoadingModule): LoadingModule {
   return module;
 }
 
-/** Calls `requireIt` until it has all that it needs. Imports come first in a module, so no module's body runs twice. */
-async function awaitingModules<T>(requireIt: () => T): Promise<T> {
+/** Retries `attempt` until each module that needs awaiting is loaded. Imports come first, so no module's body runs twice. */
+async function requireAsync<T>(attempt: () => T): Promise<T> {
   await undefined;
   for (;;) {
     try {
-      return requireIt();
+      return attempt();
     } catch (error) {
       if (!(error instanceof NeedsAwait)) throw error;
       await inScope(LASTING, () => preload(error));
@@ -100,7 +104,7 @@ async function preload({ file, native }: NeedsAwait): Promise<void> {
   const module = new Module(file) as NodeJS.Module;
   module.filename = file;
   module.paths = (Module as unknown as { _nodeModulePaths(dir: string): string[] })._nodeModulePaths(file);
-  const requireAwaiting = (request: string): Promise<unknown> => awaitingModules(() => module.require(request));
+  const requireAwaiting = (request: string): Promise<unknown> => requireAsync(() => module.require(request));
   const namespace = native
     ? await import(pathToFileURL(file).href)
     : await (await import('./top-level-await.ts')).evaluateAsync(module, requireAwaiting);
@@ -114,24 +118,24 @@ async function preload({ file, native }: NeedsAwait): Promise<void> {
 export async function loadModule(file: string): Promise<Record<string, unknown>> {
   installLoader();
   try {
-    // A `require` holds on to all that it has loaded, so each file gets one of its own.
-    const exports = await awaitingModules(() => createRequire(import.meta.url)(file));
+    // A `require` function keeps its modules in memory, so each file gets a new one.
+    const exports = await requireAsync(() => createRequire(import.meta.url)(file));
     entries.set(file, require.cache[require.resolve(file)]);
     return exports;
   } finally {
-    for (const path of notToCache) delete require.cache[path];
-    notToCache.clear();
+    for (const path of uncacheable) delete require.cache[path];
+    uncacheable.clear();
   }
 }
 
-/** Lets go of a module that {@link loadModule} loaded. */
+/** Lets the garbage collector free a module that {@link loadModule} loaded. */
 export function releaseModule(file: string): void {
   entries.delete(file);
 }
 
 /** Makes the modules that are loading now run again on their next import, as they declare tests or hooks. */
 export function rerunOnImport(): void {
-  for (const file of evaluating) notToCache.add(file);
+  for (const file of evaluating) uncacheable.add(file);
 }
 
 /** The module whose top level is running, if any. */

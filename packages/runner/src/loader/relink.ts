@@ -1,4 +1,4 @@
-// Lets a mock reach the modules that have already imported its subject, by running their imports again.
+// Lets a mock reach the modules that have already imported the mocked module, by running their imports again.
 
 /** An import as it was written, and a function that runs it again. */
 type Relink = [specifier: string, again: () => void];
@@ -21,7 +21,7 @@ export function relinkableCompiled(module: NodeJS.Module, code: string): string 
   return withRelinks(module, replaceable, [...code.matchAll(COMPILED_IMPORT)]);
 }
 
-/** Handwritten CommonJS with its top-level `require` lines made so. Every token keeps its place. */
+/** Makes the top-level `require` lines of handwritten CommonJS repeatable. Every token keeps its line and column. */
 export function relinkableCommonJs(module: NodeJS.Module, source: string): string {
   const isInTemplate = (offset: number): boolean => source.slice(0, offset).split('`').length % 2 === 0;
   const requires = [...source.matchAll(WRITTEN_REQUIRE)].filter(({ index }) => !isInTemplate(index));
@@ -33,7 +33,7 @@ export function relinkableCommonJs(module: NodeJS.Module, source: string): strin
 function withRelinks(module: NodeJS.Module, code: string, imports: RegExpMatchArray[]): string {
   if (imports.length === 0) return code;
   modules.add(new WeakRef(module));
-  // A line that only looked like an import, in a comment or a string, names no variable.
+  // The `try` is for a match inside a comment or a string, whose variable does not exist.
   const relinks = imports.map(({ groups: { target, value, specifier } = {} }) => {
     return `[${specifier}, function () { "use strict"; try { (${target} = ${value}); } catch {} }]`;
   });

@@ -14,11 +14,11 @@ type Implementation = (...args: unknown[]) => unknown;
 const aType = validator(`a type such as 'VARCHAR'`, (value) => isText(value) || (isObject(value) && 'typeId' in value));
 const SIGNATURE = { args: listOf(aType), returns: aType };
 
-/** Lends the running test its `mock`, and undoes all that it did afterwards. */
+/** Gives the running test its `mock`, and undoes every mock when the test ends. */
 export async function useMocks(metastore: TestMetastore, use: (mock: Mocks) => Promise<void>): Promise<void> {
   const test = runningTest('mock');
   const mocks = new TestMocks(metastore, test.info.file);
-  // Without its await, a mock would hold or not by chance.
+  // If the test does not await a mock, timing decides whether the mock applies.
   const awaited = <T>(name: string, done: Promise<T>): Promise<T> => {
     const complaint = new UsageError(`mock.${name}() was not awaited. Write: await mock.${name}(...)`);
     return test.mustBeAwaited(done, () => complaint);
@@ -49,7 +49,7 @@ class TestMocks {
 
   readonly fn = (implementation?: Implementation): Mock => {
     if (implementation !== undefined) checkFunction(implementation, `A mock's implementation`);
-    // A test that only uses streams has this fixture too, and need not load it.
+    // A test that only uses streams has this fixture too, and need not load jest-mock.
     const jest = createRequire(import.meta.url)('jest-mock') as typeof import('jest-mock');
     this.mocker ??= new jest.ModuleMocker(globalThis);
     return this.mocker.fn(implementation);
@@ -112,7 +112,7 @@ class TestMocks {
     await this.overrides.remove();
   }
 
-  /** Rows that were appended before a change are handled before it, whoever is faster. */
+  /** Lets running streams catch up, so that a mock never applies to rows that were appended before it. */
   private async betweenBatches(): Promise<void> {
     await this.metastore.catchUp();
     this.refuseIfOver();

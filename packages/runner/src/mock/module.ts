@@ -13,8 +13,8 @@ const resolveRequire: Resolve = (request, importer) => createRequire(importer).r
 const { cache } = createRequire(import.meta.url);
 
 /**
- * Replaces some exports of the module that `testFile` would import as `path`. They change in place where the module
- * allows it. Either way the project's modules import it again, and get a stand-in where it does not.
+ * Replaces some exports of the module that `testFile` would import as `path`. The exports change in place if they
+ * are writable, and otherwise a copy of the module stands in. Then the project's modules repeat their imports of it.
  */
 export function mockModule(testFile: string, path: string, mocked: Exports): Undo {
   const [imported, required] = [idOf(path, testFile, resolveImport), idOf(path, testFile, resolveRequire)];
@@ -54,7 +54,7 @@ function mockFile(testFile: string, path: string, id: string, mocked: Exports): 
     Module.prototype.require = realRequire;
     for (const undo of undos) undo();
     relink();
-    // What was first loaded under the mock may have kept a part of it.
+    // A module that first loaded under the mock may have kept a mocked value.
     for (const file of Object.keys(cache)) if (!loadedBefore.has(file) && isProjectFile(file)) delete cache[file];
   };
 }
@@ -85,12 +85,12 @@ function standInFor(testFile: string, path: string, id: string, mocked: Exports)
   const unknown = Object.keys(exports).find((name) => !(name in Object(real)));
   if (unknown !== undefined)
     throw new UsageError(`mock.module("${path}"): ${unknownName('export', unknown, Object.keys(Object(real)))}`);
-  // Node's own modules are datatest's too.
+  // A built-in module is never changed in place, as datatest and its dependencies use it too.
   const undos = Object.entries(exports).map(([name, value]) => !isBuiltin(id) && replaceProperty(real, name, value));
   return { standIn: undos.every(Boolean) ? real : copyOf(real, exports), undos: undos.filter((undo) => !!undo) };
 }
 
-/** For a module that cannot load here, as one that wants a secret. Any export that is not mocked throws its error. */
+/** Stands in for a module that throws as it loads, say for want of a secret. Its other exports throw that error. */
 function withoutRealModule(mocked: Exports, error: unknown): Exports {
   const rest = new Proxy(
     {},
@@ -104,7 +104,7 @@ function withoutRealModule(mocked: Exports, error: unknown): Exports {
   return markEsModule(Object.setPrototypeOf({ ...mocked, __esModule: true }, rest));
 }
 
-/** Like `real`, callable if it is, but for `replaced`. */
+/** Copies `real` with the `replaced` exports swapped in. The copy of a function is callable. */
 function copyOf(real: Exports, replaced: Exports): object {
   const copy = typeof real === 'function' ? Function.prototype.bind.call(real, undefined) : {};
   Object.setPrototypeOf(copy, Object.getPrototypeOf(real) ?? Object.prototype);
