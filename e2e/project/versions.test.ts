@@ -58,3 +58,10 @@ test('a Node that cannot require an ES module is told which version it needs', a
     1,
   ]);
 });
+
+// The driver is also a peer of any version, so that pnpm and Yarn give datatest the types of the project's copy.
+// `npm install <package>` copies that range over the dependency's. If it has, put the dependency's back.
+test('a project without a driver of its own gets 1.5', () => {
+  const { dependencies } = JSON.parse(readFileSync(join(repoRoot, 'package.json'), 'utf8'));
+  expect(dependencies['@duckdb/node-api']).toMatch(/^\^1\.5\./);
+});
