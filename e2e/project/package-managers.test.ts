@@ -110,7 +110,10 @@ test.each(CELLS.filter(([, , , isDefault]) => isDefault || isFull))(
 
     await datatest(project, 'init');
     writeFileSync(join(project, 'tests/driver.test.ts'), driverTest(version));
-    expect(await datatest(project)).toContain('4 passed');
+    expect(await datatest(project, '--reporter', 'list,html')).toContain('4 passed');
+    // Plug'n'Play replaces Node's `fs`, with which the second report must know the first for its own.
+    expect(await datatest(project, '--reporter', 'list,html', '--grep', 'ES module')).toContain('1 passed');
+    expect(readFileSync(join(project, 'datatest-report/index.html'), 'utf8')).not.toContain('share one driver');
     // TypeScript's native compiler cannot read Plug'n'Play's archives.
     const tsc = [process.execPath, join(repoRoot, 'node_modules/typescript/bin/tsc')];
     if (manager !== 'yarn') expect(await run(project, tsc)).toBe('');

@@ -1,6 +1,8 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { mkdir, open, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { createWriteStream } from 'node:fs';
+import { mkdir, open, readFile, rename, rm, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { pipeline } from 'node:stream/promises';
 import { type DataChunks, jsonElement } from './data-chunks.ts';
 import type { PageData } from './page-data.ts';
 
@@ -16,7 +18,8 @@ const ICON = `data:image/svg+xml,${encodeURIComponent(
 export async function isDatatestPage(file: string): Promise<boolean> {
   const handle = await open(file);
   try {
-    const { buffer } = await handle.read(Buffer.alloc(SIGNATURE.length + 1));
+    const buffer = Buffer.alloc(SIGNATURE.length + 1);
+    await handle.read(buffer, 0, buffer.length, 0);
     return buffer.toString().replace('\r\n', '\n').startsWith(SIGNATURE);
   } finally {
     await handle.close();
@@ -62,7 +65,8 @@ export async function writePage(file: string, data: PageData, chunks: DataChunks
   await mkdir(dirname(file), { recursive: true });
   const draft = `${file}.${randomUUID()}.tmp`;
   try {
-    await writeFile(draft, pieces);
+    // Under Yarn's Plug'n'Play, `writeFile` takes no list.
+    await pipeline(pieces, createWriteStream(draft));
     await rename(draft, file);
   } finally {
     await rm(draft, { force: true });
