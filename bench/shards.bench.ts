@@ -1,7 +1,7 @@
 // How near the slowest shard comes to the best possible, with timings and without, and what the split costs.
 
 import type { Timings } from '@datatest/runner';
-import { shardGroups } from '../packages/runner/src/scheduler/shard.ts';
+import { selectShard } from '../packages/runner/src/scheduler/shard.ts';
 import { printFigure } from './support/measure.ts';
 
 const SUITES = 50;
@@ -20,14 +20,14 @@ function skewedSuite(tests: number, seed: number): Timings {
 
 /** The slowest shard over a bound that no split can beat, and the milliseconds that one shard's planning took. */
 function measure(times: Timings, total: number, timings: Timings | undefined): { ratio: number; planMs: number } {
-  const groups = [...times].map(([id, time]) => ({ testIds: [id], time }));
-  const sum = (some: typeof groups): number => some.reduce((all, { time }) => all + time, 0);
+  const sequences = [...times].map(([id, time]) => ({ testIds: [id], time }));
+  const sum = (some: typeof sequences): number => some.reduce((all, { time }) => all + time, 0);
   const started = performance.now();
   const loads = Array.from({ length: total }, (_, index) =>
-    sum(shardGroups(groups, { current: index + 1, total }, timings).groups),
+    sum(selectShard(sequences, { current: index + 1, total }, timings).sequences),
   );
   const planMs = (performance.now() - started) / total;
-  return { ratio: Math.max(...loads) / Math.max(sum(groups) / total, ...times.values()), planMs };
+  return { ratio: Math.max(...loads) / Math.max(sum(sequences) / total, ...times.values()), planMs };
 }
 
 for (const [tests, total] of [

@@ -108,6 +108,11 @@ export interface CollectedFile {
   dropped?: boolean;
 }
 
+export function failedToLoad(file: string, shownPath: string, error: TestError): CollectedFile {
+  const errors = [{ ...error, message: `${shownPath} did not load.\n\n${error.message}` }];
+  return { file, tests: [], traits: [], errors, imports: [file], options: [] };
+}
+
 export interface ScheduledTest extends AttemptRef {
   nativeId?: string;
   titlePath: string[];

@@ -1,5 +1,5 @@
 import { relativePath } from '../report-error.ts';
-import type { CollectedFile, WorkerExit } from '../test-host.ts';
+import { type CollectedFile, failedToLoad, type WorkerExit } from '../test-host.ts';
 import type { WorkerSlots } from './worker-slots.ts';
 
 /** Loads test files in workers, which stay to run them unless they dropped some. A file that ends its worker did not load. */
@@ -27,15 +27,8 @@ export async function collectFiles(
       } catch (thrown) {
         const { error, reason } = thrown as WorkerExit;
         const shown = relativePath(rootDir, file);
-        const errors = [
-          {
-            location: { file: shown, line: 1, column: 1 },
-            ...error,
-            message: `${shown} did not load.\n\n${error.message}`,
-          },
-        ];
-        if (reason !== 'interrupt')
-          collected.set(file, { file, tests: [], traits: [], errors, imports: [file], options: [] });
+        const location = { file: shown, line: 1, column: 1 };
+        if (reason !== 'interrupt') collected.set(file, failedToLoad(file, shown, { location, ...error }));
       }
     }
     if (dropped) await workers.stop(slot);

@@ -23,10 +23,8 @@ export function discover(config: ResolvedConfig, projects: readonly Project[], h
     if (!existsSync(testDir)) throw new UsageError(`testDir: ${testDir} does not exist.`);
     const listing = listings.get(testDir) ?? list(testDir, config.outputDir, hosts);
     listings.set(testDir, listing);
-    const [matches, ignored] = [
-      matcher(project.testMatch, config.rootDir),
-      matcher(project.testIgnore, config.rootDir),
-    ];
+    const matches = matcher(project.testMatch, config.rootDir);
+    const ignored = matcher(project.testIgnore, config.rootDir);
     for (const file of listing) {
       if (matches(file) && !ignored(file) && hosts.some((host) => host.matches(file)))
         files.set(file, [...(files.get(file) ?? []), project]);

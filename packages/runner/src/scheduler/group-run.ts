@@ -42,7 +42,7 @@ export class GroupRun {
   /** Gives the tests that need another group: retries, and those that did not start. */
   async execute(finishedFiles: string[]): Promise<PlannedTest[]> {
     const { worker, context } = this;
-    const group = { ...this.describe(), finishedFiles };
+    const group = this.describe(finishedFiles);
     worker.project = group.project;
     for (const file of finishedFiles) worker.loadedFiles.delete(file);
     worker.loadedFiles.add(group.file);
@@ -60,24 +60,18 @@ export class GroupRun {
     return context.stopped ? [] : this.remainingTests();
   }
 
-  private describe(): Omit<TestGroup, 'finishedFiles'> {
+  private describe(finishedFiles: string[]): TestGroup {
     const [{ file, entry }] = this.tests as [PlannedTest];
     const tests = this.tests.map((test) => ({
-      testId: test.entry.id,
-      retry: test.attempts.length,
+      ...nextAttemptOf(test),
       nativeId: test.nativeId,
       titlePath: test.entry.titlePath,
       outputName: this.context.outputFolder.nameOf(test, test.attempts.length),
       stopOnFailure:
         hasRetries(test) || test.traits.serial !== undefined || (this.context.countsFailures && !sharesMetastore(test)),
     }));
-    return {
-      file,
-      project: entry.project,
-      repeatIndex: entry.repeatIndex,
-      tests,
-      activeWorkers: this.context.activeWorkers,
-    };
+    const { project, repeatIndex } = entry;
+    return { file, project, repeatIndex, tests, finishedFiles, activeWorkers: this.context.activeWorkers };
   }
 
   private onMessage(message: TestMessage): void {
@@ -103,14 +97,7 @@ export class GroupRun {
 
   private start(test: PlannedTest, startedAt = Date.now(), { workerIndex, parallelIndex } = this.worker.setup): void {
     this.running = { test, startedAt };
-    this.context.emit({
-      type: 'testStart',
-      testId: test.entry.id,
-      retry: test.attempts.length,
-      startedAt,
-      workerIndex,
-      parallelIndex,
-    });
+    this.context.emit({ type: 'testStart', ...nextAttemptOf(test), startedAt, workerIndex, parallelIndex });
   }
 
   private end(ending: Ending, inputs?: TestInputs): void {
@@ -118,8 +105,7 @@ export class GroupRun {
     const verdict = { status: ending.status, expectedStatus: ending.expectedStatus ?? 'passed' };
     const end: TestEndEvent = {
       type: 'testEnd',
-      testId: test.entry.id,
-      retry: test.attempts.length,
+      ...nextAttemptOf(test),
       durationMs: Math.round(Date.now() - startedAt),
       attachments: [],
       annotations: test.entry.annotations,
@@ -161,4 +147,8 @@ export class GroupRun {
 
 function hasRetries(test: PlannedTest): boolean {
   return test.attempts.length < retriesOf(test);
+}
+
+function nextAttemptOf({ entry, attempts }: PlannedTest): Pick<TestEndEvent, 'testId' | 'retry'> {
+  return { testId: entry.id, retry: attempts.length };
 }

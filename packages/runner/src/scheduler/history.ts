@@ -24,9 +24,12 @@ export class History {
   /** This is absent if there was no earlier run. */
   readonly lastFailed: ReadonlySet<string> | undefined;
   private readonly inputs = new Map<string, Stamps>();
-  private readonly stamps = new Map<string, string>();
-  private readonly targets = new Map<string, string>();
-  private readonly unchanged = new Map<Stamps, boolean>();
+  private readonly stampOf = memoize(stampOnDisk);
+  /** git names a changed file by its real path, where a test may have read it through a link. */
+  private readonly withTarget = memoize((file: string) => [file, existsSync(file) ? realpathSync(file) : file]);
+  private readonly isUnchanged = memoize((used: Stamps) =>
+    Object.entries(used).every(([file, stamp]) => this.stampOf(file) === stamp),
+  );
 
   constructor(private readonly outputDir: string) {
     try {
@@ -82,26 +85,14 @@ export class History {
     reservePath(this.outputDir, join(this.outputDir, FILE));
     writeFileSync(join(this.outputDir, FILE), JSON.stringify(stored));
   }
+}
 
-  private isUnchanged(used: Stamps): boolean {
-    if (!this.unchanged.has(used))
-      this.unchanged.set(
-        used,
-        Object.entries(used).every(([file, stamp]) => this.stampOf(file) === stamp),
-      );
-    return this.unchanged.get(used) as boolean;
-  }
-
-  /** git names a changed file by its real path, where a test may have read it through a link. */
-  private withTarget(file: string): string[] {
-    if (!this.targets.has(file)) this.targets.set(file, existsSync(file) ? realpathSync(file) : file);
-    return [file, this.targets.get(file) as string];
-  }
-
-  private stampOf(file: string): string {
-    if (!this.stamps.has(file)) this.stamps.set(file, stampOnDisk(file));
-    return this.stamps.get(file) as string;
-  }
+function memoize<Key, Value>(compute: (key: Key) => Value): (key: Key) => Value {
+  const values = new Map<Key, Value>();
+  return (key) => {
+    if (!values.has(key)) values.set(key, compute(key));
+    return values.get(key) as Value;
+  };
 }
 
 function stampOnDisk(file: string): string {

@@ -142,19 +142,13 @@ export function toGroups(sequences: readonly Sequence[], workers: number): Plann
   });
 }
 
-/** The groups come in the order of their first items. An item with no key is a group by itself. */
-export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string | undefined): T[][] {
-  const groups: T[][] = [];
-  const byKey = new Map<string | undefined, T[]>();
+/** The lists come in the order of their first items. An item with no key is a list by itself. */
+export function groupBy<T extends object>(items: readonly T[], keyOf: (item: T) => string | undefined): T[][] {
+  const lists = new Map<unknown, T[]>();
   for (const item of items) {
-    const key = keyOf(item);
-    const known = byKey.get(key);
-    if (known) known.push(item);
-    else {
-      const group = [item];
-      groups.push(group);
-      if (key !== undefined) byKey.set(key, group);
-    }
+    const key = keyOf(item) ?? item;
+    if (!lists.has(key)) lists.set(key, []);
+    lists.get(key)?.push(item);
   }
-  return groups;
+  return [...lists.values()];
 }

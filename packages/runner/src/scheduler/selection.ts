@@ -54,14 +54,8 @@ export function selectProjects(projects: readonly Project[], names: readonly str
   const chosen = names.flatMap((name) => {
     const pattern = new RegExp(`^${name.replace(/[^\w*]/g, '\\$&').replaceAll('*', '.*')}$`, 'i');
     const found = projects.filter((project) => pattern.test(project.name));
-    if (found.length === 0)
-      throw new UsageError(
-        unknownName(
-          'project',
-          name,
-          projects.flatMap((project) => project.name || []),
-        ),
-      );
+    const known = projects.flatMap((project) => project.name || []);
+    if (found.length === 0) throw new UsageError(unknownName('project', name, known));
     return found;
   });
   return projects.filter((project) => chosen.includes(project));

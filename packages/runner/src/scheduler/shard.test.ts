@@ -1,23 +1,23 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { shardGroups } from './shard.ts';
+import { selectShard } from './shard.ts';
 import type { Timings } from './timings.ts';
 
 const sum = (numbers: number[]) => numbers.reduce((a, b) => a + b, 0);
-const groupsOf = (sizes: number[]) =>
-  sizes.map((size, group) => ({ testIds: Array.from({ length: size }, (_, test) => `${group}.${test}`) }));
+const sequencesOf = (sizes: number[]) =>
+  sizes.map((size, sequence) => ({ testIds: Array.from({ length: size }, (_, test) => `${sequence}.${test}`) }));
 
-function split(groups: { testIds: string[] }[], total: number, timings?: Timings) {
+function split(sequences: { testIds: string[] }[], total: number, timings?: Timings) {
   const shards = Array.from({ length: total }, (_, index) =>
-    shardGroups(groups, { current: index + 1, total }, timings),
+    selectShard(sequences, { current: index + 1, total }, timings),
   );
   expect(new Set(shards.map(({ planHash }) => planHash)).size).toBe(1);
-  return shards.map((shard) => shard.groups.flatMap(({ testIds }) => testIds));
+  return shards.map((shard) => shard.sequences.flatMap(({ testIds }) => testIds));
 }
 
 function slowest(times: number[], total: number) {
   const timings = new Map(times.map((time, index) => [`${index}.0`, time]));
-  const shards = split(groupsOf(times.map(() => 1)), total, timings);
+  const shards = split(sequencesOf(times.map(() => 1)), total, timings);
   return Math.max(...shards.map((ids) => sum(ids.map((id) => timings.get(id) as number))));
 }
 
@@ -27,22 +27,22 @@ function bestByBruteForce([time, ...rest]: number[], loads: number[]): number {
   return Math.min(...choices.map((plan) => bestByBruteForce(rest, plan)));
 }
 
-test('each test is in exactly one shard, and a group stays together', () => {
+test('each test is in exactly one shard, and a sequence stays together', () => {
   const sizes = fc.array(fc.integer({ min: 1, max: 5 }), { maxLength: 25 });
   const times = fc.option(fc.array(fc.nat(5000)), { nil: undefined });
   const property = fc.property(sizes, fc.integer({ min: 1, max: 8 }), times, (sizes, total, times) => {
-    const groups = groupsOf(sizes);
-    const shards = split(groups, total, times && new Map(times.map((time, index) => [`${index}.0`, time])));
-    expect(shards.flat().sort()).toEqual(groups.flatMap(({ testIds }) => testIds).sort());
-    for (const { testIds } of groups)
+    const sequences = sequencesOf(sizes);
+    const shards = split(sequences, total, times && new Map(times.map((time, index) => [`${index}.0`, time])));
+    expect(shards.flat().sort()).toEqual(sequences.flatMap(({ testIds }) => testIds).sort());
+    for (const { testIds } of sequences)
       expect(shards.filter((ids) => testIds.some((id) => ids.includes(id)))).toHaveLength(1);
   });
   fc.assert(property, { seed: 1, numRuns: 60 });
 });
 
 test('without timings, shards are runs of equal length', () => {
-  expect(split(groupsOf([1, 1, 1, 1, 1]), 3)).toEqual([['0.0', '1.0'], ['2.0', '3.0'], ['4.0']]);
-  expect(split(groupsOf([1, 1]), 3)).toEqual([['0.0'], ['1.0'], []]);
+  expect(split(sequencesOf([1, 1, 1, 1, 1]), 3)).toEqual([['0.0', '1.0'], ['2.0', '3.0'], ['4.0']]);
+  expect(split(sequencesOf([1, 1]), 3)).toEqual([['0.0'], ['1.0'], []]);
 });
 
 test('the longest test is placed first, and each goes to the shard with the least work', () => {
@@ -66,12 +66,12 @@ test('it is within 1% of an even split on 20,000 skewed tests', () => {
 
 test('a new test counts as the median of those that ran', () => {
   const timings = new Map(Object.entries({ '0.0': 400, '1.0': 100, '2.0': 100, gone: 9000, 'gone too': 9000 }));
-  expect(split(groupsOf([1, 1, 1, 1, 1]), 2, timings)).toEqual([['0.0'], ['1.0', '2.0', '3.0', '4.0']]);
+  expect(split(sequencesOf([1, 1, 1, 1, 1]), 2, timings)).toEqual([['0.0'], ['1.0', '2.0', '3.0', '4.0']]);
 });
 
 test('the plan hash tells other tests and other splits apart', () => {
   const hash = (sizes: number[], timings?: Timings) =>
-    shardGroups(groupsOf(sizes), { current: 1, total: 2 }, timings).planHash;
+    selectShard(sequencesOf(sizes), { current: 1, total: 2 }, timings).planHash;
   const skewed = new Map(Object.entries({ '0.0': 900, '1.0': 1, '2.0': 1 }));
   expect(new Set([hash([1, 1, 1]), hash([1, 1, 2]), hash([1, 1, 1], skewed)]).size).toBe(3);
 });

@@ -2,7 +2,7 @@ import type { Shard } from '@datatest/reporters';
 import type { Project } from '../config/resolve.ts';
 import { type PlannedTest, serialGroupOf, toSequences } from './planned-test.ts';
 import { focus, matchesGrep } from './selection.ts';
-import { shardGroups } from './shard.ts';
+import { selectShard } from './shard.ts';
 import type { Timings } from './timings.ts';
 
 /** The dependencies and teardowns of some projects. */
@@ -39,8 +39,8 @@ export class TestFilter {
     // Each shard runs the supporting tests for itself, and a merge must show every one of those runs.
     for (const { entry } of this.supporting(projectsOf(this.tests))) entry.id += `-shard${shard.current}`;
     const all = toSequences(this.tests).map((tests) => ({ tests, testIds: tests.map(({ entry }) => entry.id) }));
-    const { groups, planHash } = shardGroups(all, shard, timings);
-    const own = new Set(groups.flatMap((group) => group.tests));
+    const { sequences, planHash } = selectShard(all, shard, timings);
+    const own = new Set(sequences.flatMap((sequence) => sequence.tests));
     this.tests = this.tests.filter((test) => own.has(test));
     return planHash;
   }

@@ -189,11 +189,7 @@ export class Attempt implements OwningAttempt {
     this.ended = true;
     // A test that caught its own skip ran on, and has an ordinary result.
     if (info.status === 'passed' && info.expectedStatus === 'skipped') info.expectedStatus = 'passed';
-    const passedUnexpectedly = info.status === 'passed' && info.expectedStatus === 'failed';
-    if (passedUnexpectedly)
-      info.errors.push(
-        toTestError(new Error('Expected to fail, but passed.'), this.config.rootDir, this.test?.location),
-      );
+    if (info.status === 'passed' && info.expectedStatus === 'failed') this.addMessage('Expected to fail, but passed.');
     queue({
       type: 'testEnd',
       ...this.ref,
@@ -210,6 +206,11 @@ export class Attempt implements OwningAttempt {
       })),
       inputs: { files: this.inputFiles(), snapshots: [...this.snapshots] },
     });
+  }
+
+  /** Records an error at the test's own line, and leaves the status to the caller. */
+  private addMessage(message: string): void {
+    this.info.errors.push(toTestError(new Error(message), this.config.rootDir, this.test?.location));
   }
 
   private inputFiles(): string[] | undefined {
@@ -234,12 +235,7 @@ export class Attempt implements OwningAttempt {
 
   private timeOut(message: string): void {
     const details = [...this.steps.describeOpen(), ...this.explanations.flatMap((explain) => explain() ?? [])];
-    const error = toTestError(
-      new Error([message, ...new Set(details)].join('\n\n')),
-      this.config.rootDir,
-      this.test?.location,
-    );
-    this.info.errors.push(error);
+    this.addMessage([message, ...new Set(details)].join('\n\n'));
     if (this.info.status !== 'interrupted') this.info.status = 'timedOut';
     this.abandon();
   }

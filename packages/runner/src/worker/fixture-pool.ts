@@ -145,21 +145,10 @@ const pools = new WeakMap<object, WeakMap<object, WeakMap<object, FixturePool>>>
 export function poolOf(test: TestCase, configured: Record<string, unknown>): FixturePool {
   const suites = suitesOf(test);
   const innermostUse: Suite | object = suites.findLast((suite) => suite.uses.length > 0) ?? pools;
-  const bySuite = cached(
-    cached(pools, configured, () => new WeakMap()),
-    test.fixtures,
-    () => new WeakMap(),
-  );
-  return cached(
-    bySuite,
-    innermostUse,
-    () =>
-      new FixturePool(
-        test.fixtures,
-        configured,
-        suites.flatMap((suite) => suite.uses),
-      ),
-  );
+  const byFixtures = cached(pools, configured, () => new WeakMap());
+  const bySuite = cached(byFixtures, test.fixtures, () => new WeakMap());
+  const uses = (): FixtureLayer[] => suites.flatMap((suite) => suite.uses);
+  return cached(bySuite, innermostUse, () => new FixturePool(test.fixtures, configured, uses()));
 }
 
 function cached<Value>(map: WeakMap<object, Value>, key: object, make: () => Value): Value {

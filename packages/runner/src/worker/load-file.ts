@@ -4,7 +4,7 @@ import { declareFile, type Suite, suitesOf, type TestCase, testsOf, titlePathOf 
 import type { ResolvedConfig } from '../config/resolve.ts';
 import { importsOf, loadModule, releaseModule } from '../loader/load.ts';
 import { relativePath, toTestError } from '../report-error.ts';
-import type { CollectedFile, CollectedTest, TestTraits } from '../test-host.ts';
+import { type CollectedFile, type CollectedTest, failedToLoad, type TestTraits } from '../test-host.ts';
 import { poolOf } from './fixture-pool.ts';
 
 export interface LoadedFile {
@@ -82,8 +82,7 @@ export async function collectFile(file: string, config: ResolvedConfig): Promise
     return collected;
   } catch (thrown) {
     const error = toTestError(thrown, config.rootDir, { file, line: 1, column: 1 });
-    error.message = `${relativePath(config.rootDir, file)} did not load.\n\n${error.message}`;
-    return { file, tests: [], traits: [], errors: [error], imports: [file], options: [] };
+    return failedToLoad(file, relativePath(config.rootDir, file), error);
   }
 }
 
