@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { SettingLayer } from '@datatest/runner';
-import { nearest, UsageError, unknownName } from '@datatest/system';
+import { isObject, nearest, UsageError, unknownName } from '@datatest/system';
 import { urlVariable } from './connection/urls.ts';
 
 /** One store's options, with every path absolute. */
@@ -42,7 +42,7 @@ export function resolveOptions(
 
 function asRecord(value: unknown, name: string): Record<string, unknown> {
   if (value === undefined) return {};
-  if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value as Record<string, unknown>;
+  if (isObject(value)) return value;
   throw new UsageError(`The option ${name} must be an object, as in services: { mysql: { tables: './source' } }.`);
 }
 

@@ -29,10 +29,9 @@ function createResources(): PluginResources {
     handle: async (request, workerIndex) => (await answer(request as unknown as Request, workerIndex)) as Json,
     async dispose() {
       await pool.stopAll();
+      const servers = [...externalServers.values()].flat();
       for (const store of BUILT_IN_STORES) {
-        const urls = [...externalServers.values()]
-          .flat()
-          .flatMap((server) => (server.store === store.name ? [server.url] : []));
+        const urls = servers.filter((server) => server.store === store.name).map(({ url }) => url);
         for (const url of new Set(urls)) await dropNamespaces(store, url, (found) => found.run === run);
       }
     },

@@ -17,15 +17,14 @@ import {
 import { checkAddress } from './remote/address.ts';
 import type { SparkOptions } from './types.ts';
 
-const isSetting = (value: unknown): boolean => ['string', 'number', 'boolean'].includes(typeof value);
+export const isSetting = (value: unknown): boolean => ['string', 'number', 'boolean'].includes(typeof value);
+export const recordOf = (holds: (item: unknown) => boolean) => (value: unknown) =>
+  isObject(value) && Object.values(value).every(holds);
 
 const VALIDATORS: Record<keyof SparkOptions, Validator> = {
   python: text,
   pythonPath: validator('a folder or a list of folders', oneOrMany(isText)),
-  config: validator(
-    'an object of texts, numbers and booleans',
-    (value) => isObject(value) && Object.values(value).every(isSetting),
-  ),
+  config: validator('an object of texts, numbers and booleans', recordOf(isSetting)),
   packages: listOf(text),
   jars: listOf(text),
   deletionVectors: flag,

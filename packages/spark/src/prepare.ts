@@ -20,10 +20,8 @@ export async function prepareHost(
   // Installing or removing a package changes its folder.
   const stamps = [...spec.stamps, ...[python.executable, ...python.packageFolders].map(stampOf), hostStamp()];
   const startUp = ['PYTHONPATH', 'PYTHONHASHSEED', 'PYTHONWARNINGS', 'PYTHONOPTIMIZE', 'PYTHONUTF8', 'LD_LIBRARY_PATH'];
-  return {
-    spec: { ...spec, stamps: [...stamps, ...startUp.map((name) => process.env[name] ?? '')] },
-    sessionConfig,
-  };
+  stamps.push(...startUp.map((name) => process.env[name] ?? ''));
+  return { spec: { ...spec, stamps }, sessionConfig };
 }
 
 export function refuseWindows(): void {

@@ -1,7 +1,7 @@
 // Errors, option validators, folders, child processes, downloads and Python environments. It knows no tables.
 export { shortPath, shown } from './errors/short-path.ts';
 export { nearest, unknownName } from './errors/spelling.ts';
-export { errorCode, Misuse, messageOf, UsageError } from './errors/usage-error.ts';
+export { errorCode, Misuse, messageOf, tryOrUndefined, UsageError } from './errors/usage-error.ts';
 export { buildOnce } from './folders/build-once.ts';
 export {
   claimFolder,

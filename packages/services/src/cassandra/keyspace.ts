@@ -27,7 +27,10 @@ export class CassandraKeyspace implements Namespace<CassandraMembers> {
   ) {}
 
   async read(table: string): Promise<StoreTable> {
-    const { columns, rows } = await this.select(`SELECT * FROM ${this.qualified(await this.existing(table))}`);
+    const { columns, rows } = await selectAll(
+      this.client,
+      `SELECT * FROM ${this.qualified(await this.existing(table))}`,
+    );
     return tableOf(
       columns.filter(({ name }) => name !== ROW_KEY),
       rows,
@@ -35,7 +38,7 @@ export class CassandraKeyspace implements Namespace<CassandraMembers> {
   }
 
   async query({ text }: Statement): Promise<StoreTable> {
-    const { columns, rows } = await this.select(text);
+    const { columns, rows } = await selectAll(this.client, text);
     if (columns.length === 0) throw new UsageError('This statement gives no rows. Use run() for it.');
     return tableOf(columns, rows);
   }
@@ -43,7 +46,7 @@ export class CassandraKeyspace implements Namespace<CassandraMembers> {
   async columns(table: string): Promise<Column[] | undefined> {
     const name = findTable(await this.schemaColumns(), table);
     if (name === undefined) return undefined;
-    const { columns } = await this.select(`SELECT * FROM ${this.qualified(name)} LIMIT 1`);
+    const { columns } = await this.firstRow(name);
     return columns.filter((column) => column.name !== ROW_KEY).map(columnToWrite);
   }
 
@@ -53,7 +56,7 @@ export class CassandraKeyspace implements Namespace<CassandraMembers> {
       const values = data.rows.map((row) => row[index] ?? null);
       return `${quoteName(name)} ${this.types.of(parseTypeName(type), values)}`;
     });
-    for (const statement of this.types.takeDefinitions()) await this.client.execute(statement);
+    for (const statement of this.types.pendingDefinitions.splice(0)) await this.client.execute(statement);
     const key = keyColumnOf(data);
     definitions.push(key === undefined ? `${ROW_KEY} uuid PRIMARY KEY` : `PRIMARY KEY (${quoteName(key)})`);
     await this.client.execute(`CREATE TABLE ${this.qualified(table)} (${definitions.join(', ')})`);
@@ -69,7 +72,7 @@ export class CassandraKeyspace implements Namespace<CassandraMembers> {
     const counter = schemaColumns.some(({ type }) => type === 'counter');
     const statements = counter
       ? counterUpdates(destination, data)
-      : inserts(destination, data, !keys.includes(ROW_KEY) && (await this.hasRows(name)));
+      : inserts(destination, data, !keys.includes(ROW_KEY) && (await this.firstRow(name)).rows.length > 0);
     // A row weighs more on the server than its JSON does.
     const weigh = ({ params }: BoundStatement): number => params.join().length + 30 * (data.columns.length + 2);
     await inParallel(batches(statements, BATCH_SIZE, weigh), 8, (batch) =>
@@ -85,14 +88,13 @@ export class CassandraKeyspace implements Namespace<CassandraMembers> {
     return quoteName(this.members.keyspace, table);
   }
 
-  private async hasRows(table: string): Promise<boolean> {
-    return (await this.select(`SELECT * FROM ${this.qualified(table)} LIMIT 1`)).rows.length > 0;
+  private firstRow(table: string): Promise<CqlRows> {
+    return selectAll(this.client, `SELECT * FROM ${this.qualified(table)} LIMIT 1`);
   }
 
   private async schemaColumns(): Promise<{ table: string; column: string; type: string; isKey: boolean }[]> {
-    const { rows } = await this.select(
-      `SELECT table_name, column_name, kind, type FROM system_schema.columns WHERE keyspace_name = '${this.members.keyspace}'`,
-    );
+    const cql = `SELECT table_name, column_name, kind, type FROM system_schema.columns WHERE keyspace_name = '${this.members.keyspace}'`;
+    const { rows } = await selectAll(this.client, cql);
     return rows.map((row) => ({
       table: String(row.table_name),
       column: String(row.column_name),
@@ -107,10 +109,6 @@ export class CassandraKeyspace implements Namespace<CassandraMembers> {
     if (name === undefined)
       throw noSuchTable('table', table, [...new Set(schemaColumns.map((column) => column.table))]);
     return name;
-  }
-
-  private select(cql: string): Promise<CqlRows> {
-    return selectAll(this.client, cql);
   }
 }
 

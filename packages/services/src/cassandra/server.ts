@@ -1,14 +1,6 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import {
-  findJava,
-  type Installer,
-  installedHome,
-  installJvmServer,
-  type JvmServer,
-  QUICK_JVM,
-  unpackJars,
-} from '../servers/jvm-server.ts';
+import { findJava, installedHome, installerOf, type JvmServer, QUICK_JVM } from '../servers/jvm-server.ts';
 import type { ServerPlace, ServerPlan } from '../store.ts';
 
 const VERSION = '5.0.9';
@@ -20,8 +12,6 @@ const CASSANDRA: JvmServer = {
   // Cassandra 5.0 sets a security manager, which later versions of Java forbid.
   java: [11, 17],
   artifacts: [`org.apache.cassandra:cassandra-all:${VERSION}`],
-  transitive: true,
-  unpack: unpackJars,
 };
 
 // biome-ignore format: a list to skim
@@ -37,7 +27,7 @@ const LOGGING = `<configuration>
   <root level="ERROR"><appender-ref ref="out"/></root>
 </configuration>`;
 
-export const install: Installer = (onProgress) => installJvmServer(CASSANDRA, onProgress);
+export const install = installerOf(CASSANDRA);
 
 export async function plan(place: ServerPlace): Promise<ServerPlan> {
   const lib = join(installedHome(CASSANDRA), 'lib');

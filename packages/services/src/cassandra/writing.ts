@@ -14,16 +14,12 @@ const TYPES: Partial<Record<DataType['kind'], string>> = {
 
 /** Chooses the types of new columns, and collects the user-defined types that their structs need. */
 export class CqlTypes {
-  private readonly definitions: string[] = [];
+  readonly pendingDefinitions: string[] = [];
   private count = 0;
 
   /** Collections are frozen, as only then is an empty one not NULL. What CQL cannot hold is kept as text. */
   of(type: DataType, values: readonly Value[]): string {
     return canStore(type, values) ? this.cqlType(type) : 'text';
-  }
-
-  takeDefinitions(): string[] {
-    return this.definitions.splice(0);
   }
 
   private cqlType(type: DataType): string {
@@ -32,7 +28,7 @@ export class CqlTypes {
     if (type.kind !== 'STRUCT') return type.kind.startsWith('TIMESTAMP') ? 'timestamp' : (TYPES[type.kind] ?? 'text');
     const fields = type.fields.map((field) => `${quoteName(field.name)} ${this.cqlType(field.type)}`);
     const name = `datatest_struct_${++this.count}`;
-    this.definitions.push(`CREATE TYPE ${name} (${fields.join(', ')})`);
+    this.pendingDefinitions.push(`CREATE TYPE ${name} (${fields.join(', ')})`);
     return `frozen<${name}>`;
   }
 }

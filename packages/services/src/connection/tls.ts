@@ -1,13 +1,8 @@
 import { readFileSync } from 'node:fs';
+import type { ConnectionOptions } from 'node:tls';
 import { UsageError, unknownName } from '@datatest/system';
 
-export interface TlsOptions {
-  rejectUnauthorized: boolean;
-  checkServerIdentity?: () => undefined;
-  ca?: string;
-  cert?: string;
-  key?: string;
-}
+type TlsOptions = Pick<ConnectionOptions, 'rejectUnauthorized' | 'checkServerIdentity' | 'ca' | 'cert' | 'key'>;
 
 const MODES = ['disable', 'require', 'verify-ca', 'verify-full'];
 const MYSQL_MODES: Record<string, string> = {

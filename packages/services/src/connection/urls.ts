@@ -1,4 +1,4 @@
-import { UsageError } from '@datatest/system';
+import { tryOrUndefined, UsageError } from '@datatest/system';
 
 export function urlVariable(store: string): string {
   return `DATATEST_${store.toUpperCase()}_URL`;
@@ -68,10 +68,7 @@ export function hideSecrets(text: string, url: string): string {
   return secretsOf(url).reduce((shown, [secret, replacement]) => shown.replaceAll(secret, replacement), text);
 }
 
+/** A stray `%` leaves the text as it is. */
 function decode(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
+  return tryOrUndefined(() => decodeURIComponent(text)) ?? text;
 }

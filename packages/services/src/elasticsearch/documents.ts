@@ -22,6 +22,7 @@ const BULK_SIZE = 4_000_000;
 export const METADATA_FIELDS = ['_id', '_routing'];
 
 type Action = 'index' | 'create';
+type BulkAnswer = { errors: boolean; items: Record<Action, { error?: Cause }>[] };
 
 export interface Hit {
   id: string;
@@ -119,11 +120,7 @@ export async function writeDocuments(http: Http, index: string, data: StoreTable
   let written = 0;
   for (const batch of batches(bulkItems(data, action), BULK_SIZE, (item) => item.length)) {
     const path = `${index}/_bulk?filter_path=errors,items.*.status,items.*.error`;
-    const { errors, items } = await http.json<{ errors: boolean; items: Record<Action, { error?: Cause }>[] }>(
-      'POST',
-      path,
-      batch.join(''),
-    );
+    const { errors, items } = await http.json<BulkAnswer>('POST', path, batch.join(''));
     const causes = items.map((item) => item[action].error);
     const first = causes.findIndex(Boolean);
     if (errors || items.length !== batch.length) {

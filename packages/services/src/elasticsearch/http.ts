@@ -1,6 +1,7 @@
 import * as http from 'node:http';
 import * as https from 'node:https';
 import { text as readText } from 'node:stream/consumers';
+import { tryOrUndefined } from '@datatest/system';
 import { tlsOptions } from '../connection/tls.ts';
 import { parseAddress } from '../connection/urls.ts';
 
@@ -12,33 +13,21 @@ export interface Cause {
 }
 
 export class RequestError extends Error {
-  readonly type: string | undefined;
-
   constructor(
     readonly status: number,
     body: string,
   ) {
-    const cause = causeIn(body);
+    const cause: Cause | undefined = tryOrUndefined(() => JSON.parse(body).error);
     super(
-      cause
+      cause?.type
         ? describeCause(cause)
         : `The server answered ${status} ${http.STATUS_CODES[status]}. ${body.slice(0, 300)}`.trim(),
     );
-    this.type = cause?.type;
   }
 }
 
 export function describeCause({ type, reason, caused_by: deeper }: Cause): string {
   return `${type}: ${reason}${deeper && deeper.reason !== reason ? `\n${describeCause(deeper)}` : ''}`;
-}
-
-function causeIn(body: string): Cause | undefined {
-  try {
-    const { error } = JSON.parse(body);
-    return error?.type ? error : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 /** Requests to one server. It is not `fetch`, which cannot be given a certificate. */

@@ -56,11 +56,7 @@ export class ElasticsearchIndices implements Namespace<ElasticsearchMembers> {
       return tableOf(hits, mapping, this.statedTypes.get(index), this.routed.has(index));
     }
     if (this.exposedNames.has(index) || this.dataStreams.has(index)) return tableOf([], {});
-    throw noSuchTable(
-      'index',
-      name,
-      (await this.listOwn()).map((own) => own.slice(this.members.prefix.length)),
-    );
+    throw noSuchTable('index', name, await this.listOwn(), this.members.prefix);
   }
 
   /**

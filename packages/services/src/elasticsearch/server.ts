@@ -1,13 +1,6 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
-import {
-  findJava,
-  type Installer,
-  installedHome,
-  installJvmServer,
-  type JvmServer,
-  QUICK_JVM,
-} from '../servers/jvm-server.ts';
+import { findJava, installedHome, installerOf, type JvmServer, QUICK_JVM } from '../servers/jvm-server.ts';
 import type { ServerPlace, ServerPlan } from '../store.ts';
 
 const VERSION = '8.19.4';
@@ -20,7 +13,6 @@ const ELASTICSEARCH: JvmServer = {
   version: VERSION,
   java: [17],
   artifacts: [`org.elasticsearch.distribution.integ-test-zip:elasticsearch:${VERSION}:zip`],
-  transitive: false,
   async unpack([zip], home) {
     const { unzipSync } = await import('fflate');
     const filter = ({ name }: { name: string }): boolean => NEEDED.test(name) && !name.includes('..');
@@ -40,7 +32,7 @@ rootLogger.level = error
 rootLogger.appenderRef.out.ref = out
 `;
 
-export const install: Installer = (onProgress) => installJvmServer(ELASTICSEARCH, onProgress);
+export const install = installerOf(ELASTICSEARCH);
 
 export async function plan({ dir, port, secondPort }: ServerPlace): Promise<ServerPlan> {
   const settings = {

@@ -1,9 +1,10 @@
+import type { GenericError } from '@platformatic/kafka';
 import { loadDriver } from '../connection/driver.ts';
 import { isNetworkError, mayBeStarting } from '../connection/startup-errors.ts';
 import { hostAndPort, parseAddress } from '../connection/urls.ts';
 import type { KafkaMembers } from '../service.ts';
 import type { StoreClient } from '../store.ts';
-import { hasErrorCode, isRetriable, KafkaCluster, RetriableError } from './cluster.ts';
+import { isRetriable, KafkaCluster, RetriableError } from './cluster.ts';
 import { KafkaTopics } from './topics.ts';
 
 const SCHEMES = ['kafka', 'kafkas', 'plaintext', 'ssl'];
@@ -31,15 +32,15 @@ export async function connect(url: string): Promise<StoreClient<KafkaMembers>> {
   }
   return {
     create: async (namespace, tools) =>
-      new KafkaTopics(cluster, { url, brokers: address.hosts.map(hostAndPort), prefix: `${namespace}_` }, tools),
+      new KafkaTopics(cluster, url, address.hosts.map(hostAndPort), `${namespace}_`, tools),
     async drop(namespace) {
-      const topics = (await cluster.topics()).filter((topic) => topic.startsWith(`${namespace}_`));
+      const topics = (await cluster.admin.listTopics()).filter((topic) => topic.startsWith(`${namespace}_`));
       if (topics.length === 0) return;
-      await cluster.admin.deleteTopics({ topics }).catch((error: unknown) => {
-        if (!hasErrorCode(error, 'UNKNOWN_TOPIC_OR_PARTITION')) throw error;
+      await cluster.admin.deleteTopics({ topics }).catch((error: Partial<GenericError>) => {
+        if (!error.findBy?.('apiId', 'UNKNOWN_TOPIC_OR_PARTITION')) throw error;
       });
     },
-    list: () => cluster.topics(),
+    list: () => cluster.admin.listTopics(),
     close: () => cluster.close(),
   };
 }

@@ -42,10 +42,6 @@ export class KafkaCluster {
     return new this.driver.Producer({ ...this.options, idempotent: true, retries: 100, retryDelay: 100 });
   }
 
-  async topics(): Promise<string[]> {
-    return this.admin.listTopics();
-  }
-
   /** Repeats `work` while the cluster is still electing a leader or propagating a new topic's metadata. */
   async withRetries<T>(work: () => Promise<T>): Promise<T> {
     const deadline = realNow() + RETRY_TIMEOUT_MS;
@@ -72,9 +68,4 @@ export function isRetriable(error: unknown): boolean {
   if (error instanceof RetriableError || /^Unknown topic /.test((error as Error).message)) return true;
   const { canRetry, apiId, errors } = error as { canRetry?: boolean; apiId?: string; errors?: unknown[] };
   return errors ? errors.some(isRetriable) : apiId !== undefined && canRetry === true;
-}
-
-/** Whether the server answered with this error code, such as `UNKNOWN_TOPIC_OR_PARTITION`. */
-export function hasErrorCode(error: unknown, apiId: string): boolean {
-  return Boolean((error as Partial<Driver.GenericError>).findBy?.('apiId', apiId));
 }

@@ -1,14 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
-import {
-  findJava,
-  type Installer,
-  installedHome,
-  installJvmServer,
-  type JvmServer,
-  QUICK_JVM,
-  unpackJars,
-} from '../servers/jvm-server.ts';
+import { findJava, installedHome, installerOf, type JvmServer, QUICK_JVM } from '../servers/jvm-server.ts';
 import type { ServerPlace, ServerPlan } from '../store.ts';
 
 const VERSION = '4.4.0';
@@ -19,11 +11,9 @@ const KAFKA: JvmServer = {
   version: VERSION,
   java: [17],
   artifacts: [`org.apache.kafka:kafka_2.13:${VERSION}`, 'org.slf4j:slf4j-simple:1.7.36'],
-  transitive: true,
-  unpack: unpackJars,
 };
 
-export const install: Installer = (onProgress) => installJvmServer(KAFKA, onProgress);
+export const install = installerOf(KAFKA);
 
 export async function plan({ dir, port, secondPort }: ServerPlace): Promise<ServerPlan> {
   const classPath = join(installedHome(KAFKA), 'lib/*');

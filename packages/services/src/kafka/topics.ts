@@ -8,20 +8,19 @@ import { endOffsets, readTopic } from './log.ts';
 import { batchesToSend, COLUMNS_TO_WRITE, messagesOf, tableOf } from './messages.ts';
 
 export class KafkaTopics implements Namespace<KafkaMembers> {
-  readonly url: string;
   readonly env: Record<string, string>;
   readonly members: KafkaMembers;
   /** Names that the pipeline was given. Such a topic reads as empty while it is missing, not as a misspelling. */
   private readonly exposedNames = new Set<string>();
-  private readonly valueTypes = new Map<string, string | undefined>();
+  private readonly valueTypes = new Map<string, string>();
 
   constructor(
     private readonly cluster: KafkaCluster,
-    place: { url: string; brokers: string[]; prefix: string },
+    readonly url: string,
+    brokers: string[],
+    prefix: string,
     private readonly tools: NamespaceTools,
   ) {
-    const { url, brokers, prefix } = place;
-    this.url = url;
     this.env = { KAFKA_BROKERS: brokers.join(','), KAFKA_TOPIC_PREFIX: prefix };
     this.members = {
       brokers,
@@ -37,15 +36,10 @@ export class KafkaTopics implements Namespace<KafkaMembers> {
 
   async read(name: string, from: bigint[] = []): Promise<StoreTable> {
     const topic = this.realName(name);
-    const topics = await this.cluster.topics();
+    const topics = await this.cluster.admin.listTopics();
     if (topics.includes(topic)) return tableOf(await readTopic(this.cluster, topic, from), this.valueTypes.get(topic));
     if (this.exposedNames.has(topic)) return tableOf([]);
-    const { prefix } = this.members;
-    throw noSuchTable(
-      'topic',
-      name,
-      topics.filter((own) => own.startsWith(prefix)).map((own) => own.slice(prefix.length)),
-    );
+    throw noSuchTable('topic', name, topics, this.members.prefix);
   }
 
   async columns(): Promise<Column[]> {
@@ -56,13 +50,11 @@ export class KafkaTopics implements Namespace<KafkaMembers> {
     const topic = this.realName(name);
     const messages = messagesOf(topic, data);
     const needed = messages.reduce((most, { partition = 0 }) => Math.max(most, partition + 1), 1);
-    if (!(await this.cluster.topics()).includes(topic)) await this.createTopic(name, needed);
+    if (!(await this.cluster.admin.listTopics()).includes(topic)) await this.createTopic(name, needed);
     const { length: partitions } = await endOffsets(this.cluster, topic);
     if (needed > partitions) throw new UsageError(`There is no partition ${needed - 1}: the topic has ${partitions}.`);
-    this.valueTypes.set(
-      topic,
-      data.columns.find((column) => column.name === 'value')?.statedType ?? this.valueTypes.get(topic),
-    );
+    const statedType = data.columns.find((column) => column.name === 'value')?.statedType;
+    if (statedType !== undefined) this.valueTypes.set(topic, statedType);
     if (messages.length === 0) return;
     const producer = this.cluster.newProducer();
     // Keys go to the partitions that a Java producer would choose.
@@ -86,7 +78,8 @@ export class KafkaTopics implements Namespace<KafkaMembers> {
     if (!Number.isInteger(partitions) || partitions < 1)
       throw new UsageError('partitions must be a whole number from 1.');
     const topic = this.realName(name);
-    if ((await this.cluster.topics()).includes(topic)) throw new UsageError(`The topic "${name}" exists already.`);
+    if ((await this.cluster.admin.listTopics()).includes(topic))
+      throw new UsageError(`The topic "${name}" exists already.`);
     // Messages with old timestamps must not expire in the middle of a test.
     await this.cluster.admin.createTopics({
       topics: [topic],
@@ -100,7 +93,7 @@ export class KafkaTopics implements Namespace<KafkaMembers> {
   private async watch(name: string): Promise<Table> {
     const topic = this.realName(name);
     await this.tools.settle();
-    const from = (await this.cluster.topics()).includes(topic) ? await endOffsets(this.cluster, topic) : [];
+    const from = (await this.cluster.admin.listTopics()).includes(topic) ? await endOffsets(this.cluster, topic) : [];
     return this.tools.table(`watch("${name}") from offset ${from.join(', ') || 0}`, () => this.read(name, from));
   }
 }

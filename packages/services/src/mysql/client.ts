@@ -47,16 +47,8 @@ export async function connect(url: string): Promise<StoreClient<MysqlMembers>> {
   return {
     async create(database) {
       await admin.query(`CREATE DATABASE ${quoteName(database)} CHARACTER SET utf8mb4`);
-      return new MysqlDatabase(
-        withPath(url, database),
-        environment(address, database),
-        { database },
-        {
-          open: (options) => open({ ...options, database }),
-          terminateConnections: () => terminateConnections(database),
-          hasUncommittedWrites: () => hasUncommittedWrites(database),
-        },
-      );
+      const access = { open, terminateConnections, hasUncommittedWrites };
+      return new MysqlDatabase(withPath(url, database), environment(address, database), { database }, access);
     },
     async drop(database) {
       await terminateConnections(database);

@@ -100,7 +100,7 @@ export class MysqlDatabase extends SqlDatabase<Connection, Opener> implements Na
   }
 
   async run({ text }: Statement): Promise<void> {
-    this.scriptConnection ??= this.access.open({});
+    this.scriptConnection ??= this.access.open({ database: this.members.database });
     const connection = await this.scriptConnection;
     await connection.query(text).catch((error: unknown) => {
       const adapted = adaptedToServer(text, error);
@@ -117,11 +117,12 @@ export class MysqlDatabase extends SqlDatabase<Connection, Opener> implements Na
     // Closing is not awaited, as a stuck query ends only when its connection is killed.
     void this.closeConnections();
     await new Promise(setImmediate);
-    await this.access.terminateConnections();
+    await this.access.terminateConnections(this.members.database);
   }
 
   private connection(): Promise<Connection> {
-    this.dataConnection ??= this.access.open({ ...LOSSLESS_OPTIONS, rowsAsArray: true }).then(async (opened) => {
+    const options = { ...LOSSLESS_OPTIONS, rowsAsArray: true, database: this.members.database };
+    this.dataConnection ??= this.access.open(options).then(async (opened) => {
       await resetSession(opened);
       return opened;
     });

@@ -5,18 +5,13 @@ import { describeError } from '../error-context.ts';
 import type { Store } from '../store.ts';
 import { type ParsedName, parseName } from './names.ts';
 
-export interface CleanupResult {
-  removed: ParsedName[];
-  kept: ParsedName[];
-}
-
 /** Removes those of datatest's own namespaces on a server that `choose` picks. No other name is ever considered. */
 export async function dropNamespaces(
   store: Store,
   url: string,
   choose: (found: ParsedName) => boolean,
   dryRun = false,
-): Promise<CleanupResult> {
+): Promise<Record<'removed' | 'kept', ParsedName[]>> {
   const client = await connectTo(store, url);
   try {
     const parsed = (await client.list()).flatMap((name) => parseName(name) ?? []);

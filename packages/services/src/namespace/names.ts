@@ -1,15 +1,13 @@
 import { createHash, randomInt } from 'node:crypto';
 import { readFileSync, readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { isAlive } from '@datatest/system';
+import { isAlive, tryOrUndefined } from '@datatest/system';
 import { realNow } from '../real-clock.ts';
 
 // A namespace is `datatest_<run>_<made>_<worker>_<count>`, and <run> is a machine, a process, a random part and
 // a check. The name alone tells whether datatest made it and whether its run lives, on any kind of server.
 const RUN = /^([0-9a-z]{6})([0-9a-z]{5})[0-9a-z]{3}([0-9a-z]{4})$/;
 const NAMESPACE = /^datatest_([0-9a-z]{18})_([0-9a-z]{6})_\d+_\d+(?!\d)/;
-
-export type RunState = 'live' | 'ended' | 'elsewhere';
 
 export interface ParsedName {
   namespace: string;
@@ -34,7 +32,7 @@ export function parseName(name: string): ParsedName | undefined {
 }
 
 /** `undefined` if this is not the id of a run. */
-export function stateOfRun(run: string): RunState | undefined {
+export function stateOfRun(run: string): 'live' | 'ended' | 'elsewhere' | undefined {
   const [, machine, pid = '', check] = RUN.exec(run) ?? [];
   if (check !== digest(run.slice(0, -4), 4)) return undefined;
   if (machine !== digest(thisMachine(), 6)) return 'elsewhere';
@@ -45,16 +43,12 @@ let machine: string | undefined;
 
 /** Identifies the scope of our process ids. The host name is not enough, as containers and cloned machines share it. */
 function thisMachine(): string {
-  machine ??= [hostname(), ...(process.platform === 'linux' ? linuxIdentity() : [])].join(' ');
+  machine ??= [hostname(), ...((process.platform === 'linux' && tryOrUndefined(linuxIdentity)) || [])].join(' ');
   return machine;
 }
 
 function linuxIdentity(): string[] {
-  try {
-    return [readFileSync('/proc/sys/kernel/random/boot_id', 'utf8'), readlinkSync('/proc/self/ns/pid')];
-  } catch {
-    return [];
-  }
+  return [readFileSync('/proc/sys/kernel/random/boot_id', 'utf8'), readlinkSync('/proc/self/ns/pid')];
 }
 
 function digest(text: string, length: number): string {

@@ -1,7 +1,7 @@
 /** What a test's database needs from the worker's administrative connection. */
 interface ServerAccess {
-  terminateConnections(): Promise<void>;
-  hasUncommittedWrites(): Promise<boolean>;
+  terminateConnections(database: string): Promise<void>;
+  hasUncommittedWrites(database: string): Promise<boolean>;
 }
 
 /** The part of a namespace that MySQL and PostgreSQL share: a database with two connections that open on first use. */
@@ -24,7 +24,7 @@ export class SqlDatabase<Connection extends { end(): Promise<void> }, Access> {
   }
 
   hasUncommittedWrites(): Promise<boolean> {
-    return this.access.hasUncommittedWrites();
+    return this.access.hasUncommittedWrites(this.members.database);
   }
 
   protected async closeConnections(): Promise<void> {

@@ -1,14 +1,7 @@
 // Rows from a server, as a table that DuckDB can query.
 
 import { type DataType, type Field, parseTypeName, typeName } from '@datatest/core/schema';
-import {
-  type Relation,
-  rawRows,
-  rowsSource,
-  type Scratch,
-  type TableSource,
-  typedRelation,
-} from '@datatest/core/table';
+import { type Relation, rawRows, rowsSource, type TableSource, typedRelation } from '@datatest/core/table';
 import { parseJsonValue, readAllAs, readJsonAs } from '@datatest/core/values';
 import { UsageError } from '@datatest/system';
 import type { Column, StoreRows, StoreTable } from '../store.ts';
@@ -21,28 +14,18 @@ export function storeSource(label: string, read: () => Promise<StoreRows>): Tabl
     async open(scratch) {
       const data = await read();
       if (Array.isArray(data)) return rowsSource(data).open(scratch);
-      const names = distinctNames(data.columns);
-      const fields = data.columns.map(({ type }, index) => ({
-        name: names[index] as string,
-        type: parseTypeName(type),
-      }));
-      return relationOf(scratch, label, fields, data).catch((error: unknown) => {
+      const fields = distinctFields(data.columns);
+      // The relation has no `declaredSchema`: a store's rows tell nothing of nullability.
+      const readAs = async (typed: Field[]): Promise<Relation> => {
+        const { sql } = await typedRelation(scratch, rawRows(data.rows, typed, label), typed);
+        return { sql, stable: true };
+      };
+      return readAs(fields).catch((error: unknown) => {
         if (!(error instanceof UsageError)) throw error;
-        return relationOf(
-          scratch,
-          label,
-          fields.map((field, index) => textIfNeeded(field, valuesAt(data, index))),
-          data,
-        );
+        return readAs(fields.map((field, index) => textIfNeeded(field, valuesAt(data, index))));
       });
     },
   };
-}
-
-/** Without `declaredSchema`: a store's rows tell nothing of nullability. */
-async function relationOf(scratch: Scratch, label: string, fields: Field[], { rows }: StoreTable): Promise<Relation> {
-  const { sql } = await typedRelation(scratch, rawRows(rows, fields, label), fields);
-  return { sql, stable: true };
 }
 
 function valuesAt({ rows }: StoreTable, index: number): unknown[] {
@@ -58,13 +41,13 @@ function textIfNeeded(field: Field, values: unknown[]): Field {
 }
 
 /** A join may give two columns one name, and a server may tell names apart by case alone. DuckDB does neither. */
-function distinctNames(columns: Column[]): string[] {
+function distinctFields(columns: Column[]): Field[] {
   const taken = new Set<string>();
-  return columns.map(({ name }) => {
+  return columns.map(({ name, type }) => {
     let distinct = name || 'column';
     for (let count = 1; taken.has(distinct.toLowerCase()); count++) distinct = `${name}_${count}`;
     taken.add(distinct.toLowerCase());
-    return distinct;
+    return { name: distinct, type: parseTypeName(type) };
   });
 }
 

@@ -7,9 +7,7 @@ import { withOriginalTypes } from './store-source.ts';
 /** Gives rows as the types of the table that they go into. */
 export type RowConverter = (target: TargetTable) => Promise<StoreTable>;
 
-type Queue = <T>(work: () => Promise<T>) => Promise<T>;
-
-function newQueue(): Queue {
+function newQueue(): <T>(work: () => Promise<T>) => Promise<T> {
   let last: Promise<unknown> = Promise.resolve();
   return (work) => {
     const result = last.then(work);

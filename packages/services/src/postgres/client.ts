@@ -45,18 +45,8 @@ export async function connect(url: string): Promise<StoreClient<PostgresMembers>
     async create(database) {
       // Nobody can be connected to template0, which would make the copy fail.
       await admin.query(`CREATE DATABASE ${quoteName(database)} TEMPLATE template0`);
-      const own = withPath(url, database);
-      return new PostgresDatabase(
-        own,
-        environment(admin, database),
-        { database },
-        {
-          driver,
-          open: () => open(own),
-          terminateConnections: () => terminateConnections(database),
-          hasUncommittedWrites: () => hasUncommittedWrites(database),
-        },
-      );
+      const access = { driver, open, terminateConnections, hasUncommittedWrites };
+      return new PostgresDatabase(withPath(url, database), environment(admin, database), { database }, access);
     },
     async drop(database) {
       await terminateConnections(database);

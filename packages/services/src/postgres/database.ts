@@ -32,7 +32,7 @@ interface KnownTable {
   sql: string;
 }
 
-type Opener = { driver: typeof pg; open(): Promise<pg.Client> };
+type Opener = { driver: typeof pg; open(url: string): Promise<pg.Client> };
 
 export class PostgresDatabase extends SqlDatabase<pg.Client, Opener> implements Namespace<PostgresMembers> {
   async read(table: string): Promise<StoreTable> {
@@ -87,7 +87,7 @@ export class PostgresDatabase extends SqlDatabase<pg.Client, Opener> implements 
   }
 
   async run({ text, copyData }: PostgresStatement): Promise<void> {
-    this.scriptConnection ??= this.access.open();
+    this.scriptConnection ??= this.access.open(this.url);
     const client = await this.scriptConnection;
     await (copyData === undefined ? client.query(text) : this.copyIn(client, text, [copyData])).catch(explain);
   }
@@ -100,11 +100,11 @@ export class PostgresDatabase extends SqlDatabase<pg.Client, Opener> implements 
 
   async disconnect(): Promise<void> {
     await this.closeConnections();
-    await this.access.terminateConnections();
+    await this.access.terminateConnections(this.members.database);
   }
 
   private connection(): Promise<pg.Client> {
-    this.dataConnection ??= this.access.open().then(async (client) => {
+    this.dataConnection ??= this.access.open(this.url).then(async (client) => {
       await client.query(SESSION_SETTINGS);
       return client;
     });

@@ -31,14 +31,13 @@ export interface Refusal {
 export class Scanner {
   at = 0;
   private readonly pattern: RegExp;
-  private readonly nestedComments: boolean;
   private counted = { upTo: 0, line: 1 };
 
   constructor(
     readonly text: string,
-    { skip, string, name, other, word, nestedComments = false }: Lexicon,
+    private readonly lexicon: Lexicon,
   ) {
-    this.nestedComments = nestedComments;
+    const { skip, string, name, other, word } = lexicon;
     const groups = Object.entries({ skip, string, name, other, word }).map(([kind, source]) => `(?<${kind}>${source})`);
     this.pattern = new RegExp(`${groups.join('|')}|[^]`, 'y');
   }
@@ -46,7 +45,7 @@ export class Scanner {
   next(): Token | undefined {
     while (this.at < this.text.length) {
       const start = this.at;
-      if (this.nestedComments && this.text.startsWith('/*', start) && this.skipNestedComment()) continue;
+      if (this.lexicon.nestedComments && this.text.startsWith('/*', start) && this.skipNestedComment()) continue;
       this.pattern.lastIndex = start;
       const { 0: text, groups = {} } = this.pattern.exec(this.text) as RegExpExecArray;
       this.at += text.length;

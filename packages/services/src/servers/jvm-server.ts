@@ -21,9 +21,8 @@ export interface JvmServer {
   /** The oldest major version of Java that it runs on, and any newest. */
   java: [oldest: number, newest?: number];
   artifacts: string[];
-  transitive: boolean;
-  /** Lays the fetched files out in the server's home. */
-  unpack(files: FetchedArtifact[], home: string): Promise<void> | void;
+  /** Lays out an archive that holds the whole server. Without it, the artifacts are jars that have dependencies. */
+  unpack?(files: FetchedArtifact[], home: string): Promise<void> | void;
 }
 
 /** What `datatest services install` does for one store. It gives a line that says what is now in place. */
@@ -34,20 +33,21 @@ function homeOf({ store, version }: JvmServer): string {
 }
 
 export function installedHome(server: JvmServer): string {
+  const { store, title } = server;
   if (existsSync(homeOf(server))) return homeOf(server);
-  throw cannotStart(
-    server.store,
-    `${server.title} is not installed. Run: npx datatest services install ${server.store}`,
-  );
+  throw cannotStart(store, `${title} is not installed. Run: npx datatest services install ${store}`);
 }
 
-export async function installJvmServer(server: JvmServer, onProgress: (message: string) => void): Promise<string> {
-  const { artifacts, transitive, title, version } = server;
-  await buildOnce(homeOf(server), async (draft) => {
-    await server.unpack(await fetchArtifacts(artifacts, { transitive, onProgress }), draft);
-  });
-  await findJava(server);
-  return `${title} ${version} is in ${homeOf(server)}`;
+export function installerOf(server: JvmServer): Installer {
+  const { artifacts, title, version, unpack = unpackJars } = server;
+  const transitive = unpack === unpackJars;
+  return async (onProgress) => {
+    await buildOnce(homeOf(server), async (draft) =>
+      unpack(await fetchArtifacts(artifacts, { transitive, onProgress }), draft),
+    );
+    await findJava(server);
+    return `${title} ${version} is in ${homeOf(server)}`;
+  };
 }
 
 /** `java` from JAVA_HOME or PATH, if the server runs on its version. */
@@ -63,7 +63,7 @@ export async function findJava({ store, java: [oldest, newest] }: JvmServer): Pr
 }
 
 /** Puts jars in `lib`, for a class path of `lib/*`. */
-export function unpackJars(files: FetchedArtifact[], home: string): void {
+function unpackJars(files: FetchedArtifact[], home: string): void {
   mkdirSync(join(home, 'lib'));
   for (const { path } of files) {
     const target = join(home, 'lib', basename(path));

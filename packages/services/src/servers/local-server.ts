@@ -1,4 +1,5 @@
 import type { ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
 import * as fs from 'node:fs';
 import { connect } from 'node:net';
 import { dirname, join } from 'node:path';
@@ -85,12 +86,10 @@ export class LocalServer {
       ...(runsAsNobody(plan) && { uid: NOBODY, gid: NOBODY }),
     });
     fs.closeSync(log);
-    const ended = new Promise<string | undefined>((resolve) => {
-      child.once('error', (error) => resolve(`could not be run (${error.message})`));
-      child.once('exit', (code, signal) =>
-        resolve(code === 0 ? undefined : `ended with ${signal ?? `exit code ${code}`}`),
-      );
-    });
+    const ended = once(child, 'exit').then(
+      ([code, signal]) => (code === 0 ? undefined : `ended with ${signal ?? `exit code ${code}`}`),
+      (error: Error) => `could not be run (${error.message})`,
+    );
     this.current = { child, ended };
     return ended;
   }

@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
 import { mkdtempSync, readdirSync, realpathSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
-import { type AddressInfo, createServer, type Server } from 'node:net';
+import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { stateOfRun } from '../namespace/names.ts';
@@ -67,12 +68,8 @@ export async function removeAbandonedFolders(): Promise<void> {
 }
 
 async function freePorts(count: number): Promise<number[]> {
-  const listen = (): Promise<Server> =>
-    new Promise((resolve, reject) => {
-      const holder = createServer().once('error', reject);
-      holder.listen(0, '127.0.0.1', () => resolve(holder));
-    });
-  const holders = await Promise.all(Array.from({ length: count }, listen));
+  const holders = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'));
+  await Promise.all(holders.map((holder) => once(holder, 'listening')));
   const ports = holders.map((holder) => (holder.address() as AddressInfo).port);
   await Promise.all(holders.map((holder) => new Promise((resolve) => holder.close(resolve))));
   return ports;

@@ -7,7 +7,7 @@ import { findUsersPython } from '../python/find.ts';
 import { installPrivateEnvironment } from '../python/private-environment.ts';
 import type { SparkOptions } from '../types.ts';
 import { loadProject } from './project.ts';
-import { print, progressPrinter } from './terminal.ts';
+import { progressPrinter } from './terminal.ts';
 
 export interface InstallFlags {
   config?: string;
@@ -27,8 +27,8 @@ export async function install(flags: InstallFlags): Promise<void> {
     const context = { python, options, rootDir, progress: progressPrinter() };
     const { spec } = await engine.prepare(context);
     await engine.optimise?.({ ...context, options: {} });
-    print(`Ready: ${spec.description}\nPython: ${python.executable}`);
-    print(`To add what your job imports: ${pipCommand(python, 'install')} <package>`);
+    console.log(`Ready: ${spec.description}\nPython: ${python.executable}`);
+    console.log(`To add what your job imports: ${pipCommand(python, 'install')} <package>`);
   }
 }
 
@@ -38,20 +38,16 @@ function onEngine(options: SparkOptions, engine: EngineName): SparkOptions {
 }
 
 /** Gives the user's own environment if runs will use it and no version is asked for. Otherwise installs one. */
-async function pythonFor(
-  options: SparkOptions,
-  rootDir: string,
-  pyspark: string | undefined,
-): Promise<PythonEnvironment> {
+async function pythonFor(options: SparkOptions, rootDir: string, pyspark?: string): Promise<PythonEnvironment> {
   const name = engineNameOf(options);
   const engine = await loadEngine(name);
   const requirements = engine.requirements(pyspark);
   const own = await findUsersPython(options.python, rootDir, name).catch(() => undefined);
   if (own && !own.packages['databricks-connect']) {
-    print(`Tests of this project run on ${own.executable}, which has a PySpark of its own.`);
+    console.log(`Tests of this project run on ${own.executable}, which has a PySpark of its own.`);
     if (pyspark === undefined) return own;
   }
   await engine.checkMachine?.(requirements.version);
-  print(`Installing ${requirements.packages.join(', ')}`);
+  console.log(`Installing ${requirements.packages.join(', ')}`);
   return installPrivateEnvironment(name, requirements, progressPrinter());
 }

@@ -1,12 +1,13 @@
+import { counted } from '@datatest/system';
 import { shortHash } from '../assets.ts';
 import type { SparkHostSpec } from '../engine.ts';
 import { launchHost, stateOf } from '../host/launch.ts';
 import { hostLimit } from '../host/pool.ts';
-import { type SparkHost, stopHost, warmHosts } from '../host/registry.ts';
+import { stopHost, warmHosts } from '../host/registry.ts';
 import { warmUp } from '../host/warm-up.ts';
 import { prepareHost } from '../prepare.ts';
 import { loadProject, rootDirOf } from './project.ts';
-import { print, progressPrinter } from './terminal.ts';
+import { progressPrinter } from './terminal.ts';
 
 interface Flags {
   config?: string;
@@ -29,7 +30,7 @@ export async function up({ config, workers = 1 }: Flags): Promise<void> {
   const started = [...specs].flatMap(([key, spec]) => {
     const running = warmHosts(rootDir).filter((host) => host.key === key).length;
     const missing = Math.min(workers, hostLimit(spec.memoryBytes)) - running;
-    if (missing > 0) print(`Starting ${spec.description}`);
+    if (missing > 0) console.log(`Starting ${spec.description}`);
     return Array.from({ length: missing }, () => launchHost(spec, rootDir, true));
   });
   await Promise.all(started.map((host) => warmUp(host)));
@@ -39,7 +40,7 @@ export async function up({ config, workers = 1 }: Flags): Promise<void> {
 export function down({ config, all }: Flags): void {
   const hosts = warmHosts(all ? undefined : rootDirOf(config));
   for (const host of hosts) stopHost(host);
-  print(hosts.length === 0 ? 'Spark is not up.' : `Spark is down: ended ${counted(hosts)}.`);
+  console.log(hosts.length === 0 ? 'Spark is not up.' : `Spark is down: ended ${counted(hosts.length, 'host')}.`);
 }
 
 export async function refresh({ config, workers }: Flags): Promise<void> {
@@ -51,15 +52,11 @@ export async function refresh({ config, workers }: Flags): Promise<void> {
 
 export async function status({ config, all }: Flags): Promise<void> {
   const hosts = warmHosts(all ? undefined : rootDirOf(config));
-  print(hosts.length === 0 ? 'Spark is not up. To start it: npx datatest spark up' : `Spark is up: ${counted(hosts)}.`);
+  if (hosts.length === 0) return console.log('Spark is not up. To start it: npx datatest spark up');
+  console.log(`Spark is up: ${counted(hosts.length, 'host')}.`);
   for (const host of hosts) {
     const age = `up for ${Math.round((Date.now() - host.startedAt) / 60_000)} min`;
-    print(
-      `  ${[`pid ${host.pid}`, await stateOf(host), age, host.description, ...(all ? [host.rootDir] : [])].join('  ')}`,
-    );
+    const facts = [`pid ${host.pid}`, await stateOf(host), age, host.description, ...(all ? [host.rootDir] : [])];
+    console.log(`  ${facts.join('  ')}`);
   }
-}
-
-function counted(hosts: readonly SparkHost[]): string {
-  return hosts.length === 1 ? '1 host' : `${hosts.length} hosts`;
 }

@@ -1,13 +1,18 @@
 // What the engines behind PySpark's Connect client share.
 import { type PythonEnvironment, UsageError } from '@datatest/system';
-import type { Requirements } from '../engine.ts';
+import type { EngineName, Requirements, SparkHostSpec } from '../engine.ts';
 import { compareVersions } from '../jvm/versions.ts';
 import { pipCommand } from '../python/environment.ts';
 import type { SparkOptions } from '../types.ts';
 
 const TESTED = { spark: '4.2', client: '4.2.0', delta: '4.4.1' };
 
-export const CLIENT_ENVIRONMENT = { SPARK_CONNECT_MODE_ENABLED: '1', SPARK_REMOTE: null, SPARK_API_MODE: null };
+/** The spec of a host that runs the client. The engine adds its own variables and stamps. */
+export function clientSpec(python: PythonEnvironment, name: EngineName, versions: string): SparkHostSpec {
+  const env = { SPARK_CONNECT_MODE_ENABLED: '1', SPARK_REMOTE: null, SPARK_API_MODE: null };
+  const description = `${name} (${versions})`;
+  return { python: python.executable, engine: { name }, env, stamps: [], memoryBytes: 2 ** 29, description };
+}
 
 /** Asks for the Connect client alone, which has no jars. `owner` is the first words of an error. */
 export function clientRequirements(choice: string | undefined, owner: string, more: string[] = []): Requirements {

@@ -1,15 +1,13 @@
 import { connect, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { tryOrUndefined } from '@datatest/system';
 import type { Answer, Notice, Requests, SparkFailure, SparkHostEvent } from './protocol.ts';
 
 /** The host answered with an error. */
 export class RequestFailed extends Error {
-  readonly failure: SparkFailure;
-
-  constructor(failure: SparkFailure) {
+  constructor(readonly failure: SparkFailure) {
     super(failure.message);
-    this.failure = failure;
   }
 }
 
@@ -34,7 +32,8 @@ export class Connection {
     });
     const lines = createInterface({ input: this.socket }).on('error', () => {});
     lines.on('line', (line) => {
-      const message = parse(line);
+      // A host that is killed may leave half a line.
+      const message = tryOrUndefined<Answer | SparkHostEvent>(() => JSON.parse(line));
       if (!message) return;
       if (!('id' in message)) return onEvent?.(message);
       for (const file of message.files ?? []) onFileRead?.(file);
@@ -65,21 +64,8 @@ export class Connection {
   }
 
   /** Closes the connection, which fails its requests, if `work` takes longer than this. */
-  async within<T>(milliseconds: number, work: Promise<T>): Promise<T> {
+  within<T>(milliseconds: number, work: Promise<T>): Promise<T> {
     const timer = setTimeout(() => this.close(), milliseconds);
-    try {
-      return await work;
-    } finally {
-      clearTimeout(timer);
-    }
-  }
-}
-
-/** A host that is killed may leave half a line. */
-function parse(line: string): Answer | SparkHostEvent | undefined {
-  try {
-    return JSON.parse(line);
-  } catch {
-    return undefined;
+    return work.finally(() => clearTimeout(timer));
   }
 }

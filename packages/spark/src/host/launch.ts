@@ -8,7 +8,7 @@ import type { SparkHostSpec } from '../engine.ts';
 import { Connection, ConnectionClosed } from './connection.ts';
 import { logTail, readLog } from './log.ts';
 import type { Requests } from './protocol.ts';
-import { isRunning, newHostFolder, type SparkHost, type SparkHostRecord, writeRecord } from './registry.ts';
+import { isRunning, newHostFolder, type SparkHost, saveRecord } from './registry.ts';
 
 const START_LIMIT_MS = 300_000;
 /** Long enough for the run that started a host to claim it. */
@@ -31,17 +31,8 @@ export function launchHost(spec: SparkHostSpec, rootDir: string, warm: boolean):
   child.on('error', () => {}).unref();
   if (child.pid === undefined) throw new UsageError(`Could not start ${spec.python}.`);
   const { description } = spec;
-  const record: SparkHostRecord = {
-    version: 1,
-    pid: child.pid,
-    key: shortHash(spec),
-    rootDir,
-    warm,
-    description,
-    startedAt: Date.now(),
-  };
-  writeRecord(folder, record);
-  return { ...record, folder };
+  const record = { pid: child.pid, key: shortHash(spec), rootDir, warm, description, startedAt: Date.now() };
+  return saveRecord(folder, { version: 1, ...record });
 }
 
 /** After how long without a run a host ends by itself. Null for a host that is killed with its run. */

@@ -33,7 +33,6 @@ interface Waiter extends AcquireRequest {
  * crash and the reruns of `--watch`, and so that more workers than hosts can take turns.
  */
 export class SparkHostPool {
-  private readonly rootDir: string;
   private readonly entries = new Set<PoolEntry>();
   private waiters: Waiter[] = [];
   /** Warm hosts that this run has not asked for yet. */
@@ -43,8 +42,7 @@ export class SparkHostPool {
   private hasReplaced = false;
   private disposed = false;
 
-  constructor(rootDir: string) {
-    this.rootDir = rootDir;
+  constructor(private readonly rootDir: string) {
     this.unused = warmHosts(rootDir);
     this.keepsWarm = this.unused.length > 0;
   }
@@ -81,7 +79,9 @@ export class SparkHostPool {
       if (!entry.host.warm) stopHost(entry.host);
       entry.claim?.close();
     }
-    if (this.hasReplaced) await Promise.all(this.unused.map((host) => this.retire(host)));
+    // Warm hosts whose settings the project no longer has are stopped, unless another run is using them.
+    const outdated = this.hasReplaced ? this.unused : [];
+    await Promise.all(outdated.map(async (host) => (await stateOf(host)) === 'idle' && stopHost(host)));
   }
 
   /** Gives each waiter an idle host, or sees that one host is starting for it. Every change of state calls this. */
@@ -184,11 +184,6 @@ export class SparkHostPool {
     this.entries.delete(entry);
     stopHost(entry.host);
     entry.claim?.close();
-  }
-
-  /** Stops a warm host whose settings the project no longer has, unless another run is using it. */
-  private async retire(host: SparkHost): Promise<void> {
-    if ((await stateOf(host)) === 'idle') stopHost(host);
   }
 }
 

@@ -13,7 +13,7 @@ import {
 } from 'node:fs';
 import { tmpdir, userInfo } from 'node:os';
 import { join } from 'node:path';
-import { isAlive, UsageError } from '@datatest/system';
+import { isAlive, tryOrUndefined, UsageError } from '@datatest/system';
 
 /** `host.json`. */
 export interface SparkHostRecord {
@@ -53,19 +53,16 @@ export function newHostFolder(): string {
   return mkdtempSync(join(hostsFolder(), 'host-'));
 }
 
-export function writeRecord(folder: string, record: SparkHostRecord): void {
+export function saveRecord(folder: string, record: SparkHostRecord): SparkHost {
   writeFileSync(join(folder, 'host.draft'), JSON.stringify(record));
   renameSync(join(folder, 'host.draft'), join(folder, 'host.json'));
+  return { ...record, folder };
 }
 
 /** Gives undefined if the record is missing, or was written by a later version of datatest. */
 export function readRecord(file: string): SparkHostRecord | undefined {
-  try {
-    const record = JSON.parse(readFileSync(file, 'utf8'));
-    return record.version === 1 && Number.isSafeInteger(record.pid) && record.pid > 1 ? record : undefined;
-  } catch {
-    return undefined;
-  }
+  const record = tryOrUndefined(() => JSON.parse(readFileSync(file, 'utf8')));
+  return record?.version === 1 && Number.isSafeInteger(record.pid) && record.pid > 1 ? record : undefined;
 }
 
 /** The living warm hosts of a project, or of all. It also clears away the folders of hosts that were killed. */
@@ -89,25 +86,17 @@ function isAbandoned(folder: string, record: SparkHostRecord | undefined): boole
 
 /** A process id can have been given to another program since. Only our host has this folder among its arguments. */
 export function isRunning({ pid, folder }: SparkHost): boolean {
-  if (!isAlive(pid)) return false;
-  try {
-    const command =
-      process.platform === 'linux'
-        ? readFileSync(`/proc/${pid}/cmdline`, 'utf8')
-        : execFileSync('ps', ['-ww', '-o', 'command=', '-p', String(pid)], { encoding: 'utf8' });
-    return command.includes(folder);
-  } catch {
-    return false;
-  }
+  const command = (): string =>
+    process.platform === 'linux'
+      ? readFileSync(`/proc/${pid}/cmdline`, 'utf8')
+      : execFileSync('ps', ['-ww', '-o', 'command=', '-p', String(pid)], { encoding: 'utf8' });
+  return isAlive(pid) && tryOrUndefined(command)?.includes(folder) === true;
 }
 
 /** Ends a host with its engine, which is in its process group. */
 export function stopHost(host: SparkHost): void {
-  try {
-    if (isRunning(host)) process.kill(-host.pid, 'SIGKILL');
-  } catch {
-    // The host has just ended by itself.
-  }
+  // The host may have just ended by itself.
+  if (isRunning(host)) tryOrUndefined(() => process.kill(-host.pid, 'SIGKILL'));
   removeFolder(host.folder);
 }
 

@@ -1,9 +1,8 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { UsageError } from '@datatest/system';
-import type { SparkHostSpec } from '../engine.ts';
 import { Connection, RequestFailed } from './connection.ts';
-import { claimHost, launchHost } from './launch.ts';
+import { claimHost } from './launch.ts';
 import { type SparkHost, stopHost } from './registry.ts';
 
 /** What most jobs do, so that the code for it is loaded and compiled before a test needs it. */
@@ -27,12 +26,8 @@ export async function warmUp(host: SparkHost, finalCode?: string): Promise<void>
     const root = join(host.folder, 'tmp/warm-up');
     mkdirSync(root, { recursive: true });
     const options = { root, warehouse: root, working_dir: root, python_path: [], time_zone: 'UTC', config: {} };
-    await connection.request('begin', {
-      options,
-      env: process.env as Record<string, string>,
-      own_folders: [],
-      debug: false,
-    });
+    const env = process.env as Record<string, string>;
+    await connection.request('begin', { options, env, own_folders: [], debug: false });
     await connection.request('python', { code: TYPICAL_JOB, variables: {} });
     if (finalCode) await connection.request('python', { code: finalCode, variables: {} });
     else await connection.request('end', {});
@@ -51,11 +46,4 @@ export async function warmUp(host: SparkHost, finalCode?: string): Promise<void>
   } finally {
     claim?.close();
   }
-}
-
-/** Starts a host, runs {@link warmUp} on it, and stops it. */
-export async function warmUpNewHost(spec: SparkHostSpec, rootDir: string, finalCode?: string): Promise<void> {
-  const host = launchHost(spec, rootDir, false);
-  await warmUp(host, finalCode);
-  stopHost(host);
 }

@@ -3,6 +3,9 @@ import { delimiter, join } from 'node:path';
 import { buildOnce, UsageError, userCachePath } from '@datatest/system';
 import { assetPath, shortHash, stampOf } from '../assets.ts';
 import type { Engine, EngineSetup, PrepareContext } from '../engine.ts';
+import { launchHost } from '../host/launch.ts';
+import { stopHost } from '../host/registry.ts';
+import { warmUp } from '../host/warm-up.ts';
 import { pipCommand } from '../python/environment.ts';
 import { deltaJars, extensionJar, packageJars, sparkJars, userJars } from './jars.ts';
 import { findJava } from './java.ts';
@@ -44,20 +47,16 @@ const CLASSES_FILE = 'classes.jsa';
 export const jvmEngine: Engine = {
   requirements: testedRequirements,
   checkMachine: async (version) => void (await findJava(version)),
-  prepare: (context) =>
-    prepare(context, (folder) => (existsSync(folder) ? [`-XX:SharedArchiveFile=${join(folder, CLASSES_FILE)}`] : [])),
+  prepare,
   /** Records the classes that a typical job loads, which later JVMs then map from one file. */
   async optimise(context) {
-    let folder = '';
-    await prepare(context, (found) => {
-      folder = found;
-      return [];
-    });
-    await buildOnce(folder, async (draft) => {
+    const { classesFolder } = await prepare(context);
+    await buildOnce(classesFolder, async (draft) => {
       context.progress('Running a first job, so that Spark starts faster from now on');
-      const { spec } = await prepare(context, () => [`-XX:ArchiveClassesAtExit=${join(draft, CLASSES_FILE)}`]);
-      const { warmUpNewHost } = await import('../host/warm-up.ts');
-      await warmUpNewHost(spec, context.rootDir, EXIT_JVM);
+      const { spec } = await prepare(context, draft);
+      const host = launchHost(spec, context.rootDir, false);
+      await warmUp(host, EXIT_JVM);
+      stopHost(host);
     });
   },
 };
@@ -70,7 +69,8 @@ with contextlib.suppress(Exception):
     spark._jvm.System.exit(0)
 `;
 
-async function prepare(context: PrepareContext, classOptions: (folder: string) => string[]): Promise<EngineSetup> {
+/** With `draft`, the JVM records its classes in that folder. Otherwise it maps any that `classesFolder` holds. */
+async function prepare(context: PrepareContext, draft?: string): Promise<EngineSetup & { classesFolder: string }> {
   const { python, options, rootDir, progress } = context;
   const versions = versionsOf(python);
   const settings = settingsFrom(options, versions.spark);
@@ -86,11 +86,13 @@ async function prepare(context: PrepareContext, classOptions: (folder: string) =
   const added = [...userJars(settings.jars, rootDir), ...(await packageJars(wanted, base, progress))];
   const baseStamp = shortHash([java.version, ...[java.executable, ...base].map(stampOf)]);
   const inherited = ['JAVA_TOOL_OPTIONS', 'JDK_JAVA_OPTIONS', '_JAVA_OPTIONS'].map((name) => process.env[name] ?? '');
+  const classesFolder = userCachePath('spark', 'classes', baseStamp);
+  const mapping = existsSync(classesFolder) ? [`-XX:SharedArchiveFile=${join(classesFolder, CLASSES_FILE)}`] : [];
   const command = [
     java.executable,
     ...JAVA_OPTIONS,
     ...([...settings.javaOptions, ...inherited].some((word) => /\+Use\w+GC/.test(word)) ? [] : ['-XX:+UseSerialGC']),
-    ...classOptions(userCachePath('spark', 'classes', baseStamp)),
+    ...(draft ? [`-XX:ArchiveClassesAtExit=${join(draft, CLASSES_FILE)}`] : mapping),
     `-Xmx${settings.heap}`,
     // Planning makes much garbage, and each collection must scan Spark's many classes.
     `-XX:NewSize=${Math.floor(bytesOf(settings.heap) / 4)}`,
@@ -107,7 +109,7 @@ async function prepare(context: PrepareContext, classOptions: (folder: string) =
     memoryBytes: bytesOf(settings.heap) + OVERHEAD_BYTES,
     description: `jvm (PySpark ${versions.pyspark}, Delta ${versions.delta})`,
   };
-  return { spec, sessionConfig: settings.session };
+  return { spec, sessionConfig: settings.session, classesFolder };
 }
 
 /** Unsets the variables of any other Spark on the machine, which would redirect this one. */

@@ -24,27 +24,19 @@ export async function findUsersPython(
   rootDir: string,
   engine: EngineName,
 ): Promise<PythonEnvironment | undefined> {
-  const { DATATEST_PYTHON } = process.env;
-  if (option) return chosenPython(option, rootDir, 'The option spark.python', engine);
-  if (DATATEST_PYTHON) return chosenPython(DATATEST_PYTHON, rootDir, 'DATATEST_PYTHON', engine);
+  const given = option || process.env.DATATEST_PYTHON;
+  if (given) {
+    const named = `${option ? 'The option spark.python' : 'DATATEST_PYTHON'} names ${given}`;
+    const python = await probePySpark(resolveInterpreter(given, rootDir));
+    if ('failure' in python) throw new UsageError(`${named}, which is no Python that runs: ${python.failure}`);
+    if (python.moduleDir || python.packages['databricks-connect']) return python;
+    throw new UsageError(`${named}, which has no PySpark.\nTo mend it: ${await pipInstall(python, engine)}`);
+  }
   for (const command of projectInterpreters(rootDir)) {
     const python = await withPySpark(command);
     if (python) return python;
   }
   return undefined;
-}
-
-async function chosenPython(
-  given: string,
-  rootDir: string,
-  by: string,
-  engine: EngineName,
-): Promise<PythonEnvironment> {
-  const python = await probePySpark(resolveInterpreter(given, rootDir));
-  if ('failure' in python)
-    throw new UsageError(`${by} names ${given}, which is no Python that runs: ${python.failure}`);
-  if (python.moduleDir || python.packages['databricks-connect']) return python;
-  throw new UsageError(`${by} names ${given}, which has no PySpark.\nTo mend it: ${await pipInstall(python, engine)}`);
 }
 
 async function findFallback(engine: EngineName): Promise<PythonEnvironment> {

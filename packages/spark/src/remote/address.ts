@@ -1,4 +1,4 @@
-import { UsageError } from '@datatest/system';
+import { tryOrUndefined, UsageError } from '@datatest/system';
 
 const ADDRESS = /^sc:\/\/(?:[\w.-]+|\[[\da-f:.]+\])(?::\d{1,5})?(?:\/(?:;[^;=\s]+=[^;=\s]*)*)?$/i;
 const SECRET_PARAMETER = /[;?&][^;=?&]*(?:token|secret|password|auth|key|credential)[^;=?&]*=([^;&]+)/gi;
@@ -20,18 +20,11 @@ export function checkAddress(address: unknown, path: string): void {
 /** Gives the secrets that no output may show, the longest first. */
 export function secretsOf(address: string): string[] {
   const written = [...address.matchAll(SECRET_PARAMETER)].map(([, value]) => value as string);
-  const all = [...written, ...written.map(decoded), process.env.SPARK_CONNECT_AUTHENTICATE_TOKEN ?? ''];
+  const decoded = written.map((value) => tryOrUndefined(() => decodeURIComponent(value)) ?? value);
+  const all = [...written, ...decoded, process.env.SPARK_CONNECT_AUTHENTICATE_TOKEN ?? ''];
   return [...new Set(all)].filter(Boolean).sort((a, b) => b.length - a.length);
 }
 
 export function withoutSecrets(text: string, address: string | undefined): string {
   return (address ? secretsOf(address) : []).reduce((hidden, secret) => hidden.replaceAll(secret, HIDDEN), text);
-}
-
-function decoded(value: string): string {
-  try {
-    return decodeURIComponent(value);
-  } catch {
-    return value;
-  }
 }

@@ -39,20 +39,13 @@ function queryOf(tables: Tables, test: RowTest): { from: string; offends: string
       return { from, offends: test.columns.map((at) => `c${at} IS NULL`).join(' OR ') };
     case 'untrue':
       return { from, offends: `NOT (c${test.column} <=> true)` };
-    case 'unequal':
-      return {
-        from,
-        offends: `NOT ${areEqual(
-          both((side) => `c${test.columns[side]}`),
-          partOf(tables, test.columns, test.rule),
-        )}`,
-      };
+    case 'unequal': {
+      const values = both((side) => `c${test.columns[side]}`);
+      return { from, offends: `NOT ${areEqual(values, partOf(tables, test.columns, test.rule))}` };
+    }
     case 'repeated': {
-      const keyed = `SELECT *, ${rowKey(
-        tables,
-        both(() => test.columns),
-        'actual',
-      )} AS k FROM ${from}`;
+      const columns = both(() => test.columns);
+      const keyed = `SELECT *, ${rowKey(tables, columns, 'actual')} AS k FROM ${from}`;
       const counted = `(SELECT *, count(*) OVER (PARTITION BY k) AS copies FROM (${keyed}))`;
       return { from: counted, offends: 'copies > 1', order: 'ORDER BY copies DESC, k' };
     }
@@ -66,14 +59,8 @@ function queryOf(tables: Tables, test: RowTest): { from: string; offends: string
 }
 
 function rowKey(tables: Tables, columns: Both<readonly number[]>, side: SideName): string {
-  const parts = columns[side].map((_, at) =>
-    partOf(
-      tables,
-      both((one) => columns[one][at] as number),
-      EXACT,
-    ),
-  );
-  return tuple(parts.map((part, at) => keyOf(`c${columns[side][at]}`, part, side)));
+  const placesAt = (at: number): Both<number> => both((one) => columns[one][at] as number);
+  return tuple(columns[side].map((place, at) => keyOf(`c${place}`, partOf(tables, placesAt(at), EXACT), side)));
 }
 
 function partOf(tables: Tables, places: Both<number>, rule: EqualityRule): ColumnPart {

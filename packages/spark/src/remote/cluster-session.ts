@@ -1,9 +1,7 @@
-import type { TableSource } from '@datatest/core/table';
 import type { RemoteSession } from '@datatest/runner';
 import { UsageError } from '@datatest/system';
 import { Connection, ConnectionClosed, RequestFailed } from '../host/connection.ts';
 import { claimHost, launchHost } from '../host/launch.ts';
-import type { Plan } from '../host/protocol.ts';
 import { stopHost } from '../host/registry.ts';
 import { prepareHost } from '../prepare.ts';
 import { checkAddress, withoutSecrets } from './address.ts';
@@ -31,7 +29,10 @@ export async function openCluster(address: string, timeZone: string): Promise<Re
     const options = { ...folders, time_zone: timeZone, config: {}, remote: address, read_only: true };
     await link.request('begin', { options, env: process.env as Record<string, string>, own_folders: [], debug: false });
     return {
-      source: (name, version) => sourceOf(link, name, version),
+      source(name, version) {
+        const remote = new ClusterTable(link, async () => ({ kind: 'table', name, version }), name);
+        return { label: name, dialect: 'spark', remote, open: (scratch) => remote.fetchAll(scratch) };
+      },
       async close() {
         connection.notify({ op: 'cancel' });
         await connection.within(END_LIMIT_MS, connection.request('end', {})).catch(() => {});
@@ -52,10 +53,4 @@ function requesterOf(connection: Connection, address: string): Requester {
         throw isKnown ? new UsageError(withoutSecrets(error.message, address)) : error;
       }),
   };
-}
-
-function sourceOf(link: Requester, name: string, version: number | undefined): TableSource {
-  const plan: Plan = { kind: 'table', name, version };
-  const remote = new ClusterTable(link, async () => plan, name);
-  return { label: name, dialect: 'spark', remote, open: (scratch) => remote.fetchAll(scratch) };
 }

@@ -52,10 +52,8 @@ async function addDifferences(work: ClusterComparison): Promise<void> {
   const counts = await views.counts(
     `SELECT count(IF(c2, NULL, c0)), count(IF(c2, NULL, c1)), count(IF(c2, c0, NULL)), count(IF(c2, c1, NULL)) FROM ${cached}`,
   );
-  const [certain, ambiguous] = [0, 2].map((at) => both((side) => counts[at + SIDES.indexOf(side)] as number)) as [
-    Both<number>,
-    Both<number>,
-  ];
+  const certain = both((side) => counts[SIDES.indexOf(side)] as number);
+  const ambiguous = both((side) => counts[2 + SIDES.indexOf(side)] as number);
   if (certain.expected + ambiguous.expected + (comparison.contain ? 0 : certain.actual) === 0) {
     throw new UsageError('The tables differed, and then did not: one of them changed while they were being compared.');
   }
@@ -102,10 +100,8 @@ async function pairInSpark(work: ClusterComparison, unmatched: string, key: read
     if (findings.changedSample.some(({ columns }) => columns.includes(at))) continue;
     await samplePairs(work, `${pairs} WHERE ${differsIn(at)}`, Math.min(count, ROWS_PER_COLUMN));
   }
-  for (const [side, count] of [
-    ['actual', actual],
-    ['expected', expected],
-  ] as const) {
+  for (const side of SIDES) {
+    const count = { actual, expected }[side];
     const lone = `(SELECT * FROM ${pairs} WHERE NOT (${isPair}))`;
     findings.addUnpaired(side, await rowsOf(work, side, lone, Math.min(count, findings.sampleSize)), count);
   }

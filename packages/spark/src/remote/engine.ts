@@ -1,4 +1,4 @@
-import { CLIENT_ENVIRONMENT, clientRequirements, clientVersion, sessionConfigOf } from '../connect/client.ts';
+import { clientRequirements, clientSpec, clientVersion, sessionConfigOf } from '../connect/client.ts';
 import type { Engine } from '../engine.ts';
 
 /** The address is not in the spec, which is written to a file. Each test tells it to the host. */
@@ -8,14 +8,6 @@ export const remoteEngine: Engine = {
   async prepare({ python, options }) {
     const client = clientVersion(python, 'A cluster');
     const sessionConfig = sessionConfigOf(options, 'with remote, that is for the cluster to set as it starts.');
-    const spec = {
-      python: python.executable,
-      engine: { name: 'remote' },
-      env: CLIENT_ENVIRONMENT,
-      stamps: [],
-      memoryBytes: 2 ** 29,
-      description: `remote (PySpark ${client})`,
-    };
-    return { spec, sessionConfig };
+    return { spec: clientSpec(python, 'remote', `PySpark ${client}`), sessionConfig };
   },
 };

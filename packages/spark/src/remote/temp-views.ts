@@ -33,13 +33,16 @@ export class TempViews {
   }
 
   /** Gives the name of a view whose columns are `c0`, `c1` and so on. */
-  view(plan: Plan): Promise<string> {
-    return this.add(plan, false);
+  async view(plan: Plan, cache = false): Promise<string> {
+    const name = `datatest_${randomUUID().replaceAll('-', '')}`;
+    this.views.push(name);
+    await this.link.request('view', { name, plan, cache });
+    return name;
   }
 
   /** Gives such a view of a query that runs once, and whose rows Spark then caches. */
   cachedView(query: string): Promise<string> {
-    return this.add({ kind: 'sql', query }, true);
+    return this.view({ kind: 'sql', query }, true);
   }
 
   /** Gives the one row of a query that counts. */
@@ -49,13 +52,6 @@ export class TempViews {
 
   fetch(query: string, rows: number): Promise<Relation> {
     return fetchRows(this.link, this.scratch, { kind: 'sql', query }, rows, 'the differing rows');
-  }
-
-  private async add(plan: Plan, cache: boolean): Promise<string> {
-    const name = `datatest_${randomUUID().replaceAll('-', '')}`;
-    this.views.push(name);
-    await this.link.request('view', { name, plan, cache });
-    return name;
   }
 }
 

@@ -4,19 +4,17 @@ import type { TestMetastore } from '@datatest/core/metastore';
 import type { Json } from '@datatest/core/schema';
 import { runningTest } from '@datatest/runner';
 import { isObject, isText, listOf, object, text, UsageError, type Validator, validator } from '@datatest/system';
+import { isSetting, recordOf } from '../options.ts';
 import { SparkTables } from '../tables/spark-tables.ts';
 import type { TableStore } from '../tables/warehouse.ts';
 import { WriteClock } from '../tables/write-clock.ts';
-import type { MockBehaviour, NotebookOptions, PythonMock, PythonValue, Spark } from '../types.ts';
+import type { MockBehaviour, PythonMock, PythonValue, Spark } from '../types.ts';
 import type { SparkHostClient } from './host-client.ts';
 import { decode } from './values.ts';
 
-const isWord = (value: unknown): boolean => ['string', 'number', 'boolean'].includes(typeof value);
-const recordOf = (holds: (item: unknown) => boolean) => (value: unknown) =>
-  isObject(value) && Object.values(value).every(holds);
 const named = validator('an object of names and values', (value) => isObject(value) && value.constructor === Object);
 const NOTEBOOK_OPTIONS = object({
-  widgets: validator('an object of texts', recordOf(isWord)),
+  widgets: validator('an object of texts', recordOf(isSetting)),
   secrets: validator(
     `an object of scopes, such as { scope: { key: 'value' } }`,
     recordOf(recordOf((value) => typeof value === 'string')),
@@ -67,12 +65,16 @@ export function createSpark(metastore: TestMetastore, client: SparkHostClient, w
       }),
     script: (path, args = []) =>
       step(`script(${path})`, async () => {
-        listOf(validator('text or a number', isWord))(args, 'args');
+        listOf(validator('text or a number', isSetting))(args, 'args');
         await client.request('script', { path: file(path), args: args.map(String) });
       }),
     notebook: (path, options = {}) =>
       step(`notebook(${path})`, async () => {
-        const { exit, displayed } = await client.request('notebook', { path: file(path), ...notebookInputs(options) });
+        const notebook = file(path);
+        NOTEBOOK_OPTIONS(options, 'options');
+        const widgets = Object.entries(options.widgets ?? {}).map(([name, value]) => [name, String(value)]);
+        const inputs = { widgets: Object.fromEntries(widgets), secrets: options.secrets ?? {} };
+        const { exit, displayed } = await client.request('notebook', { path: notebook, ...inputs });
         return {
           exit: exit ?? undefined,
           displayed: displayed.map((plan, at) => tables.ofPlan(plan, `displayed[${at}]`)),
@@ -147,10 +149,4 @@ function existingFile(metastore: TestMetastore, given: string): string {
   throw new UsageError(
     `There is no file ${relative(process.cwd(), path)}. A relative path starts at the test file's folder.`,
   );
-}
-
-function notebookInputs(options: NotebookOptions): { widgets: Record<string, string>; secrets: Json } {
-  NOTEBOOK_OPTIONS(options, 'options');
-  const widgets = Object.entries(options.widgets ?? {}).map(([name, value]) => [name, String(value)]);
-  return { widgets: Object.fromEntries(widgets), secrets: options.secrets ?? {} };
 }

@@ -49,10 +49,10 @@ export async function useSpark(
   if (!test.info.annotations.some(({ type }) => type === 'engine')) {
     test.info.annotations.push({ type: 'engine', description: session.description });
   }
-  const settle = bindToTest(client, test);
+  const unbind = bindToTest(client, test);
   await use(createSpark(metastore, client, warehouse));
   try {
-    await settle.finish();
+    await unbind();
     if (test.info.status !== 'passed' && test.info.status !== 'skipped') await attachDiagnostics(session, test);
     if (shared) await client.request('pause', {}).catch(() => client.end());
   } finally {
@@ -112,7 +112,7 @@ function prepare(options: SparkOptions, test: RunningTest): Promise<EngineSetup>
 }
 
 /** Cancels Spark's work when the test times out, and awaits its streams before each read and at the test's end. */
-function bindToTest(client: SparkHostClient, test: RunningTest): { finish(): Promise<void> } {
+function bindToTest(client: SparkHostClient, test: RunningTest): () => Promise<void> {
   let active = true;
   let waiting = 0;
   let failure: Error | undefined;
@@ -134,13 +134,11 @@ function bindToTest(client: SparkHostClient, test: RunningTest): { finish(): Pro
   test.signal.addEventListener('abort', cancel);
   test.onSettle(settle);
   test.explainTimeout(() => (waiting > 0 ? 'A Spark streaming query had neither ended nor caught up.' : undefined));
-  return {
-    async finish() {
-      // A hook may have started a stream after the test's body.
-      if (test.info.status === 'passed') await settle().catch((error) => test.addError(error));
-      active = false;
-      test.signal.removeEventListener('abort', cancel);
-    },
+  return async () => {
+    // A hook may have started a stream after the test's body.
+    if (test.info.status === 'passed') await settle().catch((error) => test.addError(error));
+    active = false;
+    test.signal.removeEventListener('abort', cancel);
   };
 }
 

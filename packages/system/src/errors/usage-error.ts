@@ -13,3 +13,12 @@ export function messageOf(thrown: unknown): string {
 export function errorCode(thrown: unknown): string | undefined {
   return thrown instanceof Error ? (thrown as NodeJS.ErrnoException).code : undefined;
 }
+
+/** The result of `work`, or `undefined` if it throws. */
+export function tryOrUndefined<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch {
+    return undefined;
+  }
+}
