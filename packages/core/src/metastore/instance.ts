@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { quoteName, quoteText } from '@datatest/core/sql';
-import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
+import { type DuckDBConnection, DuckDBInstance, version } from '@duckdb/node-api';
 import { catalogFile, MAIN_CATALOG } from './names.ts';
 
 export interface InstanceOptions {
@@ -68,7 +68,7 @@ export class Instance {
   async connect(): Promise<DuckDBConnection> {
     const connection = await this.duckdb.connect();
     // From DuckDB 2.0, a new connection has no current catalog once the instance's first one has been detached.
-    await connection.run(`USE ${quoteName(MAIN_CATALOG)}`);
+    if (!version().startsWith('v1.')) await connection.run(`USE ${quoteName(MAIN_CATALOG)}`);
     return connection;
   }
 

@@ -7,7 +7,7 @@ export type SearchPath = Omit<TableName, 'table'>;
 
 export interface LocatedTable extends TableName {
   exists: boolean;
-  /** The CREATE statement, if it is a view. */
+  /** Set on a view: its CREATE statement, where the whole catalog was listed. */
   viewSql?: string;
 }
 
@@ -19,14 +19,14 @@ export class CatalogListing {
     private readonly tables: ReadonlyMap<string, string | null>,
   ) {}
 
-  /** With `table`, it lists only the tables and views of that name. */
+  /** With `table`, it lists only the tables and views of that name, and saves the time of writing out views' SQL. */
   static async read(connection: DuckDBConnection, table?: string): Promise<CatalogListing> {
     const result = await connection.runAndReadAll(
       `SELECT 'here', current_database(), current_schema(), NULL, NULL
        UNION ALL SELECT 'schema', database_name, schema_name, NULL, NULL FROM duckdb_schemas()
        UNION ALL SELECT 'table', database_name, schema_name, table_name, NULL FROM duckdb_tables()
          WHERE coalesce(lower(table_name) = lower($1::VARCHAR), true)
-       UNION ALL SELECT 'table', database_name, schema_name, view_name, sql FROM duckdb_views()
+       UNION ALL SELECT 'table', database_name, schema_name, view_name, ${table === undefined ? 'sql' : `'VIEW'`} FROM duckdb_views()
          WHERE coalesce(lower(view_name) = lower($1::VARCHAR), NOT internal)`,
       [table ?? null],
     );
