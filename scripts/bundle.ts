@@ -16,6 +16,7 @@ const requireCopies: Plugin = {
   renderChunk: (code) =>
     code
       .replace(/(?<![\w.])require\(("[^".][^"]*")\)/g, 'require("./dependency.cjs").dependency($1)')
+      .replace(/(?<=(await|=>|return) )import\(/g, 'require("./dependency.cjs").importModule(')
       // With its second argument, the helper would take an ES module for CommonJS, and hide its default export.
       .replace(/(?<=__toESM\([\w$]+), 1\)/g, ')'),
 };

@@ -12,3 +12,8 @@ export function dependency(name: string): unknown {
   }
   return copies.get(name);
 }
+
+/** Runs the built code's `import()`, as a chunk with one of its own cannot have cached bytecode on Node 20. */
+export function importModule(specifier: string): Promise<unknown> {
+  return import(specifier);
+}
