@@ -11,6 +11,14 @@ const CASES: [body: string, warning: string | undefined][] = [
   [`expect(t).not.toEqualTable([{ id: 1, n: 3 }])`, undefined],
   [`expect(t).not.toEqualTable([])`, undefined],
   [`afterWrite(db, db.sql('SELECT id, n FROM t'), 'UPDATE t SET n = 3')`, 'expected-table-changed'],
+  [
+    `db.run('UPDATE t SET n = 3').then(() => expect(t).toEqualTable(db.sql('SELECT id, n FROM t')))`,
+    'expected-table-changed',
+  ],
+  [
+    `db.run('UPDATE t SET n = 3').then(() => expect(t).toEqualTable(db.sql('SELECT 1::BIGINT id, 3::BIGINT n')))`,
+    undefined,
+  ],
   [`afterWrite(db, await t.freeze(), 'UPDATE t SET n = 2')`, undefined],
   [`afterWrite(db, db.sql('SELECT id, n FROM t'), 'CREATE TABLE other AS FROM t')`, undefined],
   [`expect(t.where('false')).toMatchTableSnapshot()`, 'empty-snapshot'],

@@ -1,5 +1,6 @@
 // The two checks that compare rows, with their guards against an assertion that could never fail.
 
+import { identifierOf, tokenize } from '@datatest/core/sql';
 import type { RowsInput, TableSource } from '@datatest/core/table';
 import { counted, listed } from '@datatest/system';
 import type { TableDiff } from '../diff-data.ts';
@@ -59,11 +60,26 @@ function onlyColumnsDiffer({ matcher, isNot }: CheckRequest, diff: TableDiff | u
   return [{ name: 'differs-only-by-columns', message }];
 }
 
-async function expectedChanged({ matcher }: CheckRequest, expected: Expected): Promise<CheckWarning[]> {
-  const written = 'open' in expected ? await expected.writtenSinceMade?.() : undefined;
+async function expectedChanged({ matcher, source }: CheckRequest, expected: Expected): Promise<CheckWarning[]> {
+  if (!('open' in expected)) return [];
+  const ofExpected = await expected.writtenSinceMade?.();
+  const written = ofExpected ?? (await sharedWrite(source, expected));
   if (written === undefined) return [];
   const message =
-    `The expected table of ${matcher} reads ${written}, which was written after that Table was made. A Table is lazy, ` +
+    `The ${ofExpected ? 'expected' : 'actual'} table of ${matcher} reads ${written}, which was written after that Table was made. A Table is lazy, ` +
     'so it gave the rows after the write. To keep the rows from before, use: const before = await table.freeze().';
   return [{ name: 'expected-table-changed', message }];
+}
+
+/** An actual table is often made before the pipeline runs. That is suspect only if the expected one reads the same table. */
+async function sharedWrite(actual: TableSource, { identity }: TableSource): Promise<string | undefined> {
+  const written = identity && (await actual.writtenSinceMade?.());
+  const name = written && tokenize(written).map(identifierOf).at(-1)?.toLowerCase();
+  return name &&
+    identity
+      .toLowerCase()
+      .split(/[^\p{L}\p{N}_]+/u)
+      .includes(name)
+    ? written
+    : undefined;
 }
