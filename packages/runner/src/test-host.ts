@@ -155,7 +155,7 @@ export const ANY_DATA_FILE = '*';
 
 /** What a test read. */
 export interface TestInputs {
-  /** Absent where another program may have read anything. */
+  /** Absent if they are not known, as when another program ran. Any change may then affect the test. */
   files?: string[];
   snapshots: string[];
 }

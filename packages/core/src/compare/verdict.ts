@@ -9,8 +9,8 @@ export interface CheckWarning {
   message: string;
 }
 
-/** The result of a check on one table. */
-export type Verdict = { warnings?: CheckWarning[] } /** `found` says what held. */ & (
+/** The result of a check on one table. `found` says what held, for the message of a failed `.not`. */
+export type Verdict = { warnings?: CheckWarning[] } & (
   | { pass: true; found: string }
   /** `vacuous`: the check failed only because there was no row to check, so the opposite does not hold either. */
   | { pass: false; diff: TableDiff; vacuous?: boolean }

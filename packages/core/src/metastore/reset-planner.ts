@@ -2,7 +2,7 @@
 //   1. Drop the tables and views that it added, if it did nothing else but read.
 //   2. Attach the catalog files anew, which discards all changes to them.
 //   3. Start a new DuckDB instance, after anything that outlives the catalogs.
-// Doubt always leads to the next way, which only costs time. reset.test.ts holds the first two to the third.
+// Doubt always leads to the next way, which only costs time. reset.test.ts checks that all three leave the same state.
 import { quoteName, type Statement, targetName, type WriteTarget } from '@datatest/core/sql';
 import type { Middleware, Next, SqlCall } from './managed-connection.ts';
 import { duckdbName } from './names.ts';

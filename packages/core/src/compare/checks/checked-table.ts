@@ -37,9 +37,9 @@ export interface RowCheck {
   /** The same for a remote table, or the name of a check that cannot run there. */
   test: RowTest | string;
   columns: readonly number[];
-  /** Ends `2 of 10 rows ...`. */
+  /** Describes the rows that fail, after `Checked 10 rows: 2`. */
   failing: string;
-  /** Ends `All 10 rows ...`. */
+  /** Describes the rows that pass, after `Checked 10 rows: all`. */
   passing: string;
   /** The share of rows that must pass. */
   mostly?: number;
