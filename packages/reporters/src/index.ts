@@ -3,7 +3,6 @@ export { DEFAULT_BLOB_FOLDER } from './blob/format.ts';
 export { type Merged, mergeBlobs } from './blob/merge.ts';
 export { scanBlobs } from './blob/scan.ts';
 export type { ReporterContext, ReporterSpec } from './context.ts';
-export { counted } from './counts.ts';
 export { createReporters } from './create.ts';
 export type {
   EndOverride,

@@ -1,10 +1,9 @@
 import { readFileSync } from 'node:fs';
-import { relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { inspect, stripVTControlCharacters, types } from 'node:util';
 import type { TableDiff } from '@datatest/core/compare';
 import type { Location, SourceExcerpt, TestError } from '@datatest/reporters';
-import { UsageError } from '@datatest/system';
+import { ignoringErrors, relativePath, UsageError } from '@datatest/system';
 import { isProjectFile } from './loader/resolve.ts';
 
 /** A failed assertion. Its message needs no class name before it. */
@@ -19,11 +18,6 @@ export class AssertionFailure extends Error {
 
 const FRAME = /^\s+at (?:async )?(?:.*? \()??((?:file:\/\/|[A-Za-z]:\\|\/).*):(\d+):(\d+)\)?$/;
 const MOST_CAUSES = 5;
-
-/** A path as events have it. */
-export function relativePath(rootDir: string, path: string): string {
-  return relative(rootDir, path).replaceAll(sep, '/');
-}
 
 /** The frames of a stack that lie in the user's own files, with absolute paths. */
 function userFrames(stack: string): { text: string; location: Location }[] {
@@ -70,14 +64,7 @@ function describe(thrown: unknown, depth: number): string {
 }
 
 function excerpt({ file, line }: Location): SourceExcerpt | undefined {
-  try {
-    const firstLine = Math.max(1, line - 6);
-    const lines = readFileSync(file, 'utf8')
-      .trimEnd()
-      .split(/\r?\n/)
-      .slice(firstLine - 1, line + 6);
-    return { firstLine, lines: lines.map((text) => text.slice(0, 500)) };
-  } catch {
-    return undefined;
-  }
+  const firstLine = Math.max(1, line - 6);
+  const lines = ignoringErrors(() => readFileSync(file, 'utf8').trimEnd().split(/\r?\n/));
+  return lines && { firstLine, lines: lines.slice(firstLine - 1, line + 6).map((text) => text.slice(0, 500)) };
 }

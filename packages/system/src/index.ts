@@ -1,4 +1,7 @@
 // Errors, option validators, folders, child processes, downloads and Python environments. It knows no tables.
+
+export { framesAbove } from './errors/call-frames.ts';
+export { ignoringErrors } from './errors/ignoring-errors.ts';
 export { shortPath, shown } from './errors/short-path.ts';
 export { nearest, unknownName } from './errors/spelling.ts';
 export { errorCode, Misuse, messageOf, tryOrUndefined, UsageError } from './errors/usage-error.ts';
@@ -11,6 +14,7 @@ export {
   reserveIfClaimed,
   reservePath,
 } from './folders/owned-folder.ts';
+export { isFile, isFolder, relativePath } from './folders/paths.ts';
 export { removeTree } from './folders/remove-tree.ts';
 export { userCachePath } from './folders/user-cache.ts';
 export type { Artifact } from './maven/artifact.ts';

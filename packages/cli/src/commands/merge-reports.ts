@@ -1,7 +1,6 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import {
-  counted,
   createReporters,
   DEFAULT_BLOB_FOLDER,
   escapeLines,
@@ -22,7 +21,7 @@ import {
   type Timings,
   writeTimings,
 } from '@datatest/runner';
-import { UsageError } from '@datatest/system';
+import { counted, ignoringErrors, UsageError } from '@datatest/system';
 import type { Command } from 'commander';
 import { parseReporters, reporterContext } from '../reporter-context.ts';
 
@@ -84,7 +83,9 @@ async function mergeConfig(given: string | undefined): Promise<ResolvedConfig> {
 /** A run that did not come to every test keeps what the file knew of the others. */
 function timingsOf({ results }: Merged): Timings {
   const { didNotRun, interrupted } = results.stats();
-  const timings = new Map(results.errors.length + didNotRun + interrupted > 0 ? earlierTimings() : []);
+  const isPartial = results.errors.length + didNotRun + interrupted > 0;
+  // A file that cannot be read is about to be replaced.
+  const timings = new Map(isPartial ? ignoringErrors(() => readTimings(TIMINGS_FILE)) : []);
   for (const test of results.allTests()) {
     const time = timeOf(test);
     if (time !== undefined) timings.set(test.id, time);
@@ -96,13 +97,4 @@ function timeOf({ skipReason, attempts }: TestRecord): number | undefined {
   if (skipReason) return skipReason === 'skipped' ? 0 : undefined;
   const last = attempts.findLast(({ status }) => status !== 'skipped' && status !== 'interrupted');
   return last && Math.max(1, Math.round(last.durationMs));
-}
-
-function earlierTimings(): Timings | undefined {
-  try {
-    return readTimings(TIMINGS_FILE);
-  } catch {
-    // It is about to be replaced.
-    return undefined;
-  }
 }

@@ -29,7 +29,6 @@ const MAX_DISTINCT_CHANGES = 5000;
 
 /** Exact counts of what differs, and a sample of it. Any engine can fill one in, and `buildDiff` does the rest. */
 export class Findings {
-  readonly totals: Both<number>;
   readonly contain: boolean;
   changed = 0;
   /** Rows with no partner: `expected` ones are missing, and `actual` ones are unexpected. */
@@ -51,15 +50,12 @@ export class Findings {
   /** The actual table has each expected row this many times. */
   copies: number | undefined;
   readonly notes: string[] = [];
-  private readonly rules: readonly EqualityRule[];
 
   constructor(
-    rules: readonly EqualityRule[],
-    totals: Both<number>,
+    private readonly rules: readonly EqualityRule[],
+    readonly totals: Both<number>,
     options: { sampleSize?: number; contain?: boolean } = {},
   ) {
-    this.rules = rules;
-    this.totals = totals;
     this.contain = options.contain ?? false;
     // Causes are judged from the sample, however little of it is shown.
     this.sampleSize = Math.max(options.sampleSize ?? 0, LIMITS.smallRows);

@@ -1,4 +1,4 @@
-import { messageOf, UsageError, unknownName } from '@datatest/system';
+import { isObject, messageOf, UsageError, unknownName } from '@datatest/system';
 import type { DataType, Field, Json, ScalarName, Schema } from './data-type.ts';
 import { DEEPEST_SCHEMA_JSON, isDeeperThan, LIMITS } from './limits.ts';
 import { parseTypeName } from './type-names.ts';
@@ -130,8 +130,4 @@ function flag(json: JsonObject, key: string, path: string): boolean {
 function checkKeys(json: JsonObject, known: string[], path: string): void {
   const unknown = Object.keys(json).find((key) => !known.includes(key));
   if (unknown !== undefined) throw new Error(`field "${path}": ${unknownName('key', unknown, known)}`);
-}
-
-function isObject(json: unknown): json is JsonObject {
-  return typeof json === 'object' && json !== null && !Array.isArray(json);
 }

@@ -58,8 +58,8 @@ export function tokenize(sql: string): Token[] {
   return tokens;
 }
 
-/** Block comments nest. */
-function endOfComment(sql: string, start: number): number | undefined {
+/** Where the block comment at `start` ends, if it does. Block comments nest. */
+export function endOfComment(sql: string, start: number): number | undefined {
   const marks = /\/\*|\*\//g;
   marks.lastIndex = start;
   let depth = 0;

@@ -4,6 +4,7 @@
 // awaits whom, tells those from the test. It is read only while a tracked stream is busy.
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { framesAbove } from '@datatest/system';
 
 type Role = 'batch' | 'tracked';
 
@@ -14,6 +15,7 @@ interface Consumer {
 }
 
 const running = new AsyncLocalStorage<{ of: CallerRoles; role: Role }>();
+const MOST_FRAMES = 200;
 const NODE_STREAMS = /^node:internal\/(web)?streams\//;
 
 /** Awaits `promise`, so that this function is in the async stack of the code that will settle it. */
@@ -40,7 +42,8 @@ export class CallerRoles {
     const consumer: Consumer = { stream };
     const [next, close] = [iterator.next.bind(iterator), iterator.return?.bind(iterator)];
     const step: T['next'] = async (...args) => {
-      if (!consumer.places) this.consumers.add(Object.assign(consumer, { places: loopsIn(framesAbove(step)) }));
+      if (!consumer.places)
+        this.consumers.add(Object.assign(consumer, { places: loopsIn(framesAbove(step, MOST_FRAMES)) }));
       let result: IteratorResult<unknown> | undefined;
       try {
         result = await next(...args);
@@ -70,24 +73,12 @@ export class CallerRoles {
   /** As {@link isAwaited}, by the callers that are known at this moment. */
   isOnStack(): boolean {
     const places = [...this.consumers].filter(({ stream }) => stream.isRunning()).flatMap(({ places }) => places);
-    return framesAbove(framesAbove).some(
+    return framesAbove(framesAbove, MOST_FRAMES).some(
       (frame) =>
         frame.getFunctionName() === awaitTrackedPromise.name ||
         NODE_STREAMS.test(frame.getFileName() ?? '') ||
         places.includes(placeOf(frame)),
     );
-  }
-}
-
-function framesAbove(callee: (...args: never[]) => unknown): NodeJS.CallSite[] {
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  Object.assign(Error, { prepareStackTrace: (_: Error, frames: unknown) => frames, stackTraceLimit: 200 });
-  try {
-    const trace: { stack?: NodeJS.CallSite[] } = {};
-    Error.captureStackTrace(trace, callee);
-    return trace.stack ?? [];
-  } finally {
-    Object.assign(Error, { prepareStackTrace, stackTraceLimit });
   }
 }
 

@@ -7,15 +7,12 @@ let lastId = 0;
 
 /** The working tables and files of one read or comparison. */
 export class Scratch {
-  readonly session: Session;
   /** Hooks that may replace an error with a clearer one, as DuckDB does not say which file was at fault. */
   readonly explainers: ((error: unknown) => Promise<void>)[] = [];
   private readonly tables: string[] = [];
   private readonly paths: string[] = [];
 
-  constructor(session: Session) {
-    this.session = session;
-  }
+  constructor(readonly session: Session) {}
 
   get connection(): DuckDBConnection {
     return this.session.connection;

@@ -4,31 +4,20 @@ import { isDuckDBObject, plainValue } from './duckdb/plain-value.ts';
 
 /** A number from JSON or a workbook, with all its digits. */
 export class RawNumber {
-  readonly text: string;
-
-  constructor(text: string) {
-    this.text = text;
-  }
+  constructor(readonly text: string) {}
 }
 
 /** A JSON object, with its keys in their order. */
 export class RawObject {
-  readonly keys: readonly string[];
-  readonly values: readonly unknown[];
-
-  constructor(keys: readonly string[], values: readonly unknown[]) {
-    this.keys = keys;
-    this.values = values;
-  }
+  constructor(
+    readonly keys: readonly string[],
+    readonly values: readonly unknown[],
+  ) {}
 }
 
 /** An unquoted `null` in CSV: text in a text column, and NULL in any other. */
 export class NullWord {
-  readonly text: string;
-
-  constructor(text: string) {
-    this.text = text;
-  }
+  constructor(readonly text: string) {}
 }
 
 /** How a column's values are spelled, and how much may be assumed of them. */
@@ -53,19 +42,17 @@ export interface Notation {
 
 /** Thrown for a value that would lose something as a type. No `Error`, as a comparison may meet millions. */
 export class Misfit {
-  /** Follows the value in a sentence: "has a fraction". It shows no part of the value. */
-  readonly reason: string;
   /** The way from the cell to the part at fault. */
   path = '';
   /** The part at fault, and the name of the type that it does not fit. */
   fault?: { raw: unknown; type?: string };
-  /** The value may well fit, but the file does not say how to read it. */
-  readonly ambiguous: boolean;
 
-  constructor(reason: string, ambiguous = false) {
-    this.reason = reason;
-    this.ambiguous = ambiguous;
-  }
+  constructor(
+    /** Follows the value in a sentence: "has a fraction". It shows no part of the value. */
+    readonly reason: string,
+    /** The value may well fit, but the file does not say how to read it. */
+    readonly ambiguous = false,
+  ) {}
 
   /** The innermost part keeps the blame. */
   blame(raw: unknown, type?: string): void {

@@ -2,6 +2,7 @@ import { findSourceMap, type SourceMapping } from 'node:module';
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Location } from '@datatest/reporters';
+import { framesAbove } from '@datatest/system';
 import { OWN_DIR } from '../loader/resolve.ts';
 
 /** Gives the place where the user's code called datatest. Reading frames is far cheaper than formatting a stack. */
@@ -21,22 +22,9 @@ export function callSite(): Location {
 }
 
 /** The files of the code that led to the running call of `callee`, the nearest first and without Node's own. */
-export function callingFiles(callee: Callee): string[] {
+export function callingFiles(callee: (...args: never[]) => unknown): string[] {
   const names = framesAbove(callee, 50).flatMap((frame) => frame.getFileName() ?? []);
   return names.filter((name) => !name.startsWith('node:')).map(toPath);
-}
-
-type Callee = (...args: never[]) => unknown;
-
-function framesAbove(callee: Callee, most: number): NodeJS.CallSite[] {
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  Error.prepareStackTrace = (_, frames) => frames;
-  Error.stackTraceLimit = most;
-  const trace = { stack: [] as NodeJS.CallSite[] };
-  Error.captureStackTrace(trace, callee);
-  const frames = trace.stack;
-  Object.assign(Error, { prepareStackTrace, stackTraceLimit });
-  return frames;
 }
 
 function toPath(name: string): string {

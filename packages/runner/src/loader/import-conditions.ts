@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { ignoringErrors } from '@datatest/system';
 
 /** The part of Yarn's Plug'n'Play API that resolves a request. */
 interface PnpApi {
@@ -13,13 +14,9 @@ const resolved = new Map<string, string>();
 /** The file that Node's `import` would take from a package, or `undefined` where that finds none. */
 export function resolveWithImportConditions(specifier: string, importer: string): string | undefined {
   const key = `${dirname(importer)}\0${specifier}`;
-  try {
-    const file = resolved.get(key) ?? resolve(specifier, importer);
-    if (file) resolved.set(key, file);
-    return file;
-  } catch {
-    return undefined;
-  }
+  const file = resolved.get(key) ?? ignoringErrors(() => resolve(specifier, importer));
+  if (file) resolved.set(key, file);
+  return file;
 }
 
 // `import.meta.resolve` takes no importer without a flag.

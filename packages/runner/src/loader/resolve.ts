@@ -1,8 +1,8 @@
-import { realpathSync, statSync } from 'node:fs';
+import { realpathSync } from 'node:fs';
 import Module, { createRequire, isBuiltin } from 'node:module';
 import { dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { errorCode } from '@datatest/system';
+import { errorCode, isFile } from '@datatest/system';
 import { pluginNames } from '../plugin.ts';
 import { DRIVER_MANIFEST, driverPath, driverPathFor, isDriver, isDriverFile } from './duckdb-driver.ts';
 import { resolveWithImportConditions } from './import-conditions.ts';
@@ -109,12 +109,4 @@ function findSource(path: string, fromTypeScript: boolean): string | undefined {
     ...EXTENSIONS.map((suffix) => join(path, `index${suffix}`)),
   ];
   return candidates.find(isFile);
-}
-
-function isFile(path: string): boolean {
-  try {
-    return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
-  } catch {
-    return false;
-  }
 }

@@ -1,4 +1,4 @@
-import { relativePath } from '../report-error.ts';
+import { relativePath } from '@datatest/system';
 import { type CollectedFile, failedToLoad, type WorkerExit } from '../test-host.ts';
 import type { WorkerSlots } from './worker-slots.ts';
 

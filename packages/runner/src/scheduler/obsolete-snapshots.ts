@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { relativePath } from '../report-error.ts';
+import { relativePath } from '@datatest/system';
 import { testFileOfSnapshot } from './discover.ts';
 import type { TestPlan } from './test-plan.ts';
 

@@ -1,8 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { claimFolder, recordWritten } from '@datatest/system';
+import { claimFolder, recordWritten, relativePath } from '@datatest/system';
 import type { ResolvedConfig } from '../config/resolve.ts';
-import { relativePath } from '../report-error.ts';
 import { outputNameOf, type PlannedTest } from './planned-test.ts';
 
 /** The config's `outputDir` during one run. Each attempt gets a folder in it that does not exist yet. */

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { AttemptVerdict, TestEntry } from '@datatest/reporters';
+import { relativePath } from '@datatest/system';
 import type { Project } from '../config/resolve.ts';
-import { relativePath } from '../report-error.ts';
 import type { CollectedFile, CollectedTest, TestTraits } from '../test-host.ts';
 
 /** One test in one project and one repeat. */

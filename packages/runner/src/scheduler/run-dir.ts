@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { lstatSync, mkdtempSync, readdirSync, readlinkSync, realpathSync } from 'node:fs';
 import { hostname, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { isAlive, messageOf, removeTree, UsageError } from '@datatest/system';
+import { ignoringErrors, isAlive, messageOf, removeTree, UsageError } from '@datatest/system';
 
 /** Makes this run's private folder, and removes those that killed runs left behind. */
 export function createRunDir(): string {
@@ -31,12 +31,8 @@ function createIn(parent: string): string {
 
 /** Containers may share a temporary folder, and one's process ids mean nothing in another. */
 function machineId(): string {
-  let namespace = '';
-  try {
-    namespace = readlinkSync('/proc/self/ns/pid');
-  } catch {
-    // Only Linux has them.
-  }
+  // Only Linux has namespaces.
+  const namespace = ignoringErrors(() => readlinkSync('/proc/self/ns/pid')) ?? '';
   return createHash('sha256')
     .update(hostname() + namespace)
     .digest('hex')

@@ -1,7 +1,7 @@
 import type { EventSink, RunEvent, RunStartEvent, RunStatus } from '@datatest/reporters';
-import { messageOf } from '@datatest/system';
+import { messageOf, relativePath } from '@datatest/system';
 import type { ResolvedConfig } from '../config/resolve.ts';
-import { relativePath, toTestError } from '../report-error.ts';
+import { toTestError } from '../report-error.ts';
 import type { PlannedTest } from './planned-test.ts';
 import type { Selection } from './selection.ts';
 

@@ -1,6 +1,5 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { relative, sep } from 'node:path';
-import { isInside, UsageError, unknownName } from '@datatest/system';
+import { ignoringErrors, isInside, relativePath, UsageError, unknownName } from '@datatest/system';
 import type { Project } from '../config/resolve.ts';
 import type { PlannedTest } from './planned-test.ts';
 
@@ -29,23 +28,16 @@ export interface FileFilter {
 export function parseFilter(filter: string, rootDir: string): FileFilter {
   const [, pattern = filter, line] = /^(.*?)(?::(\d+)(?::\d+)?)?$/s.exec(filter) ?? [];
   const path = existsSync(pattern) ? realpathSync(pattern) : undefined;
-  const regExp = /^\.\.?([\\/]|$)/.test(pattern) && path ? undefined : asRegExp(pattern);
+  const regExp =
+    /^\.\.?([\\/]|$)/.test(pattern) && path ? undefined : (ignoringErrors(() => new RegExp(pattern, 'i')) ?? /(?!)/);
   const matches = (file: string): boolean => {
-    const shown = relative(rootDir, file).replaceAll(sep, '/');
+    const shown = relativePath(rootDir, file);
     return (
       (path !== undefined && isInside(file, path)) ||
       (regExp !== undefined && (shown.includes(pattern) || regExp.test(shown)))
     );
   };
   return { matches, line: line ? Number(line) : undefined };
-}
-
-function asRegExp(pattern: string): RegExp {
-  try {
-    return new RegExp(pattern, 'i');
-  } catch {
-    return /(?!)/;
-  }
 }
 
 /** `names` may hold `*`. */

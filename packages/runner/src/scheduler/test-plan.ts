@@ -1,12 +1,11 @@
 import { basename } from 'node:path';
 import type { RunEvent, RunStartEvent } from '@datatest/reporters';
-import { UsageError, unknownName } from '@datatest/system';
+import { relativePath, UsageError, unknownName } from '@datatest/system';
 import { OPTION_VALIDATORS } from '../config/check.ts';
 import { supportOf } from '../config/project-links.ts';
 import type { Project, ResolvedConfig } from '../config/resolve.ts';
 import { importsOf } from '../loader/load.ts';
 import { pluginNames } from '../plugin.ts';
-import { relativePath } from '../report-error.ts';
 import type { CollectedFile, TestHost } from '../test-host.ts';
 import { type Discovery, discover } from './discover.ts';
 import type { History } from './history.ts';

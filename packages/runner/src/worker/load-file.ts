@@ -1,9 +1,10 @@
 import type { Location } from '@datatest/reporters';
+import { relativePath } from '@datatest/system';
 import { errorAt } from '../api/call-site.ts';
 import { declareFile, type Suite, suitesOf, type TestCase, testsOf, titlePathOf } from '../api/suite.ts';
 import type { ResolvedConfig } from '../config/resolve.ts';
 import { importsOf, loadModule, releaseModule } from '../loader/load.ts';
-import { relativePath, toTestError } from '../report-error.ts';
+import { toTestError } from '../report-error.ts';
 import { type CollectedFile, type CollectedTest, failedToLoad, type TestTraits } from '../test-host.ts';
 import { poolOf } from './fixture-pool.ts';
 

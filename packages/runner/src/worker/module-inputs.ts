@@ -1,11 +1,10 @@
 // Follows what the user's JavaScript reads, for `--watch` and `--only-changed`. A read counts for the module that made
 // it and not just for the running test, as a module may keep what it has read for the tests that follow.
 import { subscribe } from 'node:diagnostics_channel';
-import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { isInside } from '@datatest/system';
+import { isFolder, isInside } from '@datatest/system';
 import { callingFiles } from '../api/call-site.ts';
 import { importsOf } from '../loader/load.ts';
 import { isOwnFile, isProjectFile } from '../loader/resolve.ts';
@@ -84,12 +83,4 @@ function moduleOf(caller: string | undefined): string {
 function pathOf(given: unknown): string | undefined {
   if (given instanceof URL) return given.protocol === 'file:' ? fileURLToPath(given) : undefined;
   return typeof given === 'string' || Buffer.isBuffer(given) ? resolve(String(given)) : undefined;
-}
-
-function isFolder(path: string): boolean {
-  try {
-    return statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
-  } catch {
-    return false;
-  }
 }

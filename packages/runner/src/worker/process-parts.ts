@@ -1,5 +1,6 @@
 // The parts of the process's state that a test can change, as values that `===` compares.
 import { existsSync } from 'node:fs';
+import { ignoringErrors } from '@datatest/system';
 
 interface Part {
   read(): unknown;
@@ -20,7 +21,8 @@ const PARTS: Record<string, Part> = {
   stdout: property(process.stdout, 'write'),
   stderr: property(process.stderr, 'write'),
   stackTraceLimit: property(Error, 'stackTraceLimit'),
-  cwd: { read: workingDirectory, write: changeDirectory },
+  // Reading gives nothing if the directory has been removed.
+  cwd: { read: () => ignoringErrors(cwd), write: changeDirectory },
   umask: { read: () => umask(), write: (mask: number) => void umask(mask) },
   argv: {
     read: () => JSON.stringify(process.argv),
@@ -61,15 +63,6 @@ function property<Owner extends object>(owner: Owner, name: keyof Owner): Part {
 function setVariable(env: NodeJS.ProcessEnv, name: string, value: unknown): void {
   if (value === undefined) delete env[name];
   else env[name] = value as string;
-}
-
-/** Gives nothing if the directory has been removed. */
-function workingDirectory(): string | undefined {
-  try {
-    return cwd();
-  } catch {
-    return undefined;
-  }
 }
 
 function changeDirectory(dir: string | undefined): void {

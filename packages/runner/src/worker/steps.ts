@@ -1,5 +1,4 @@
-import { messageOf } from '@datatest/system';
-import { relativePath } from '../report-error.ts';
+import { messageOf, relativePath } from '@datatest/system';
 import { queue } from './channel.ts';
 import type { StepDetails } from './context.ts';
 import { type OwningAttempt, owner } from './owner.ts';

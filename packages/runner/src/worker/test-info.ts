@@ -1,10 +1,9 @@
 import { copyFileSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { extname, join, resolve } from 'node:path';
 import type { Annotation, Attachment, AttemptStatus, TestError } from '@datatest/reporters';
-import { isInside, milliseconds, reservePath, UsageError } from '@datatest/system';
+import { isInside, milliseconds, relativePath, reservePath, UsageError } from '@datatest/system';
 import { type ModifierKind, suitesOf, type TestCase } from '../api/suite.ts';
 import type { AttachOptions, TestInfo, WorkerInfo } from '../api/test-info.ts';
-import { relativePath } from '../report-error.ts';
 import type { ScheduledTest, TestGroup } from '../test-host.ts';
 import type { RunningTest } from './context.ts';
 import { type Budget, now, type TimeoutManager } from './timeout-manager.ts';

@@ -1,3 +1,4 @@
+import { endOfComment } from '@datatest/core/sql';
 import type { Statement } from '../store.ts';
 
 export interface Token {
@@ -80,16 +81,9 @@ export class Scanner {
 
   /** An unclosed comment is not skipped, so the server gets to report it. */
   private skipNestedComment(): boolean {
-    const marks = /\/\*|\*\//g;
-    marks.lastIndex = this.at;
-    let depth = 0;
-    for (let mark = marks.exec(this.text); mark; mark = marks.exec(this.text)) {
-      depth += mark[0] === '/*' ? 1 : -1;
-      if (depth > 0) continue;
-      this.at = marks.lastIndex;
-      return true;
-    }
-    return false;
+    const end = endOfComment(this.text, this.at);
+    this.at = end ?? this.at;
+    return end !== undefined;
   }
 }
 

@@ -1,6 +1,7 @@
 import { existsSync, linkSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { ignoringErrors } from '../errors/ignoring-errors.ts';
 import { errorCode } from '../errors/usage-error.ts';
 import { isAlive } from '../processes/tether.ts';
 
@@ -43,16 +44,8 @@ function tryLock(lock: string): 'mine' | number | undefined {
     return 'mine';
   } catch (error) {
     if (errorCode(error) !== 'EEXIST') throw error;
-    return ownerOf(lock);
+    return ignoringErrors(() => Number(readFileSync(lock, 'utf8')));
   } finally {
     rmSync(mine);
-  }
-}
-
-function ownerOf(lock: string): number | undefined {
-  try {
-    return Number(readFileSync(lock, 'utf8'));
-  } catch {
-    return undefined;
   }
 }

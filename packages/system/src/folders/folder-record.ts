@@ -1,7 +1,9 @@
 // The record of what datatest wrote in an output folder: JSON lines, of which the first gives the version.
 // Runs only append to it, so that several can share a folder and a killed one leaves all that it had noted.
 import { appendFileSync, lstatSync, readdirSync, readFileSync, type Stats, writeFileSync } from 'node:fs';
-import { join, relative, sep } from 'node:path';
+import { join } from 'node:path';
+import { ignoringErrors } from '../errors/ignoring-errors.ts';
+import { relativePath } from './paths.ts';
 
 export const RECORD_FILE = '.datatest';
 const VERSION = 2;
@@ -41,11 +43,8 @@ export function startRecord(dir: string, entries: readonly RecordEntry[]): void 
 
 export function appendToRecord(dir: string, entries: readonly RecordEntry[]): void {
   if (entries.length === 0) return;
-  try {
-    appendFileSync(join(dir, RECORD_FILE), toLines(entries));
-  } catch {
-    // A test may have removed the folder. Files that miss the record are only kept.
-  }
+  // A test may have removed the folder. Files that miss the record are only kept.
+  ignoringErrors(() => appendFileSync(join(dir, RECORD_FILE), toLines(entries)));
 }
 
 /** The entries for `path` and all that is under it, as they are now. Links are not followed. */
@@ -53,17 +52,13 @@ export function entriesFor(dir: string, path: string, notAfterMs = Number.POSITI
   try {
     const stats = lstatSync(path, { throwIfNoEntry: false });
     if (!stats) return [];
-    const name = recordedName(dir, path);
+    const name = relativePath(dir, path);
     if (!stats.isDirectory()) return stats.mtimeMs > notAfterMs ? [] : [{ file: name, stamp: stampOf(stats) }];
     return [{ folder: name }, ...readdirSync(path).flatMap((entry) => entriesFor(dir, join(path, entry), notAfterMs))];
   } catch {
     // What cannot be read stays out of the record, and so is kept.
     return [];
   }
-}
-
-export function recordedName(dir: string, path: string): string {
-  return relative(dir, path).replaceAll(sep, '/');
 }
 
 /** A file with another stamp has been written since. */
@@ -76,12 +71,8 @@ function toLines(entries: readonly object[]): string {
 }
 
 function parseLine(line: string): object[] {
-  try {
-    return [Object(JSON.parse(line))];
-  } catch {
-    // A kill may have cut the last line off.
-    return [];
-  }
+  // A kill may have cut the last line off.
+  return ignoringErrors(() => [Object(JSON.parse(line))]) ?? [];
 }
 
 /** Version 1 also counted what the user saved during a run, so only what is clearly a test's folder is taken over. */

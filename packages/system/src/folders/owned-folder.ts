@@ -18,10 +18,10 @@ import {
   RECORD_FILE,
   type RecordEntry,
   readRecord,
-  recordedName,
   stampOf,
   startRecord,
 } from './folder-record.ts';
+import { relativePath } from './paths.ts';
 
 /** The folders that this process has claimed, each with the listener that releases it on exit. */
 const claimed = new Map<string, () => void>();
@@ -65,7 +65,7 @@ export function claimFolder(dir: string, options: ClaimOptions): string[] {
 
 /** Notes that a file or a folder is about to be written. On release, all that is there counts as ours. */
 export function reservePath(dir: string, path: string): void {
-  appendToRecord(dir, [{ reserved: recordedName(dir, path) }]);
+  appendToRecord(dir, [{ reserved: relativePath(dir, path) }]);
 }
 
 /** Reserves a path if it lies in a folder that this process has claimed. */

@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
+import { ignoringErrors } from '../errors/ignoring-errors.ts';
 
 /** Kills every process below `pid`, which must still be running, whatever its process group. */
 export function killDescendants(pid: number): void {
@@ -9,11 +10,8 @@ export function killDescendants(pid: number): void {
   const tree = new Set([pid]);
   for (const member of tree) for (const [child, parent] of parents) if (parent === member) tree.add(child);
   for (const member of [...tree].slice(1)) {
-    try {
-      process.kill(member, 'SIGKILL');
-    } catch {
-      // It has ended by itself.
-    }
+    // The process may have ended by itself.
+    ignoringErrors(() => process.kill(member, 'SIGKILL'));
   }
 }
 

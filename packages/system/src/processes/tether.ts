@@ -1,5 +1,6 @@
 import { type ChildProcess, type SpawnOptions, spawn, spawnSync } from 'node:child_process';
 import type { Socket } from 'node:net';
+import { ignoringErrors } from '../errors/ignoring-errors.ts';
 import { errorCode } from '../errors/usage-error.ts';
 
 const windows = process.platform === 'win32';
@@ -31,18 +32,15 @@ export function tether(child: ChildProcess): void {
   });
 }
 
-/** Signals a tethered program and all that it started. */
-export function killTree(child: ChildProcess, signal: NodeJS.Signals = 'SIGKILL'): void {
-  if (child.pid === undefined) return;
+/** Kills a tethered program and all that it started. */
+export function killTree({ pid }: ChildProcess): void {
+  if (pid === undefined) return;
   if (windows) {
-    spawnSync('taskkill', ['/pid', String(child.pid), '/t', '/f']);
+    spawnSync('taskkill', ['/pid', String(pid), '/t', '/f']);
     return;
   }
-  try {
-    process.kill(-child.pid, signal);
-  } catch {
-    // The group is empty already.
-  }
+  // The group may be empty already.
+  ignoringErrors(() => process.kill(-pid, 'SIGKILL'));
 }
 
 export function isAlive(pid: number): boolean {

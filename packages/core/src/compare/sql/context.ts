@@ -25,17 +25,15 @@ const CELLS_WORTH_PROGRESS = 1_000_000;
 
 /** The tables, the columns' SQL forms and the query helpers that the steps of a comparison in SQL share. */
 export class SqlContext {
-  readonly comparison: Comparison;
-  readonly forms: SqlForm[];
   /** The indexes of all columns. */
   readonly all: number[];
-  readonly tables: Both<RowSet>;
 
-  private constructor(comparison: Comparison, forms: SqlForm[], tables: Both<RowSet>) {
-    this.comparison = comparison;
-    this.forms = forms;
+  private constructor(
+    readonly comparison: Comparison,
+    readonly forms: SqlForm[],
+    readonly tables: Both<RowSet>,
+  ) {
     this.all = [...forms.keys()];
-    this.tables = tables;
   }
 
   static async open(comparison: Comparison): Promise<SqlContext> {

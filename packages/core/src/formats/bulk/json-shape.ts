@@ -16,21 +16,22 @@ const KEY = new Matcher([TEXT]);
 export type Space = '[ \\t]*' | '[ \\t\\r\\n]*';
 
 export class JsonShape {
-  readonly column: Column;
   readonly spelling: Spelling;
   /** A struct's fields, a list's element, or a map's value. */
   readonly parts: JsonShape[];
   /** The usual spelling of a value that is not NULL. */
   readonly pieces: Pattern[];
-  private readonly space: Space;
   private readonly fieldsByKey: Map<string, JsonShape>;
   private readonly required: number;
   private matcher?: Matcher;
 
   /** A row is a struct of its `columns`. */
-  constructor(column: Column, space: Space, isWhole = false, columns?: readonly Column[]) {
-    this.column = column;
-    this.space = space;
+  constructor(
+    readonly column: Column,
+    private readonly space: Space,
+    isWhole = false,
+    columns?: readonly Column[],
+  ) {
     this.spelling = spellingOf(column, '.', isWhole);
     this.parts = (columns ?? partsOf(column)).map((part) => new JsonShape(part, space, columns !== undefined));
     this.fieldsByKey = new Map(this.parts.map((part) => [asBytes(JSON.stringify(part.column.name)), part]));

@@ -12,11 +12,12 @@ import { writeDelta } from './write.ts';
 let lastFolder = 0;
 
 export class TestFolder {
-  readonly session: Session;
   readonly root: string;
 
-  constructor(session: Session, name = `table${++lastFolder}`) {
-    this.session = session;
+  constructor(
+    readonly session: Session,
+    name = `table${++lastFolder}`,
+  ) {
     this.root = join(session.scratchDir, name);
   }
 

@@ -17,16 +17,12 @@ const TOO_LARGE = 'holds 2 GiB of text or more. Use Parquet for a table of this 
 
 /** A text file in UTF-8, whatever it is on disk. Offsets into it count UTF-16 units, as strings do. */
 export class TextFile {
-  readonly path: string;
-  readonly bytes: Buffer;
-  /** Whether these are the very bytes on disk. */
-  readonly isAsStored: boolean;
-
-  constructor(path: string, bytes: Buffer, isAsStored = false) {
-    this.path = path;
-    this.bytes = bytes;
-    this.isAsStored = isAsStored;
-  }
+  constructor(
+    readonly path: string,
+    readonly bytes: Buffer,
+    /** Whether these are the very bytes on disk. */
+    readonly isAsStored = false,
+  ) {}
 
   /** `orders.csv:12` */
   locate(offset: number): string {
@@ -55,11 +51,9 @@ export class TextWindow {
   text = '';
   /** The offset of `text` in the file. */
   start = 0;
-  private readonly file: TextFile;
   private decoded = 0;
 
-  constructor(file: TextFile) {
-    this.file = file;
+  constructor(private readonly file: TextFile) {
     this.moveTo(0);
   }
 

@@ -19,12 +19,10 @@ export interface Link {
 const BATCH_CHARACTERS = 2 ** 18;
 
 export class Archive {
-  private readonly path: string;
   private readonly bytes: Buffer;
   private readonly entries: UnzipFileInfo[] = [];
 
-  constructor(path: string) {
-    this.path = path;
+  constructor(private readonly path: string) {
     this.bytes = withFile(path, () => readFileSync(path));
     refuseLfsPointer(path, this.bytes);
     if (this.bytes.toString('latin1', 0, 2) !== 'PK') {

@@ -1,5 +1,6 @@
 import type { Schema } from '@datatest/core/schema';
 import { plainValue, shortestFloat } from '@datatest/core/values';
+import { ignoringErrors } from '@datatest/system';
 import type { DuckDBMaterializedResult } from '@duckdb/node-api';
 import type { Cell } from './cell.ts';
 import type { Datum } from './datum.ts';
@@ -80,10 +81,7 @@ export function cellRows(
 }
 
 function writtenCell(written: string): Cell {
-  try {
-    if (written.startsWith('"')) return JSON.parse(written) as string;
-  } catch {
-    // It was cut short, and is shown as it is.
-  }
-  return { literal: written };
+  // Text that was cut short is shown as it is.
+  const text = written.startsWith('"') ? ignoringErrors((): string => JSON.parse(written)) : undefined;
+  return text ?? { literal: written };
 }

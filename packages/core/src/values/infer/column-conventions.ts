@@ -40,13 +40,14 @@ const DOUBTFUL_SPELLINGS = {
 
 /** What whole columns show about their dates and numbers. The rows are gone through only if a value needs it. */
 export class ColumnConventions {
-  private readonly table: RawTable;
   private readonly declaredText: ReadonlySet<string>;
   private columns?: Map<string, Conventions>;
   private fileMarks?: Set<DecimalMark>;
 
-  constructor(table: RawTable, schema: Schema = []) {
-    this.table = table;
+  constructor(
+    private readonly table: RawTable,
+    schema: Schema = [],
+  ) {
     this.declaredText = new Set(
       schema.flatMap(({ name, type }) => (type.kind === 'VARCHAR' ? name.toLowerCase() : [])),
     );

@@ -39,8 +39,6 @@ interface Mixture {
 
 /** Finds the type of a column, or of a part of one, from all of its values. */
 export class TypeInference {
-  private readonly notation: Notation;
-  private readonly depth: number;
   private readonly kinds = new Set<Kind>();
   private readonly parts = new Map<string, { name: string; inference: TypeInference }>();
   /** Why values that look like dates or numbers could not be read as such. */
@@ -49,10 +47,10 @@ export class TypeInference {
   private firstKind?: JsonKind;
   private mixture?: Mixture;
 
-  constructor(notation: Notation, depth = 0) {
-    this.notation = notation;
-    this.depth = depth;
-  }
+  constructor(
+    private readonly notation: Notation,
+    private readonly depth = 0,
+  ) {}
 
   /** Whether no further value could change the type. */
   get isText(): boolean {

@@ -4,11 +4,11 @@ import { misfit, RawNumber, RawObject } from '../raw-value.ts';
 
 /** A syntax error whose message quotes no values, as they may be redacted. */
 export class JsonSyntaxError extends Error {
-  readonly offset: number;
-
-  constructor(message: string, offset: number) {
+  constructor(
+    message: string,
+    readonly offset: number,
+  ) {
     super(message);
-    this.offset = offset;
   }
 }
 
@@ -21,14 +21,12 @@ const WORDS = [['null', null], ['true', true], ['false', false]] as const;
 
 /** Reads JSON values from text, one after another, as raw values. As in Spark, text may be in single quotes. */
 export class JsonParser {
-  readonly text: string;
   at = 0;
-  private readonly deepest: number;
 
-  constructor(text: string, deepest: number = LIMITS.depth) {
-    this.text = text;
-    this.deepest = deepest;
-  }
+  constructor(
+    readonly text: string,
+    private readonly deepest: number = LIMITS.depth,
+  ) {}
 
   /** The next character that is not white space, or `''` at the end. */
   peek(): string {

@@ -30,15 +30,12 @@ type StoredStruct = Extract<StoredType, { shape: 'struct' }>;
 
 /** Writes the SQL that reads a table's columns from the data files of one layout. */
 export class ColumnReader {
-  private readonly layout: Layout;
-  private readonly mapping: MappingMode;
-  /** One of the files, for messages. */
-  private readonly file: string;
-
-  constructor(layout: Layout, mapping: MappingMode, file: string) {
-    this.layout = layout;
-    this.mapping = mapping;
-    this.file = file;
+  constructor(
+    private readonly layout: Layout,
+    private readonly mapping: MappingMode,
+    /** One of the files, for messages. */
+    private readonly file: string,
+  ) {
     if (mapping === 'id' && layout.columns.every(({ id }) => id === null)) {
       throw new DeltaError(`it maps its columns by id, but the data file ${file} has no field ids.`);
     }

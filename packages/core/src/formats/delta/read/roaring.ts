@@ -9,12 +9,9 @@ const MOST_IN_ARRAY = 4096;
 const CONTAINER_SPAN = 2 ** 16;
 
 class Cursor {
-  private readonly bytes: Buffer;
   private at = 0;
 
-  constructor(bytes: Buffer) {
-    this.bytes = bytes;
-  }
+  constructor(private readonly bytes: Buffer) {}
 
   take(length: number): Buffer {
     if (this.at + length > this.bytes.length) throw new DeltaError('its bitmap is cut off');

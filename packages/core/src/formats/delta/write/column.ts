@@ -22,13 +22,10 @@ const NEW_SCHEMA = "Only mode: 'overwrite' changes a table's schema.";
 
 /** Writes the SQL that turns rows into what a table's data files hold. It fails on a value that would change. */
 export class ColumnWriter {
-  private readonly session: Session;
-  private readonly mapping: MappingMode;
-
-  constructor(session: Session, mapping: MappingMode) {
-    this.session = session;
-    this.mapping = mapping;
-  }
+  constructor(
+    private readonly session: Session,
+    private readonly mapping: MappingMode,
+  ) {}
 
   /** The SQL for each of the `wanted` fields, from the `given` one of the same name. `at` reads a given one. */
   fields(given: Schema, wanted: Schema, at: (index: number) => string, parents: string[] = []): string[] {

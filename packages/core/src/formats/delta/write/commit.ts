@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { constants, copyFileSync, linkSync, mkdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { errorCode } from '@datatest/system';
+import { errorCode, ignoringErrors } from '@datatest/system';
 import { DeltaError } from '../delta-error.ts';
 import type { Action, FileAction } from '../log/actions.ts';
 import { commitPath, LOG_FOLDER } from '../log/listing.ts';
@@ -14,12 +14,9 @@ const LONGEST_NAME_BYTES = 255;
 /** Files that are in a table's folder, but not in the table until a commit adds them. */
 export class PlacedFiles {
   readonly adds: FileAction[] = [];
-  private readonly root: string;
   private readonly paths: string[] = [];
 
-  constructor(root: string) {
-    this.root = root;
-  }
+  constructor(private readonly root: string) {}
 
   place(files: readonly StagedFile[]): void {
     // First, so that another writer that is making the same table knows the folder for one.
@@ -70,11 +67,8 @@ export function tryCommit(root: string, version: number, actions: readonly Actio
 
 /** Never throws, as the caller would take a commit that was made for one that failed, and remove its files. */
 function removeDraft(draft: string): void {
-  try {
-    rmSync(draft);
-  } catch {
-    // Readers pass over it.
-  }
+  // Readers pass over a draft that stays.
+  ignoringErrors(() => rmSync(draft));
 }
 
 /** Folder names are only a convention, so one that is too long can be cut. */
