@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { inspect, stripVTControlCharacters, types } from 'node:util';
 import type { TableDiff } from '@datatest/core/compare';
 import type { Location, SourceExcerpt, TestError } from '@datatest/reporters';
-import { ignoringErrors, relativePath, UsageError } from '@datatest/system';
+import { relativePath, tryOrUndefined, UsageError } from '@datatest/system';
 import { isProjectFile } from './loader/resolve.ts';
 
 /** A failed assertion. Its message needs no class name before it. */
@@ -65,6 +65,6 @@ function describe(thrown: unknown, depth: number): string {
 
 function excerpt({ file, line }: Location): SourceExcerpt | undefined {
   const firstLine = Math.max(1, line - 6);
-  const lines = ignoringErrors(() => readFileSync(file, 'utf8').trimEnd().split(/\r?\n/));
+  const lines = tryOrUndefined(() => readFileSync(file, 'utf8').trimEnd().split(/\r?\n/));
   return lines && { firstLine, lines: lines.slice(firstLine - 1, line + 6).map((text) => text.slice(0, 500)) };
 }

@@ -1,7 +1,6 @@
 // Errors, option validators, folders, child processes, downloads and Python environments. It knows no tables.
 
 export { framesAbove } from './errors/call-frames.ts';
-export { ignoringErrors } from './errors/ignoring-errors.ts';
 export { shortPath, shown } from './errors/short-path.ts';
 export { nearest, unknownName } from './errors/spelling.ts';
 export { errorCode, Misuse, messageOf, tryOrUndefined, UsageError } from './errors/usage-error.ts';

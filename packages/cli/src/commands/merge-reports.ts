@@ -21,7 +21,7 @@ import {
   type Timings,
   writeTimings,
 } from '@datatest/runner';
-import { counted, ignoringErrors, UsageError } from '@datatest/system';
+import { counted, tryOrUndefined, UsageError } from '@datatest/system';
 import type { Command } from 'commander';
 import { parseReporters, reporterContext } from '../reporter-context.ts';
 
@@ -85,7 +85,7 @@ function timingsOf({ results }: Merged): Timings {
   const { didNotRun, interrupted } = results.stats();
   const isPartial = results.errors.length + didNotRun + interrupted > 0;
   // A file that cannot be read is about to be replaced.
-  const timings = new Map(isPartial ? ignoringErrors(() => readTimings(TIMINGS_FILE)) : []);
+  const timings = new Map(isPartial ? tryOrUndefined(() => readTimings(TIMINGS_FILE)) : []);
   for (const test of results.allTests()) {
     const time = timeOf(test);
     if (time !== undefined) timings.set(test.id, time);

@@ -5,7 +5,7 @@ import { fileSource, replaceWith, schemaPathOf, writeTable } from '@datatest/cor
 import { type Field, leafKinds } from '@datatest/core/schema';
 import { quoteName } from '@datatest/core/sql';
 import { type Relation, type Scratch, schemaOfRelation, type TableSource } from '@datatest/core/table';
-import { ignoringErrors, shown, UsageError } from '@datatest/system';
+import { shown, tryOrUndefined, UsageError } from '@datatest/system';
 import { checkEqual } from './checks/compare-rows.ts';
 import type { CheckRequest } from './checks/request.ts';
 import { compareTables } from './compare-tables.ts';
@@ -37,7 +37,7 @@ export function checkSnapshot(request: CheckRequest, path: string, file: string)
 
 export function refuseNewer(path: string): void {
   // If the file is damaged, reading it as a schema says what is wrong with it, and where.
-  const version: unknown = ignoringErrors(() => JSON.parse(readFileSync(schemaPathOf(path), 'utf8'))[VERSION_KEY]);
+  const version: unknown = tryOrUndefined(() => JSON.parse(readFileSync(schemaPathOf(path), 'utf8'))[VERSION_KEY]);
   if (version === undefined || version === VERSION) return;
   throw new UsageError(
     `The snapshot ${shown(path)} has format ${JSON.stringify(version)}, and this datatest reads format ${VERSION}. Upgrade datatest.`,

@@ -4,7 +4,7 @@ import { basename, dirname, join } from 'node:path';
 import { DEEPEST_SCHEMA_JSON, LIMITS, type Schema, schemaFromStructType } from '@datatest/core/schema';
 import type { Observer } from '@datatest/core/table';
 import { JsonParser, JsonSyntaxError } from '@datatest/core/values';
-import { ignoringErrors, shown, UsageError } from '@datatest/system';
+import { shown, tryOrUndefined, UsageError } from '@datatest/system';
 import { OPTIONS_ENDING, parseFileName, stemOf } from './extensions.ts';
 import { type Entry, entriesOf, refuseFile } from './files.ts';
 import type { ReadOptions } from './read-options.ts';
@@ -52,7 +52,7 @@ export function sidecarsOf(path: string, observer: Observer): TableFiles {
   const find = (wanted: string, ...others: string[]): string | undefined => {
     if (existsSync(wanted)) return wanted;
     const names = [basename(wanted), ...others].map(keyOf);
-    return ignoringErrors(() => entriesOf(dirname(wanted)).find(({ name }) => names.includes(keyOf(name)))?.path);
+    return tryOrUndefined(() => entriesOf(dirname(wanted)).find(({ name }) => names.includes(keyOf(name)))?.path);
   };
   const schemaFolder = find(dirname(schemaPath));
   return {

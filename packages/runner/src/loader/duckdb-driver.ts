@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, sep } from 'node:path';
-import { ignoringErrors, UsageError } from '@datatest/system';
+import { tryOrUndefined, UsageError } from '@datatest/system';
 
 const DRIVER = '@duckdb/node-api';
 export const DRIVER_MANIFEST = `${DRIVER}/package.json`;
@@ -63,7 +63,7 @@ function driver(): DriverCopy {
 }
 
 function copySeenFrom(file: string): DriverCopy | undefined {
-  const manifest = ignoringErrors(() => createRequire(file).resolve(DRIVER_MANIFEST));
+  const manifest = tryOrUndefined(() => createRequire(file).resolve(DRIVER_MANIFEST));
   if (!manifest) return undefined;
   return { dir: dirname(manifest), version: JSON.parse(readFileSync(manifest, 'utf8')).version };
 }

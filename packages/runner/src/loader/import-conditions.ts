@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { ignoringErrors } from '@datatest/system';
+import { tryOrUndefined } from '@datatest/system';
 
 /** The part of Yarn's Plug'n'Play API that resolves a request. */
 interface PnpApi {
@@ -14,7 +14,7 @@ const resolved = new Map<string, string>();
 /** The file that Node's `import` would take from a package, or `undefined` where that finds none. */
 export function resolveWithImportConditions(specifier: string, importer: string): string | undefined {
   const key = `${dirname(importer)}\0${specifier}`;
-  const file = resolved.get(key) ?? ignoringErrors(() => resolve(specifier, importer));
+  const file = resolved.get(key) ?? tryOrUndefined(() => resolve(specifier, importer));
   if (file) resolved.set(key, file);
   return file;
 }

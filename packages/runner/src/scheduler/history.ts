@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ignoringErrors, isInside, reservePath } from '@datatest/system';
+import { isInside, reservePath, tryOrUndefined } from '@datatest/system';
 import { ANY_DATA_FILE } from '../test-host.ts';
 import type { PlannedTest } from './planned-test.ts';
 
@@ -96,6 +96,6 @@ function memoize<Key, Value>(compute: (key: Key) => Value): (key: Key) => Value 
 }
 
 function stampOnDisk(file: string): string {
-  const stats = ignoringErrors(() => statSync(file));
+  const stats = tryOrUndefined(() => statSync(file));
   return stats ? `${stats.size} ${stats.mtimeMs}` : 'absent';
 }

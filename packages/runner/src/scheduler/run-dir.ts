@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { lstatSync, mkdtempSync, readdirSync, readlinkSync, realpathSync } from 'node:fs';
 import { hostname, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { ignoringErrors, isAlive, messageOf, removeTree, UsageError } from '@datatest/system';
+import { isAlive, messageOf, removeTree, tryOrUndefined, UsageError } from '@datatest/system';
 
 /** Makes this run's private folder, and removes those that killed runs left behind. */
 export function createRunDir(): string {
@@ -32,7 +32,7 @@ function createIn(parent: string): string {
 /** Containers may share a temporary folder, and one's process ids mean nothing in another. */
 function machineId(): string {
   // Only Linux has namespaces.
-  const namespace = ignoringErrors(() => readlinkSync('/proc/self/ns/pid')) ?? '';
+  const namespace = tryOrUndefined(() => readlinkSync('/proc/self/ns/pid')) ?? '';
   return createHash('sha256')
     .update(hostname() + namespace)
     .digest('hex')

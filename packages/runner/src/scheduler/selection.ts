@@ -1,5 +1,5 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { ignoringErrors, isInside, relativePath, UsageError, unknownName } from '@datatest/system';
+import { isInside, relativePath, tryOrUndefined, UsageError, unknownName } from '@datatest/system';
 import type { Project } from '../config/resolve.ts';
 import type { PlannedTest } from './planned-test.ts';
 
@@ -29,7 +29,7 @@ export function parseFilter(filter: string, rootDir: string): FileFilter {
   const [, pattern = filter, line] = /^(.*?)(?::(\d+)(?::\d+)?)?$/s.exec(filter) ?? [];
   const path = existsSync(pattern) ? realpathSync(pattern) : undefined;
   const regExp =
-    /^\.\.?([\\/]|$)/.test(pattern) && path ? undefined : (ignoringErrors(() => new RegExp(pattern, 'i')) ?? /(?!)/);
+    /^\.\.?([\\/]|$)/.test(pattern) && path ? undefined : (tryOrUndefined(() => new RegExp(pattern, 'i')) ?? /(?!)/);
   const matches = (file: string): boolean => {
     const shown = relativePath(rootDir, file);
     return (

@@ -1,6 +1,6 @@
 // The parts of the process's state that a test can change, as values that `===` compares.
 import { existsSync } from 'node:fs';
-import { ignoringErrors } from '@datatest/system';
+import { tryOrUndefined } from '@datatest/system';
 
 interface Part {
   read(): unknown;
@@ -22,7 +22,7 @@ const PARTS: Record<string, Part> = {
   stderr: property(process.stderr, 'write'),
   stackTraceLimit: property(Error, 'stackTraceLimit'),
   // Reading gives nothing if the directory has been removed.
-  cwd: { read: () => ignoringErrors(cwd), write: changeDirectory },
+  cwd: { read: () => tryOrUndefined(cwd), write: changeDirectory },
   umask: { read: () => umask(), write: (mask: number) => void umask(mask) },
   argv: {
     read: () => JSON.stringify(process.argv),

@@ -1,8 +1,7 @@
 import { existsSync, linkSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ignoringErrors } from '../errors/ignoring-errors.ts';
-import { errorCode } from '../errors/usage-error.ts';
+import { errorCode, tryOrUndefined } from '../errors/usage-error.ts';
 import { isAlive } from '../processes/tether.ts';
 
 let lastAttempt = 0;
@@ -44,7 +43,7 @@ function tryLock(lock: string): 'mine' | number | undefined {
     return 'mine';
   } catch (error) {
     if (errorCode(error) !== 'EEXIST') throw error;
-    return ignoringErrors(() => Number(readFileSync(lock, 'utf8')));
+    return tryOrUndefined(() => Number(readFileSync(lock, 'utf8')));
   } finally {
     rmSync(mine);
   }

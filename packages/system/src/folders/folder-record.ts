@@ -1,8 +1,9 @@
 // The record of what datatest wrote in an output folder: JSON lines, of which the first gives the version.
 // Runs only append to it, so that several can share a folder and a killed one leaves all that it had noted.
+
 import { appendFileSync, lstatSync, readdirSync, readFileSync, type Stats, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ignoringErrors } from '../errors/ignoring-errors.ts';
+import { tryOrUndefined } from '../errors/usage-error.ts';
 import { relativePath } from './paths.ts';
 
 export const RECORD_FILE = '.datatest';
@@ -44,7 +45,7 @@ export function startRecord(dir: string, entries: readonly RecordEntry[]): void 
 export function appendToRecord(dir: string, entries: readonly RecordEntry[]): void {
   if (entries.length === 0) return;
   // A test may have removed the folder. Files that miss the record are only kept.
-  ignoringErrors(() => appendFileSync(join(dir, RECORD_FILE), toLines(entries)));
+  tryOrUndefined(() => appendFileSync(join(dir, RECORD_FILE), toLines(entries)));
 }
 
 /** The entries for `path` and all that is under it, as they are now. Links are not followed. */
@@ -72,7 +73,7 @@ function toLines(entries: readonly object[]): string {
 
 function parseLine(line: string): object[] {
   // A kill may have cut the last line off.
-  return ignoringErrors(() => [Object(JSON.parse(line))]) ?? [];
+  return tryOrUndefined(() => [Object(JSON.parse(line))]) ?? [];
 }
 
 /** Version 1 also counted what the user saved during a run, so only what is clearly a test's folder is taken over. */

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { relative, sep } from 'node:path';
-import { ignoringErrors } from '../errors/ignoring-errors.ts';
+import { tryOrUndefined } from '../errors/usage-error.ts';
 
 /** A path from `dir`, with forward slashes, as events and records have it. */
 export function relativePath(dir: string, path: string): string {
@@ -9,10 +9,10 @@ export function relativePath(dir: string, path: string): string {
 
 /** False also for a path that cannot be looked at. */
 export function isFile(path: string): boolean {
-  return ignoringErrors(() => statSync(path, { throwIfNoEntry: false }))?.isFile() ?? false;
+  return tryOrUndefined(() => statSync(path, { throwIfNoEntry: false }))?.isFile() ?? false;
 }
 
 /** False also for a path that cannot be looked at. */
 export function isFolder(path: string): boolean {
-  return ignoringErrors(() => statSync(path, { throwIfNoEntry: false }))?.isDirectory() ?? false;
+  return tryOrUndefined(() => statSync(path, { throwIfNoEntry: false }))?.isDirectory() ?? false;
 }

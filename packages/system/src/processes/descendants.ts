@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
-import { ignoringErrors } from '../errors/ignoring-errors.ts';
+import { tryOrUndefined } from '../errors/usage-error.ts';
 
 /** Kills every process below `pid`, which must still be running, whatever its process group. */
 export function killDescendants(pid: number): void {
@@ -11,7 +11,7 @@ export function killDescendants(pid: number): void {
   for (const member of tree) for (const [child, parent] of parents) if (parent === member) tree.add(child);
   for (const member of [...tree].slice(1)) {
     // The process may have ended by itself.
-    ignoringErrors(() => process.kill(member, 'SIGKILL'));
+    tryOrUndefined(() => process.kill(member, 'SIGKILL'));
   }
 }
 

@@ -1,7 +1,6 @@
 import { type ChildProcess, type SpawnOptions, spawn, spawnSync } from 'node:child_process';
 import type { Socket } from 'node:net';
-import { ignoringErrors } from '../errors/ignoring-errors.ts';
-import { errorCode } from '../errors/usage-error.ts';
+import { errorCode, tryOrUndefined } from '../errors/usage-error.ts';
 
 const windows = process.platform === 'win32';
 
@@ -40,7 +39,7 @@ export function killTree({ pid }: ChildProcess): void {
     return;
   }
   // The group may be empty already.
-  ignoringErrors(() => process.kill(-pid, 'SIGKILL'));
+  tryOrUndefined(() => process.kill(-pid, 'SIGKILL'));
 }
 
 export function isAlive(pid: number): boolean {

@@ -11,7 +11,7 @@ import {
 import { duckdbReason, quoteName } from '@datatest/core/sql';
 import { type Relation, type Scratch, typedRelation } from '@datatest/core/table';
 import { castableText, plainRows } from '@datatest/core/values';
-import { ignoringErrors, shown } from '@datatest/system';
+import { shown, tryOrUndefined } from '@datatest/system';
 import type { DataFile } from '../dataset.ts';
 import { refuseFile } from '../files.ts';
 import { otherThanFolder, partitionTable, valueByFile } from '../partitions.ts';
@@ -123,7 +123,7 @@ function schemaOfFile(path: string, { notes }: Footer, stored: readonly StoredFi
 function sparkSchema(note: string | undefined): Schema {
   if (note === undefined) return [];
   // A damaged note can be ignored, as it only adds nullability and metadata to what the file's own schema says.
-  return ignoringErrors(() => schemaFromStructType(JSON.parse(note), SPARK_SCHEMA_NOTE)) ?? [];
+  return tryOrUndefined(() => schemaFromStructType(JSON.parse(note), SPARK_SCHEMA_NOTE)) ?? [];
 }
 
 /** Later files may have more columns, as in Spark's `mergeSchema`, but never another type. */

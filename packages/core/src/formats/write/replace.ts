@@ -4,7 +4,7 @@
 import { randomUUID } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { errorCode, ignoringErrors } from '@datatest/system';
+import { errorCode, tryOrUndefined } from '@datatest/system';
 import { withFile } from '../files.ts';
 import { schemaPathOf } from '../sidecars.ts';
 
@@ -99,5 +99,5 @@ function moveUnlessGone(from: string, to: string): void {
 
 /** None for a file, or for a folder that is gone or cannot be listed. */
 function namesIn(folder: string): string[] {
-  return ignoringErrors(() => readdirSync(folder)) ?? [];
+  return tryOrUndefined(() => readdirSync(folder)) ?? [];
 }

@@ -1,6 +1,6 @@
 import { LIMITS } from '@datatest/core/schema';
 import { nestsTooDeep } from '@datatest/core/values';
-import { ignoringErrors, UsageError } from '@datatest/system';
+import { tryOrUndefined, UsageError } from '@datatest/system';
 import type { Datum } from './datum.ts';
 import { parseDecimal } from './decimal.ts';
 
@@ -19,7 +19,7 @@ export function jsonDatum(text: string): Datum {
     if (string) return colon ? `"${keys++}:${string.slice(1)}:` : `"s${string.slice(1)}`;
     return number ? `"n${number}"` : '';
   });
-  const parsed: unknown = ignoringErrors(() => JSON.parse(marked));
+  const parsed: unknown = tryOrUndefined(() => JSON.parse(marked));
   if (parsed === undefined) return { kind: 'opaque', family: 'invalid JSON', text };
   return { kind: 'document', content: unmark(parsed) ?? { kind: 'opaque', family: 'JSON null', text: 'null' } };
 }

@@ -1,6 +1,6 @@
 import type { Schema } from '@datatest/core/schema';
 import { plainValue, shortestFloat } from '@datatest/core/values';
-import { ignoringErrors } from '@datatest/system';
+import { tryOrUndefined } from '@datatest/system';
 import type { DuckDBMaterializedResult } from '@duckdb/node-api';
 import type { Cell } from './cell.ts';
 import type { Datum } from './datum.ts';
@@ -82,6 +82,6 @@ export function cellRows(
 
 function writtenCell(written: string): Cell {
   // Text that was cut short is shown as it is.
-  const text = written.startsWith('"') ? ignoringErrors((): string => JSON.parse(written)) : undefined;
+  const text = written.startsWith('"') ? tryOrUndefined((): string => JSON.parse(written)) : undefined;
   return text ?? { literal: written };
 }

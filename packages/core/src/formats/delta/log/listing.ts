@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { errorCode, ignoringErrors } from '@datatest/system';
+import { errorCode, tryOrUndefined } from '@datatest/system';
 import { DeltaError } from '../delta-error.ts';
 
 export const LOG_FOLDER = '_delta_log';
@@ -106,6 +106,6 @@ function namesInLog(root: string): string[] {
 
 /** `_last_checkpoint` is only a hint, and the listing replaces it. It is read to detect that the newest commits were lost. */
 function lastCheckpointVersion(path: string): number {
-  const version = ignoringErrors(() => JSON.parse(readFileSync(path, 'utf8')).version);
+  const version = tryOrUndefined(() => JSON.parse(readFileSync(path, 'utf8')).version);
   return Number.isSafeInteger(version) ? version : -1;
 }

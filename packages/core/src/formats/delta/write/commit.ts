@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { constants, copyFileSync, linkSync, mkdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { errorCode, ignoringErrors } from '@datatest/system';
+import { errorCode, tryOrUndefined } from '@datatest/system';
 import { DeltaError } from '../delta-error.ts';
 import type { Action, FileAction } from '../log/actions.ts';
 import { commitPath, LOG_FOLDER } from '../log/listing.ts';
@@ -68,7 +68,7 @@ export function tryCommit(root: string, version: number, actions: readonly Actio
 /** Never throws, as the caller would take a commit that was made for one that failed, and remove its files. */
 function removeDraft(draft: string): void {
   // Readers pass over a draft that stays.
-  ignoringErrors(() => rmSync(draft));
+  tryOrUndefined(() => rmSync(draft));
 }
 
 /** Folder names are only a convention, so one that is too long can be cut. */
