@@ -4,11 +4,9 @@ import { errorCode, UsageError } from '@datatest/system';
 export class MissingDriverError extends UsageError {}
 
 /** Loads an optional peer dependency, or says how to install it. */
-export async function loadDriver<T>(store: string, install: string, load: () => Promise<T>): Promise<T> {
-  try {
-    return await load();
-  } catch (error) {
+export function loadDriver<T>(store: string, install: string, load: () => Promise<T>): Promise<T> {
+  return load().catch((error: unknown) => {
     if (!/MODULE_NOT_FOUND$/.test(errorCode(error) ?? '')) throw error;
     throw new MissingDriverError(`The ${store} fixture needs its driver. Run: npm install --save-dev ${install}`);
-  }
+  });
 }

@@ -8,6 +8,7 @@ import type { MysqlMembers } from '../service.ts';
 import type { StoreClient } from '../store.ts';
 import { MysqlDatabase, quoteName } from './database.ts';
 
+const LOOPBACK = /^(localhost|127(\.\d+){3}|::1)$/i;
 const LOCK_HOLDERS = `SELECT processlist_id FROM performance_schema.metadata_locks
   JOIN performance_schema.threads ON thread_id = owner_thread_id WHERE object_schema = ?`;
 
@@ -67,7 +68,7 @@ function accountOptions({ hosts: [host], user, password, query }: Address): Conn
   const tls = tlsOptions(query);
   const verifyIdentity = tls?.rejectUnauthorized && !tls.checkServerIdentity;
   // Without TLS, MySQL takes a password only under its public key, which someone on the way could swap for theirs.
-  const mayFetchKey = (query.get('allowPublicKeyRetrieval') ?? String(isLoopback(host?.host))) === 'true';
+  const mayFetchKey = (query.get('allowPublicKeyRetrieval') ?? String(LOOPBACK.test(host?.host ?? ''))) === 'true';
   return {
     ...host,
     user: user ?? query.get('user') ?? undefined,
@@ -78,10 +79,6 @@ function accountOptions({ hosts: [host], user, password, query }: Address): Conn
     charset: 'UTF8MB4_GENERAL_CI',
     connectTimeout: 60_000,
   };
-}
-
-function isLoopback(host = ''): boolean {
-  return /^(localhost|127(\.\d+){3}|::1)$/i.test(host);
 }
 
 /** The driver's own advice names its options, which a URL spells differently. */

@@ -1,9 +1,8 @@
 import { parseTypeName } from '@datatest/core/schema';
 import { errorCode, messageOf, UsageError } from '@datatest/system';
 import type { Connection, ConnectionOptions, FieldPacket, ResultSetHeader, RowDataPacket } from 'mysql2/promise';
-import { parentsFirst } from '../namespace/load-order.ts';
 import { noSuchTable } from '../namespace/missing-table.ts';
-import { SqlDatabase } from '../namespace/sql-database.ts';
+import { parentsFirst, SqlDatabase } from '../namespace/sql-database.ts';
 import type { MysqlMembers } from '../service.ts';
 import type { Column, Namespace, Statement, StoreTable } from '../store.ts';
 import { batches } from '../values/batches.ts';

@@ -1,10 +1,10 @@
+import { once } from 'node:events';
 import { parseTypeName } from '@datatest/core/schema';
 import { quoteName } from '@datatest/core/sql';
 import { UsageError } from '@datatest/system';
 import type pg from 'pg';
-import { parentsFirst } from '../namespace/load-order.ts';
 import { noSuchTable } from '../namespace/missing-table.ts';
-import { SqlDatabase } from '../namespace/sql-database.ts';
+import { parentsFirst, SqlDatabase } from '../namespace/sql-database.ts';
 import type { PostgresMembers } from '../service.ts';
 import type { Column, Namespace, Statement, StoreTable } from '../store.ts';
 import { batches } from '../values/batches.ts';
@@ -133,16 +133,13 @@ export class PostgresDatabase extends SqlDatabase<pg.Client, Opener> implements 
   }
 
   /** The driver leaves COPY to a subclass of its query, which is told when the server is ready for the data. */
-  private copyIn(client: pg.Client, statement: string, lines: string[]): Promise<void> {
-    return new Promise((resolve, reject) => {
-      const query = new this.access.driver.Query(statement).once('error', reject).once('end', () => resolve());
-      const handleCopyInResponse = (wire: { sendCopyFromChunk(chunk: Buffer): void; endCopyFrom(): void }): void => {
-        for (const batch of batches(lines, 2 ** 20, (line) => line.length))
-          wire.sendCopyFromChunk(Buffer.from(batch.join('')));
-        wire.endCopyFrom();
-      };
-      client.query(Object.assign(query, { handleCopyInResponse }));
-    });
+  private async copyIn(client: pg.Client, statement: string, lines: string[]): Promise<void> {
+    const handleCopyInResponse = (wire: { sendCopyFromChunk(chunk: Buffer): void; endCopyFrom(): void }): void => {
+      for (const batch of batches(lines, 2 ** 20, (line) => line.length))
+        wire.sendCopyFromChunk(Buffer.from(batch.join('')));
+      wire.endCopyFrom();
+    };
+    await once(client.query(Object.assign(new this.access.driver.Query(statement), { handleCopyInResponse })), 'end');
   }
 }
 

@@ -110,14 +110,11 @@ function runsAsNobody(plan: ServerPlan): boolean {
   return plan.unprivileged === true && process.getuid?.() === 0;
 }
 
-function isListening(port: number): Promise<boolean> {
-  return new Promise((resolve) => {
-    const socket = connect(port, '127.0.0.1');
-    socket.once('error', () => resolve(false));
-    socket.once('connect', () => {
-      // A socket whose ephemeral port is the port that it calls connects to itself, with no server there.
-      resolve(socket.localPort !== port);
-      socket.destroy();
-    });
-  });
+async function isListening(port: number): Promise<boolean> {
+  const socket = connect(port, '127.0.0.1');
+  await once(socket, 'connect').catch(() => {});
+  // A socket whose ephemeral port is the port that it calls connects to itself, with no server there.
+  const isOpen = !socket.destroyed && socket.localPort !== port;
+  socket.destroy();
+  return isOpen;
 }

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import re
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -75,9 +72,9 @@ class Engine(ABC):
     def qualify(self, name: str) -> list[str]:
         """The catalog, schema and table that a name means now, whether or not they exist."""
 
+    @abstractmethod
     def drop_table(self, spark: SparkSession, name: str) -> None:
         """Drops a table or a view, so that `register` can take its name."""
-        spark.sql(f"DROP TABLE IF EXISTS {name}")
 
     def save(self, name: str, rows: DataFrame, fixture: bool, deletion_vectors: bool, from_runner: bool) -> None:
         """Makes or replaces a table, for an engine that cannot `register` the runner's folders."""
@@ -124,14 +121,13 @@ class Engine(ABC):
         """The local Delta tables, as `register` takes them. A failed test keeps them for `datatest query`."""
         return []
 
+    @abstractmethod
     def read_parquet(self, spark: SparkSession, files: list[str], schema: StructType) -> DataFrame:
         """Reads files that the runner wrote, with the nullability of `schema` where the engine can keep it."""
-        patterns = [re.sub(r"[\\*?\[\]{}]", r"\\\g<0>", file) for file in files]
-        return spark.read.schema(schema).parquet(*patterns) if files else spark.createDataFrame([], schema)
 
+    @abstractmethod
     def write_parquet(self, frame: DataFrame, folder: str) -> None:
         """Writes files for the runner, whose names sort in the order of their rows."""
-        frame.write.parquet(folder)
 
     def explain(self, error: BaseException) -> tuple[str, str | None] | None:
         """The message and the engine's own stack, for an error that came from the engine."""
@@ -144,9 +140,3 @@ class Engine(ABC):
     def exit_reason(self) -> str | None:
         """How the engine ended, if it has."""
         return None
-
-
-def create_engine(folder: Path, settings: dict[str, Any]) -> Engine:
-    """The engine `name` is the class `ENGINE` in `<name>/engine.py`."""
-    engine: Engine = import_module(f"{__package__}.{settings['name']}.engine").ENGINE(folder, settings)
-    return engine

@@ -10,36 +10,37 @@ import shutil
 import sys
 from typing import Any
 
+from pyspark.sql.types import StructType
+
 from . import running, sessions, statements, targets, user_code, values, workers
 from .databricks import modules
 from .databricks.workspace import Workspace
 from .dataframes import DataFrames, Plan
 from .engine import SessionOptions
-from .errors import StackFrame
+from .errors import StackFrame, UsageError
 from .host import SparkHost
 from .mocks import Mock, Patches
 from .sinks import Sinks
 from .streams import Streams
-from .tables import TableRequests
 
 
-class RequestHandler(TableRequests):
+class RequestHandler:
     def __init__(self, host: SparkHost, options: dict[str, Any], env: dict[str, str], own_folders: list[str]) -> None:
         self._host = host
         self._options = SessionOptions(**options)
         self._folder = host.folder / "test"
         self._files_read: set[str] = set()
         self._mock_numbers = itertools.count()
-        self._worker_state = workers.WorkerState(self._folder)
+        self._worker_state = workers.current = workers.WorkerState(self._folder)
         self._enter_environment(env)
-        spark = host.engine.open(self._options)
-        sessions.use(spark)
-        frames = DataFrames(spark, host.engine, host.classes.frame, self._folder)
-        super().__init__(spark, host.engine, frames, Streams(self._options.root, own_folders, Sinks(host.engine)))
-        self._patches = Patches(frames.open, frames.keep)
-        self._workspace = Workspace(spark, frames, self._options.root)
+        self._engine = host.engine
+        self._spark = sessions.active = host.engine.open(self._options)
+        self._frames = DataFrames(self._spark, host.engine, host.classes.frame, self._folder)
+        self._streams = Streams(self._options.root, own_folders, Sinks(host.engine))
+        self._patches = Patches(self._frames.open, self._frames.keep)
+        self._workspace = Workspace(self._spark, self._frames, self._options.root)
         self._namespace: dict[str, Any] = {"__name__": "__main__", **self._workspace.globals()}
-        modules.use(self._workspace)
+        modules.workspace = self._workspace
         user_code.on_read = self._files_read.add
 
     def _enter_environment(self, env: dict[str, str]) -> None:
@@ -100,6 +101,71 @@ class RequestHandler(TableRequests):
         lines = (self._folder / f"calls-{mock}").read_bytes().split(b"\n")[:-1]
         return [json.loads(line) for line in lines]
 
+    def register(self, entries: list[list[str]]) -> None:
+        self._engine.register(entries)
+
+    def drop(self, name: str) -> None:
+        self._engine.drop_table(self._spark, name)
+
+    def qualify(self, name: str) -> list[str]:
+        return self._engine.qualify(name)
+
+    def forget(self) -> None:
+        self._streams.raise_failure()
+        self._streams.stop()
+        self._engine.forget_tables()
+        self._streams.sinks.restart()
+
+    def settle(self) -> None:
+        self._streams.settle()
+
+    def locate(self, name: str) -> str | None:
+        return self._engine.delta_folder(name)
+
+    def export(self, plan: Plan, folder: str) -> dict[str, Any]:
+        return self._frames.export(self._frames.open(plan), folder)
+
+    def schema(self, plan: Plan) -> Any:
+        return json.loads(self._frames.open(plan).schema.json())
+
+    def inputs(self, plan: Plan) -> list[list[str]]:
+        return self._engine.inputs(self._frames.open(plan))
+
+    def exists(self, name: str) -> bool:
+        return self._engine.delta_folder(name) is not None or self._spark.catalog.tableExists(name)
+
+    def tables(self) -> list[list[str]]:
+        return self._engine.delta_tables()
+
+    def parse(self, ddl: str) -> Any:
+        schema = self._engine.parse(self._spark, ddl)
+        if not isinstance(schema, StructType):
+            raise UsageError(f"The schema {json.dumps(ddl)} names no columns, as 'id bigint, name string' does.")
+        return json.loads(schema.json())
+
+    def append(self, name: str, plan: Plan) -> None:
+        """Spark writes, so that constraints, generated columns and the change feed hold."""
+        self._engine.append(self._spark, name, self._frames.open(plan))
+
+    def save(self, name: str, plan: Plan, fixture: bool, deletion_vectors: bool) -> None:
+        self._engine.save(name, self._frames.open(plan), fixture, deletion_vectors, plan["kind"] == "files")
+
+    def view(self, name: str, plan: Plan, cache: bool) -> None:
+        frame = self._frames.open(plan)
+        frame.toDF(*(f"c{at}" for at in range(len(frame.columns)))).createTempView(name)
+        if cache:
+            self._spark.catalog.cacheTable(name)
+
+    def unview(self, names: list[str]) -> None:
+        for name in reversed(names):
+            self._spark.catalog.dropTempView(name)
+
+    def count(self, plan: Plan) -> int:
+        return self._frames.open(plan).count()
+
+    def counts(self, query: str) -> list[int]:
+        return [count or 0 for count in self._spark.sql(query).collect()[0]]
+
     def collect_worker_reports(self) -> list[str]:
         """Prints what workers printed, and gives the files that were read since the last time."""
         self._host.outputs[0].text.write(self._worker_state.read_appended("output"))
@@ -119,9 +185,9 @@ class RequestHandler(TableRequests):
         user_code.on_read = None
         self.pause()
         restart_reason = self._engine.close()
-        self._worker_state.close()
-        sessions.use(None)
-        modules.use(None)
+        workers.current = None
+        sessions.active = None
+        modules.workspace = None
         self._namespace.clear()
         os.chdir(self._host.folder)
         shutil.rmtree(self._folder)

@@ -1,7 +1,5 @@
 """The state of a Spark host that lasts from test to test, and the patches to PySpark that every test needs."""
 
-from __future__ import annotations
-
 import gc
 import logging
 import os
@@ -23,7 +21,8 @@ class SparkHost:
         self.outputs = (Output("stdout", 1), Output("stderr", 2))
         self.launch_environment = dict(os.environ)
         user_code.install()
-        workers.publish_before_pickling()
+        # A notebook may add to `sys.path` just before it makes a UDF.
+        workers.before_pickling(workers.WorkerState.publish)
         sessions.install(classes)
         streams.install(classes)
         auto_loader.install(classes.readwriter.DataStreamReader)

@@ -21,7 +21,7 @@ from typing import Any
 from . import user_code
 from .assignments import UserCode
 from .patches import is_patch
-from .settings import Restore, save_settings
+from .settings import SAVERS, Restore
 from .snapshot import LibrarySnapshot
 from .user_code import is_user_file, is_user_module, keep_compiled_packages
 
@@ -118,7 +118,7 @@ class Isolation:
                 continue
             if isinstance(file := getattr(module, "__dict__", {}).get("__file__"), str):
                 self._stamps[file] = _stamp(file)
-            self._settings += save_settings(name, module)
+            self._settings += SAVERS[name](module) if name in SAVERS else []
             # A compiled module's import goes unseen, so how it was before a patch is not known.
             if any(any(map(is_patch, saved.values())) for saved in self._snapshot.add(name, module)):
                 self._patched_unseen = name

@@ -74,7 +74,8 @@ class Patches:
         if fake is not ABSENT and not (callable(fake) and (callable(original) or is_property)):
             return fake
         if not callable(original) and not is_property:
-            raise UsageError(f"{_name(mock)} is not a function or a class. Replace it: {{ with: 'module:name' }}.")
+            target = ".".join([mock.module, *mock.attributes])
+            raise UsageError(f"{target} is not a function or a class. Replace it: {{ with: 'module:name' }}.")
         if isinstance(fake, type):
             return _named(self._recording_class(mock, fake), mock)
         bound = isinstance(owner, type) and not isinstance(declared, (staticmethod, classmethod, type))
@@ -124,10 +125,6 @@ def _is_home(module: ModuleType, function: Any) -> bool:
     """False where the module only imported it: a mock of `job.fetch` leaves other users of `api.fetch` alone."""
     home = getattr(function, "__module__", None) or ""
     return not is_user_module(module) or f"{home}.".startswith(f"{module.__name__}.")
-
-
-def _name(mock: Mock) -> str:
-    return ".".join([mock.module, *mock.attributes])
 
 
 def _named(replacement: Any, mock: Mock) -> Any:

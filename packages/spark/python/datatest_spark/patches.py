@@ -1,7 +1,5 @@
 """Tells what a test put into a library from what the library keeps there itself."""
 
-from __future__ import annotations
-
 import functools
 import sys
 from types import FunctionType, MethodType, SimpleNamespace

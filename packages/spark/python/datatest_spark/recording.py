@@ -1,7 +1,5 @@
 """Records what a job sets on a reader or a writer, as PySpark does not give it back."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The ways to run the user's Python: a function, a snippet and a script."""
 
-from __future__ import annotations
-
 import ast
 import asyncio
 import inspect

@@ -15,6 +15,7 @@ import sys
 import threading
 import time
 import traceback
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -102,13 +103,11 @@ class Server:
             return
         try:
             self._ready.wait()
-            next_request: Message | None = request
-            while next_request:
+            for claim in chain([request], iter(channel.receive, None)):
                 # A test of a killed run may still be winding down.
                 with self._serving:
                     current = self._engine.exit_reason() is None and not self._host.isolation.libraries_changed()
-                channel.send({"id": next_request["id"], "result": "ready" if current else "stale"})
-                next_request = channel.receive()
+                channel.send({"id": claim["id"], "result": "ready" if current else "stale"})
         finally:
             self._last_used = time.monotonic()
             self._claim.release()
@@ -118,10 +117,8 @@ class Server:
 
         client = Client(self._host, channel)
         self._clients.put(client)
-        next_request: Message | None = request
-        while next_request:
-            client.deliver(next_request)
-            next_request = channel.receive()
+        for each in chain([request], iter(channel.receive, None)):
+            client.deliver(each)
         client.abandon()
         if not client.finished.wait(CLEAN_UP_SECONDS):
             self._exit()

@@ -13,18 +13,13 @@ from .errors import UsageError
 # A job names its cluster's catalog and files, and must get the test's all the same.
 NOT_FOR_A_JOB = ("spark.sql.catalog.spark_catalog", "spark.sql.warehouse.dir", "spark.master", "spark.remote")
 
-_current: SparkSession | None = None
-
-
-def use(spark: SparkSession | None) -> None:
-    global _current
-    _current = spark
+active: SparkSession | None = None
 
 
 def current() -> SparkSession:
-    if _current is None:
+    if active is None:
         raise UsageError("There is no Spark session here: only the driver has one, and only during a test.")
-    return _current
+    return active
 
 
 def install(classes: ApiClasses) -> None:

@@ -1,7 +1,5 @@
 """The interpreter's and the common libraries' settings that a call changes, and that no attribute shows."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable
 from typing import Any
@@ -74,6 +72,7 @@ def _pandas(pandas: Any) -> list[Restore]:
     return [_saved(lambda: flat(tree, ""), put)]
 
 
+# Each reads the settings of a module that has just been imported, and gives the way back to each.
 SAVERS: dict[str, Callable[[Any], list[Restore]]] = {
     "sys": _by_accessors(
         ("getrecursionlimit", "setrecursionlimit"),
@@ -110,8 +109,3 @@ SAVERS: dict[str, Callable[[Any], list[Restore]]] = {
     "numpy.random": lambda random: [random.seed],
     "pandas": _pandas,
 }
-
-
-def save_settings(name: str, module: Any) -> list[Restore]:
-    """Reads the settings of a module that has just been imported, and gives the way back to each."""
-    return SAVERS[name](module) if name in SAVERS else []

@@ -5,8 +5,6 @@ one that patches another as it is imported stays loaded. So what an import chang
 of the other changes, those stay that the library makes itself and the test's code does not.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from types import ModuleType
 from typing import Any

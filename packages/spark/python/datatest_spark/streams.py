@@ -86,12 +86,9 @@ class Streams:
                 _await_termination(query)
         except Exception as error:
             if not started.failure_seen:
-                add_heading(error, f"The streaming query {_label(query)} failed.")
+                label = f'"{query.name}"' if query.name else str(query.id)
+                add_heading(error, f"The streaming query {label} failed.")
                 raise
-
-
-def _label(query: Any) -> str:
-    return f'"{query.name}"' if query.name else str(query.id)
 
 
 def install(classes: ApiClasses) -> None:

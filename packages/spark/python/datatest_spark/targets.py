@@ -1,9 +1,7 @@
 """Finds what `package.module:name` or `package.module.name` stands for."""
 
-from __future__ import annotations
-
 import difflib
-import importlib
+import importlib.util
 import pkgutil
 import re
 import sys
@@ -53,9 +51,7 @@ def _lacks(owner: str, name: str, attributes: list[str]) -> UsageError:
 
 
 def _is_submodule(name: str) -> bool:
-    from importlib.util import find_spec
-
-    return name in sys.modules or find_spec(name) is not None
+    return name in sys.modules or importlib.util.find_spec(name) is not None
 
 
 def _import(module: str) -> Any:

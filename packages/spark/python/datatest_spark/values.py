@@ -26,7 +26,7 @@ KeepFrame = Callable[[Any], Any]
 """Gives the plan of a DataFrame, and None for any other object."""
 
 
-def encode(value: Any, keep_frame: KeepFrame = lambda _: None, depth: int = 0) -> Any:
+def encode(value: Any, keep_frame: KeepFrame, depth: int = 0) -> Any:
     """An object that is not plain data is encoded as its `repr`. An iterator is not consumed."""
 
     def inner(item: Any) -> Any:

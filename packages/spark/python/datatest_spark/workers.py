@@ -21,14 +21,13 @@ from .mocks import Mock, Patches
 
 SHARED_VARIABLE = "DATATEST_SHARED"
 
-_current: WorkerState | None = None
+current: WorkerState | None = None
 
 
 class WorkerState:
     """The driver's end: publishes the test's paths, variables and mocks, and reads what workers report."""
 
     def __init__(self, folder: Path) -> None:
-        global _current
         self.mocks: list[Mock] = []
         self.environment: dict[str, str | None] = {}
         self._folder = folder
@@ -36,7 +35,6 @@ class WorkerState:
         self._publishing = threading.Lock()
         self._read_up_to = {"output": 0, "files": 0}
         folder.mkdir()
-        _current = self
 
     def publish(self) -> None:
         state = {
@@ -63,35 +61,16 @@ class WorkerState:
         self._read_up_to[name] += len(data)
         return data.decode(errors="replace")
 
-    def close(self) -> None:
-        global _current
-        _current = None
 
-
-def publish_before_pickling() -> None:
-    """A notebook may add to `sys.path` just before it makes a UDF."""
-    _before_pickling(WorkerState.publish)
-
-
-def refuse_with_mocks(reason: str) -> None:
-    """Refuses to pickle a UDF while a mock is active, for an engine whose workers no mock can reach."""
-
-    def check(shared: WorkerState) -> None:
-        if shared.mocks:
-            raise UsageError(reason)
-
-    _before_pickling(check)
-
-
-def _before_pickling(action: Callable[[WorkerState], None]) -> None:
+def before_pickling(action: Callable[[WorkerState], None]) -> None:
     from pyspark.serializers import CloudPickleSerializer
 
     serializer: Any = CloudPickleSerializer
     dumps = serializer.dumps
 
     def act_and_dump(self: Any, value: Any) -> Any:
-        if _current:
-            action(_current)
+        if current:
+            action(current)
         return dumps(self, value)
 
     serializer.dumps = act_and_dump

@@ -19,8 +19,10 @@ export interface InstallFlags {
 export async function install(flags: InstallFlags): Promise<void> {
   refuseWindows();
   const { rootDir, variants } = await loadProject(flags.config);
-  const { engine } = flags;
-  const chosen = engine ? variants.map((options) => onEngine(options, engine)) : variants;
+  // An install connects to no cluster, so it needs no address.
+  const override =
+    flags.engine === 'remote' ? { remote: '' } : flags.engine && { engine: flags.engine, remote: undefined };
+  const chosen = variants.map((options) => ({ ...options, ...override }));
   for (const options of new Map(chosen.map((variant) => [JSON.stringify(variant), variant])).values()) {
     const engine = await loadEngine(engineNameOf(options));
     const python = await pythonFor(options, rootDir, flags.pyspark);
@@ -30,11 +32,6 @@ export async function install(flags: InstallFlags): Promise<void> {
     console.log(`Ready: ${spec.description}\nPython: ${python.executable}`);
     console.log(`To add what your job imports: ${pipCommand(python, 'install')} <package>`);
   }
-}
-
-/** An install connects to no cluster, so it needs no address. */
-function onEngine(options: SparkOptions, engine: EngineName): SparkOptions {
-  return engine === 'remote' ? { ...options, remote: '' } : { ...options, engine, remote: undefined };
 }
 
 /** Gives the user's own environment if runs will use it and no version is asked for. Otherwise installs one. */

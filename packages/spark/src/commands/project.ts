@@ -2,10 +2,6 @@ import { findConfig, loadConfig } from '@datatest/runner';
 import { mergeOptions } from '../options.ts';
 import type { SparkOptions } from '../types.ts';
 
-export function rootDirOf(config: string | undefined): string {
-  return findConfig(config, {}).rootDir;
-}
-
 /** The option `spark` of each of the config's projects. */
 export async function loadProject(config: string | undefined): Promise<{ rootDir: string; variants: SparkOptions[] }> {
   const { rootDir, projects } = await loadConfig(findConfig(config, {}));

@@ -1,3 +1,4 @@
+import { findConfig } from '@datatest/runner';
 import { counted } from '@datatest/system';
 import { shortHash } from '../assets.ts';
 import type { SparkHostSpec } from '../engine.ts';
@@ -6,7 +7,7 @@ import { hostLimit } from '../host/pool.ts';
 import { stopHost, warmHosts } from '../host/registry.ts';
 import { warmUp } from '../host/warm-up.ts';
 import { prepareHost } from '../prepare.ts';
-import { loadProject, rootDirOf } from './project.ts';
+import { loadProject } from './project.ts';
 import { progressPrinter } from './terminal.ts';
 
 interface Flags {
@@ -38,20 +39,20 @@ export async function up({ config, workers = 1 }: Flags): Promise<void> {
 }
 
 export function down({ config, all }: Flags): void {
-  const hosts = warmHosts(all ? undefined : rootDirOf(config));
+  const hosts = warmHosts(all ? undefined : findConfig(config, {}).rootDir);
   for (const host of hosts) stopHost(host);
   console.log(hosts.length === 0 ? 'Spark is not up.' : `Spark is down: ended ${counted(hosts.length, 'host')}.`);
 }
 
 export async function refresh({ config, workers }: Flags): Promise<void> {
-  const hosts = warmHosts(rootDirOf(config));
+  const hosts = warmHosts(findConfig(config, {}).rootDir);
   const most = Math.max(1, ...hosts.map(({ key }) => hosts.filter((other) => other.key === key).length));
   for (const host of hosts) stopHost(host);
   await up({ config, workers: workers ?? most });
 }
 
 export async function status({ config, all }: Flags): Promise<void> {
-  const hosts = warmHosts(all ? undefined : rootDirOf(config));
+  const hosts = warmHosts(all ? undefined : findConfig(config, {}).rootDir);
   if (hosts.length === 0) return console.log('Spark is not up. To start it: npx datatest spark up');
   console.log(`Spark is up: ${counted(hosts.length, 'host')}.`);
   for (const host of hosts) {

@@ -14,18 +14,13 @@ export class RequestFailed extends Error {
 /** The connection closed before the host answered. */
 export class ConnectionClosed extends Error {}
 
-export interface Listeners {
-  onEvent?(event: SparkHostEvent): void;
-  onFileRead?(path: string): void;
-}
-
 export class Connection {
   private readonly socket: Socket;
   private readonly waiting = new Map<number, (answer: Answer | undefined) => void>();
   private lastId = 0;
 
   /** Requests can be made at once. If no host listens in `folder`, they fail with {@link ConnectionClosed}. */
-  constructor(folder: string, { onEvent, onFileRead }: Listeners = {}) {
+  constructor(folder: string, onEvent?: (event: SparkHostEvent) => void, onFileRead?: (path: string) => void) {
     this.socket = connect(join(folder, 'socket'));
     this.socket.once('close', () => {
       for (const settle of this.waiting.values()) settle(undefined);

@@ -20,11 +20,15 @@ export async function openCluster(address: string, timeZone: string): Promise<Re
     for (const connection of connections) connection.close();
     stopHost(host);
   };
+  const explain = (error: unknown): never => {
+    const isKnown = error instanceof RequestFailed || error instanceof ConnectionClosed;
+    throw isKnown ? new UsageError(withoutSecrets(error.message, address)) : error;
+  };
   try {
     await claimHost(host, (claim) => connections.push(claim));
     const connection = new Connection(host.folder);
     connections.push(connection);
-    const link = requesterOf(connection, address);
+    const link: Requester = { request: (op, args) => connection.request(op, args).catch(explain) };
     const folders = { root: host.folder, warehouse: host.folder, working_dir: rootDir, python_path: [] };
     const options = { ...folders, time_zone: timeZone, config: {}, remote: address, read_only: true };
     await link.request('begin', { options, env: process.env as Record<string, string>, own_folders: [], debug: false });
@@ -43,14 +47,4 @@ export async function openCluster(address: string, timeZone: string): Promise<Re
     stop();
     throw error;
   }
-}
-
-function requesterOf(connection: Connection, address: string): Requester {
-  return {
-    request: (op, args) =>
-      connection.request(op, args).catch((error: unknown) => {
-        const isKnown = error instanceof RequestFailed || error instanceof ConnectionClosed;
-        throw isKnown ? new UsageError(withoutSecrets(error.message, address)) : error;
-      }),
-  };
 }

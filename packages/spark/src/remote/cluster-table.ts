@@ -35,7 +35,7 @@ export class ClusterTable implements RemoteTable {
 
   async compare(comparison: Comparison, expected: RemoteTable): Promise<Findings> {
     const { compareOnCluster } = await import('./compare.ts');
-    return TempViews.use(this.link, comparison.scratch, async (views) =>
+    return new TempViews(this.link, comparison.scratch).use(async (views) =>
       compareOnCluster(views, comparison, {
         actual: await this.openIn(views),
         expected: await this.beside(expected, views),
@@ -45,7 +45,7 @@ export class ClusterTable implements RemoteTable {
 
   async offenders(scratch: Scratch, test: RowTest, sampleSize: number): Promise<Offenders> {
     const { findOffenders } = await import('./checks.ts');
-    return TempViews.use(this.link, scratch, async (views) => {
+    return new TempViews(this.link, scratch).use(async (views) => {
       const actual = await this.openIn(views);
       const expected = test.kind === 'orphan' ? await this.beside(test.parent, views) : actual;
       return findOffenders(views, { actual, expected }, test, sampleSize);

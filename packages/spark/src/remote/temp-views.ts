@@ -17,19 +17,15 @@ export interface TableView {
 export class TempViews {
   private readonly views: string[] = [];
 
-  private constructor(
+  constructor(
     private readonly link: Requester,
     private readonly scratch: Scratch,
   ) {}
 
-  static async use<T>(link: Requester, scratch: Scratch, work: (views: TempViews) => Promise<T>): Promise<T> {
-    const views = new TempViews(link, scratch);
-    try {
-      return await work(views);
-    } finally {
-      // A view that cannot be dropped still ends with the Spark session.
-      await link.request('unview', { names: views.views }).catch(() => {});
-    }
+  /** Runs `work`, and then drops the views that it made. */
+  use<T>(work: (views: TempViews) => Promise<T>): Promise<T> {
+    // A view that cannot be dropped still ends with the Spark session.
+    return work(this).finally(() => this.link.request('unview', { names: this.views }).catch(() => {}));
   }
 
   /** Gives the name of a view whose columns are `c0`, `c1` and so on. */

@@ -22,6 +22,7 @@ interface SparkSession {
 
 const MISSING_TABLE = /TABLE_OR_VIEW_NOT_FOUND|SCHEMA_NOT_FOUND|DELTA_MISSING_DELTA_TABLE|DELTA_TABLE_NOT_FOUND/;
 
+/** A host's spec is prepared once for each worker, run and set of options. */
 const prepared = new Map<string, Promise<EngineSetup>>();
 /** Under `metastoreScope: 'file'`, a session lasts as long as its metastore. */
 const sharedSessions = new WeakMap<TestMetastore, SparkSession>();
@@ -72,7 +73,10 @@ async function openSession(metastore: TestMetastore, options: SparkOptions, test
   test.dataInputsUnknown();
   const warehouse = new (remote ? ScratchSchema : Warehouse)(metastore, options.deletionVectors ?? true);
   const pythonPath = pythonPathOf(options, rootDir);
-  const { spec, sessionConfig } = await prepare(options, test);
+  const key = JSON.stringify([workerContext().cacheDir, options]);
+  const setup = prepared.get(key) ?? prepareHost(options, rootDir, test.observer.progress);
+  prepared.set(key, setup);
+  const { spec, sessionConfig } = await setup;
   const folders = { root: metastore.dir, warehouse: warehouse.dir, working_dir: rootDir, python_path: pythonPath };
   const catalogs = metastore.fixtures.tables.flatMap(({ nameParts }) => nameParts.slice(0, -2));
   const slow = setTimeout(() => test.observer.progress('Starting Spark'), 1000);
@@ -101,14 +105,6 @@ async function openSession(metastore: TestMetastore, options: SparkOptions, test
     throw error;
   }
   return { client, warehouse, options, description: spec.description };
-}
-
-/** Prepares a host's spec once for each worker, run and set of options. */
-function prepare(options: SparkOptions, test: RunningTest): Promise<EngineSetup> {
-  const key = JSON.stringify([workerContext().cacheDir, options]);
-  const found = prepared.get(key) ?? prepareHost(options, test.info.config.rootDir, test.observer.progress);
-  prepared.set(key, found);
-  return found;
 }
 
 /** Cancels Spark's work when the test times out, and awaits its streams before each read and at the test's end. */

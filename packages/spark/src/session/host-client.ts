@@ -47,10 +47,7 @@ export class SparkHostClient {
     private readonly options: ClientOptions,
   ) {
     this.logStart = logSize(folder);
-    this.connection = new Connection(folder, {
-      onEvent: (event) => this.onEvent(event),
-      onFileRead: options.onFileRead,
-    });
+    this.connection = new Connection(folder, (event) => this.onEvent(event), options.onFileRead);
   }
 
   /** Begins a test on a host. If that host died while it was idle, another is taken, so that no test fails for it. */

@@ -1,7 +1,5 @@
 """Table names, between their parts and Spark SQL."""
 
-from __future__ import annotations
-
 import json
 import re
 

@@ -1,7 +1,5 @@
 """Rows between the runner's Parquet files and a Connect session, which cannot be assumed to see those files."""
 
-from __future__ import annotations
-
 import os
 from typing import Any
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from pyspark.sql.types import StructType
+from pyspark.sql.types import StringType, StructField, StructType, _parse_datatype_string
 
 from .. import sessions
 from ..errors import UsageError
@@ -40,8 +40,6 @@ def _file_stream(path: str | None, schema: Any, all_options: dict[str, Any]) -> 
 
 def _infer(path: str, own: dict[str, Any], options: dict[str, Any]) -> StructType:
     """As Auto Loader does, it takes the columns of text files for strings unless it is told to infer them."""
-    from pyspark.sql.types import StringType, StructField, _parse_datatype_string
-
     infer = str(own.get("infercolumntypes")).lower() == "true"
     if own["format"].lower() == "csv":
         options.setdefault("header", True)

@@ -29,7 +29,7 @@ class Cell:
         return StackFrame(self.file, self.line + offset, "<module>")
 
 
-_read: dict[str, list[Cell]] = {}
+loaded: dict[str, list[Cell]] = {}
 
 
 def read(path: str) -> list[Cell]:
@@ -38,7 +38,7 @@ def read(path: str) -> list[Cell]:
     with open(path, encoding="utf-8-sig") as file:
         text = file.read()
     cells = _jupyter_cells(path, text) if path.endswith(".ipynb") else _source_cells(path, text)
-    _read[path] = cells
+    loaded[path] = cells
     # pdb and `inspect` read this cache, and would otherwise show JSON or MAGIC comments.
     code = [""] * max((cell.line + len(cell.lines) for cell in cells), default=0)
     for cell in cells:
@@ -49,16 +49,12 @@ def read(path: str) -> list[Cell]:
 
 def locate(frame: StackFrame) -> tuple[StackFrame, str | None]:
     """Gives the frame with its cell's number as its name, and a sentence that names the cell and the line."""
-    for cell in _read.get(frame.file, []):
+    for cell in loaded.get(frame.file, []):
         if cell.line <= frame.line < cell.line + len(cell.lines):
             name = f"cell {cell.number}" + ("" if frame.name == "<module>" else f" in {frame.name}")
             place = f"In {os.path.basename(cell.file)}, cell {cell.number}, line {frame.line - cell.line + 1}."
             return StackFrame(frame.file, frame.line if cell.in_place else 1, name), place
     return frame, None
-
-
-def forget() -> None:
-    _read.clear()
 
 
 def _source_cells(path: str, text: str) -> list[Cell]:

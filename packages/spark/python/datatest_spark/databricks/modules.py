@@ -16,12 +16,7 @@ if TYPE_CHECKING:
 
 RUNTIME_NAMES = ["spark", "sql", "table", "udf", "dbutils", "getArgument", "display", "displayHTML"]
 
-_workspace: Workspace | None = None
-
-
-def use(workspace: Workspace | None) -> None:
-    global _workspace
-    _workspace = workspace
+workspace: Workspace | None = None
 
 
 class OnlyOnDriver:
@@ -39,7 +34,7 @@ class OnlyOnDriver:
 def _runtime(name: str) -> Any:
     if name not in [*RUNTIME_NAMES, "sc"]:
         raise AttributeError(f"databricks.sdk.runtime has no {name} outside Databricks.")
-    return _workspace.globals().get(name) if _workspace else OnlyOnDriver(name)
+    return workspace.globals().get(name) if workspace else OnlyOnDriver(name)
 
 
 class DBUtils:

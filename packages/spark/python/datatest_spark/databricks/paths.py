@@ -1,7 +1,5 @@
 """Where Databricks' paths lie under `spark.dir`."""
 
-from __future__ import annotations
-
 import posixpath
 import re
 from collections.abc import Callable

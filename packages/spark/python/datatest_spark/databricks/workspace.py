@@ -7,6 +7,7 @@ import sys
 import uuid
 from typing import Any, NoReturn
 
+from pyspark.errors import AnalysisException
 from pyspark.sql import SparkSession
 
 from ..dataframes import DataFrames, Plan
@@ -18,7 +19,7 @@ from .notebook import Notebook, find
 
 class Workspace:
     def __init__(self, spark: SparkSession, frames: DataFrames, root: str) -> None:
-        cells.forget()
+        cells.loaded.clear()
         self.spark = spark
         self._frames = frames
         self._displayed: list[Plan] = []
@@ -63,8 +64,6 @@ class Workspace:
             self._displayed.append(self._display_stream(value) if value.isStreaming else self._frames.snapshot(value))
 
     def _display_stream(self, frame: Any) -> Plan:
-        from pyspark.errors import AnalysisException
-
         name = f"display_{uuid.uuid4().hex}"
         writer = frame.writeStream.format("memory").queryName(name)
         try:

@@ -1,7 +1,5 @@
 """Spark's `spark.python.daemon.module`. Each task gets a new fork of it, so no task sees what another left."""
 
-from __future__ import annotations
-
 import sys
 
 # Spark puts its zipped copy first, which has no bytecode and would be compiled anew.

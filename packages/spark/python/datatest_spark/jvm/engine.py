@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import json
 import os
+import re
+import struct
 import subprocess
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from importlib import import_module
@@ -12,7 +15,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 from ..engine import ApiClasses, Engine, SessionOptions
-from .launch import await_gateway, launch
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame, SparkSession
@@ -21,8 +23,11 @@ if TYPE_CHECKING:
 
 class JvmEngine(Engine):
     def __init__(self, folder: Path, settings: dict[str, Any]) -> None:
+        """Starts the JVM itself, before PySpark is imported: `spark-submit` would start two, one after the other."""
         self._folder = folder
-        self._jvm = launch(settings["command"], folder)
+        environment = {**os.environ, "_PYSPARK_DRIVER_CONN_INFO_PATH": str(folder / "gateway")}
+        # The JVM ends when its standard input does.
+        self._jvm = subprocess.Popen(settings["command"], stdin=subprocess.PIPE, env=environment, cwd=folder)
         self._spark: Any = None
 
     def start(self) -> ApiClasses:
@@ -37,7 +42,7 @@ class JvmEngine(Engine):
         for name in ("dataframe", "column", "window"):
             with suppress(ImportError):
                 import_module(f"pyspark.sql.classic.{name}")
-        os.environ.update(await_gateway(self._jvm, self._folder))
+        os.environ.update(_await_gateway(self._jvm, self._folder))
         context: Any = SparkContext()
         self._context = context
         base = SparkSession(self._context)
@@ -123,7 +128,8 @@ class JvmEngine(Engine):
     def read_parquet(self, spark: SparkSession, files: list[str], schema: StructType) -> DataFrame:
         from pyspark.sql import DataFrame
 
-        frame = super().read_parquet(spark, files, schema)
+        patterns = [re.sub(r"[\\*?\[\]{}]", r"\\\g<0>", file) for file in files]
+        frame = spark.read.schema(schema).parquet(*patterns) if files else spark.createDataFrame([], schema)
         if frame.schema == schema:
             return frame
         # Spark makes every column that it reads from a file nullable.
@@ -150,6 +156,17 @@ class JvmEngine(Engine):
         if code is None:
             return None
         return f"The JVM was killed by signal {-code}" if code < 0 else f"The JVM exited with {code}"
+
+
+def _await_gateway(jvm: subprocess.Popen[bytes], folder: Path) -> dict[str, str]:
+    """The variables by which PySpark finds a running JVM."""
+    while not (folder / "gateway").exists():
+        if jvm.poll() is not None:
+            raise SystemExit(f"The JVM exited with {jvm.returncode} before Spark had started.")
+        time.sleep(0.01)
+    data = (folder / "gateway").read_bytes()
+    port, length = struct.unpack("!ii", data[:8])
+    return {"PYSPARK_GATEWAY_PORT": str(port), "PYSPARK_GATEWAY_SECRET": data[8 : 8 + length].decode()}
 
 
 ENGINE = JvmEngine

@@ -4,8 +4,6 @@ Hadoop turns `/Volumes/../tmp` into `/tmp` before any file system sees it, so su
 the JVM.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 from py4j.java_gateway import JavaMember

@@ -29,10 +29,7 @@ class RemoteEngine(ConnectEngine):
         self._scratch: list[str] = []
 
     def start(self) -> ApiClasses:
-        workers.refuse_with_mocks(
-            "A mock cannot reach a UDF that runs on the cluster, which would call the real code. "
-            "Run this test without the option remote."
-        )
+        workers.before_pickling(_refuse_mocks)
         return super().start()
 
     def open(self, options: SessionOptions) -> SparkSession:
@@ -93,7 +90,7 @@ class RemoteEngine(ConnectEngine):
         raise UsageError("A cluster cannot see this machine's folders.")
 
     def drop_table(self, spark: SparkSession, name: str) -> None:
-        super().drop_table(spark, self._own(name))
+        spark.sql(f"DROP TABLE IF EXISTS {self._own(name)}")
 
     def forget_tables(self) -> None:
         self._drop_scratch()
@@ -117,6 +114,14 @@ class RemoteEngine(ConnectEngine):
             return super().explain(error)
         reason = re.search(r'details = "(.*)"', text)
         return f"The connection to {self._endpoint} failed or was lost: {reason[1] if reason else error}", ""
+
+
+def _refuse_mocks(shared: workers.WorkerState) -> None:
+    if shared.mocks:
+        raise UsageError(
+            "A mock cannot reach a UDF that runs on the cluster, which would call the real code. "
+            "Run this test without the option remote."
+        )
 
 
 ENGINE = RemoteEngine

@@ -51,7 +51,7 @@ class SailEngine(ConnectEngine):
         self._is_new = True
         """Each catalog still has its schema `default`."""
         self._dialect = Dialect(spark, self._catalogs)
-        paths.use(options.root)
+        paths.root = options.root
         warehouse = Path(options.warehouse).as_uri()
         self._configure(options, {"spark.sql.warehouse.dir": warehouse, "spark.sql.sources.default": "delta"})
         return spark
@@ -103,10 +103,9 @@ class SailEngine(ConnectEngine):
         self._catalogs.drop_global_views()
         self._catalogs.empty()
 
-    def close(self) -> str | None:
+    def close(self) -> None:
         self._catalogs.drop_global_views()
         self._disconnect()
-        return None
 
     def delta_folder(self, name: str) -> str | None:
         with suppress(Exception):

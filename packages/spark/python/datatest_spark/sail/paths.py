@@ -1,7 +1,5 @@
 """Puts `/Volumes` and `dbfs:` paths under `spark.dir` on their way to Sail."""
 
-from __future__ import annotations
-
 import os
 import re
 from pathlib import Path
@@ -13,12 +11,8 @@ from .unsupported import lacks
 
 PATH_KEYS = ("path", "location")
 
-_root = ""
-
-
-def use(root: str) -> None:
-    global _root
-    _root = root
+root = ""
+"""The running test's `spark.dir`."""
 
 
 def for_sail(path: Any) -> Any:
@@ -28,7 +22,7 @@ def for_sail(path: Any) -> Any:
         return path
     if not ON_DATABRICKS.match(str(path)):
         return str(path)
-    local = local_path(_root, str(path))
+    local = local_path(root, str(path))
     # Sail reads a path as a URL, which has more ways to spell `..` than a path has.
     if ".." in re.split(r"[/\\]", re.sub(r"[\t\r\n]", "", unquote(local)).rstrip()):
         raise lacks(f"a way to keep {path} inside spark.dir, as it takes a part of that path for ..")
