@@ -1,8 +1,23 @@
 import { deltaSource, readParquet, schemaOf, writeParquet } from '@datatest/core/formats';
-import { UsageError, isObject, validator, text } from '@datatest/system';
 import type { Json, Schema, SchemaInput } from '@datatest/core/schema';
-import { isDdl, resolveSchema, LazyTable, checkRows, rowsSource, type Scratch, withScratch, type Session, type Relation, type Derivation, type TableSource, type RowsInput, type Table, conformRows } from '@datatest/core/table';
+import {
+  checkRows,
+  conformRows,
+  type Derivation,
+  isDdl,
+  LazyTable,
+  type Relation,
+  type RowsInput,
+  resolveSchema,
+  rowsSource,
+  type Scratch,
+  type Session,
+  type Table,
+  type TableSource,
+  withScratch,
+} from '@datatest/core/table';
 import type { Params } from '@datatest/core/values';
+import { isObject, text, UsageError, validator } from '@datatest/system';
 import type { Plan } from '../host/protocol.ts';
 import { ClusterTable } from '../remote/cluster-table.ts';
 import type { SparkHostClient } from '../session/host-client.ts';
@@ -28,13 +43,19 @@ export class SparkTables {
 
   table(name: string): Table {
     text(name, "The table's name");
-    const identity = `spark table ${name.trim().toLowerCase().replaceAll('`', '').replace(/^(main\.)?default\./, '')}`;
+    const identity = `spark table ${name
+      .trim()
+      .toLowerCase()
+      .replaceAll('`', '')
+      .replace(/^(main\.)?default\./, '')}`;
     const viaSpark = this.planned(name, identity, async () => ({ kind: 'table', name }));
     const open = async (scratch: Scratch): Promise<Relation> => {
       const folder = await this.client.request('locate', { name });
       if (!folder) return viaSpark.open(scratch);
       // Spark may have written with a feature that only it can read.
-      return deltaSource(folder).open(scratch).catch(() => viaSpark.open(scratch));
+      return deltaSource(folder)
+        .open(scratch)
+        .catch(() => viaSpark.open(scratch));
     };
     const inspectQuery = /^[A-Za-z_][\w.]*$/.test(name) ? `from ${name}` : undefined;
     return new LazyTable(this.session, { ...viaSpark, open, inspectQuery: this.isRemote ? undefined : inspectQuery });
@@ -43,7 +64,10 @@ export class SparkTables {
   sql(query: string, params?: Params): Table {
     text(query, 'The query');
     const verb = CHANGES_SOMETHING.exec(query)?.[1];
-    if (verb) throw new UsageError(`spark.sql() is for queries, and runs only when it is read. For ${verb.toUpperCase()}, use await spark.run().`);
+    if (verb)
+      throw new UsageError(
+        `spark.sql() is for queries, and runs only when it is read. For ${verb.toUpperCase()}, use await spark.run().`,
+      );
     const identity = params === undefined ? `spark sql ${query.trim()}` : undefined;
     const plan = async (): Promise<Plan> => ({ kind: 'sql', query, params: await this.encodeParams(params) });
     return new LazyTable(this.session, this.planned(query.trim().replace(/\s+/g, ' '), identity, plan));
@@ -52,13 +76,18 @@ export class SparkTables {
   rows(rows: RowsInput, schema?: SchemaInput): LazyTable {
     checkRows(rows);
     if (schema === undefined) return new LazyTable(this.session, this.inDialect(rowsSource(rows)));
-    const open = async (scratch: Scratch): Promise<Relation> => rowsSource(rows, await this.resolveSchema(scratch, schema)).open(scratch);
+    const open = async (scratch: Scratch): Promise<Relation> =>
+      rowsSource(rows, await this.resolveSchema(scratch, schema)).open(scratch);
     return new LazyTable(this.session, this.inDialect({ label: 'rows', open }));
   }
 
   /** Wraps a DataFrame that Python returned. */
   ofPlan(plan: Plan, label: string): Table {
-    const source = this.planned(label, plan.kind === 'kept' ? `spark frame ${plan.index}` : undefined, async () => plan);
+    const source = this.planned(
+      label,
+      plan.kind === 'kept' ? `spark frame ${plan.index}` : undefined,
+      async () => plan,
+    );
     if (plan.kind !== 'files') return new LazyTable(this.session, source);
     return new LazyTable(this.session, { ...source, open: (scratch) => readParquet(scratch, plan, label) });
   }
@@ -67,7 +96,8 @@ export class SparkTables {
   toWrite(data: RowsInput | Table, schema?: SchemaInput): LazyTable {
     if (!(data instanceof LazyTable)) return this.rows(data as RowsInput, schema);
     if (schema === undefined) return data;
-    const open = async (scratch: Scratch): Promise<Relation> => conformRows(scratch, data, await this.resolveSchema(scratch, schema));
+    const open = async (scratch: Scratch): Promise<Relation> =>
+      conformRows(scratch, data, await this.resolveSchema(scratch, schema));
     return new LazyTable(this.session, { label: data.source.label, open });
   }
 
@@ -90,7 +120,10 @@ export class SparkTables {
 
   async encodeParams(params: unknown): Promise<Json> {
     if (params === undefined) return null;
-    validator('an array for ? or an object for :name', (value) => Array.isArray(value) || isObject(value))(params, 'params');
+    validator('an array for ? or an object for :name', (value) => Array.isArray(value) || isObject(value))(
+      params,
+      'params',
+    );
     return this.encode(params, 'params');
   }
 
@@ -125,9 +158,12 @@ export class SparkTables {
     const call = 'select' in change ? `select(${change.select.join(', ')})` : `where(${change.where})`;
     const derived = this.planned(`${base.label}.${call}`, base.identity && `${base.identity}.${call}`, async () => {
       const from = await planOf(this.session, base);
-      return 'select' in change ? { kind: 'select', from, expressions: change.select } : { kind: 'where', from, predicate: change.where };
+      return 'select' in change
+        ? { kind: 'select', from, expressions: change.select }
+        : { kind: 'where', from, predicate: change.where };
     });
-    const writtenSinceMade = async (): Promise<string | undefined> => (await base.writtenSinceMade?.()) ?? derived.writtenSinceMade?.();
+    const writtenSinceMade = async (): Promise<string | undefined> =>
+      (await base.writtenSinceMade?.()) ?? derived.writtenSinceMade?.();
     return { ...derived, inspectQuery: base.inspectQuery, writtenSinceMade };
   }
 
@@ -137,8 +173,9 @@ export class SparkTables {
 }
 
 export async function planOf(session: Session, source: TableSource): Promise<Plan> {
-    if ('plan' in source) return (source as PlannedSource).plan();
-    const files = await withScratch(session, async (scratch) => writeParquet(scratch, await source.open(scratch), source.label));
-    return { kind: 'files', ...files };
-  }
-
+  if ('plan' in source) return (source as PlannedSource).plan();
+  const files = await withScratch(session, async (scratch) =>
+    writeParquet(scratch, await source.open(scratch), source.label),
+  );
+  return { kind: 'files', ...files };
+}

@@ -1,17 +1,21 @@
 import { constants, copyFileSync, cpSync, existsSync, mkdirSync, readdirSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
-import { everyField } from '@datatest/core/schema';
 import { writeDelta, writeFirstChecksum } from '@datatest/core/formats';
-import { messageOf, UsageError, buildOnce } from '@datatest/system';
 import type { FixtureTableSet, TestMetastore } from '@datatest/core/metastore';
-import { type Scratch, withScratch, type Relation, schemaOfRelation } from '@datatest/core/table';
+import { everyField } from '@datatest/core/schema';
+import { type Relation, type Scratch, schemaOfRelation, withScratch } from '@datatest/core/table';
 import { workerContext } from '@datatest/runner';
+import { buildOnce, messageOf, UsageError } from '@datatest/system';
 
 /** Delta allows these in a column's name only under column mapping. */
 const NEEDS_MAPPING = /[ ,;{}()\n\t=]/;
 
 /** Writes a set's fixture tables as Delta folders, once per run, and gives the folders in the order of the tables. */
-export async function deltaTemplates(metastore: TestMetastore, set: FixtureTableSet, deletionVectors: boolean): Promise<string[]> {
+export async function deltaTemplates(
+  metastore: TestMetastore,
+  set: FixtureTableSet,
+  deletionVectors: boolean,
+): Promise<string[]> {
   const dir = join(workerContext().cacheDir, 'spark', `${set.key}-${deletionVectors}`);
   await buildOnce(dir, async (draft) => {
     for (const [index, table] of set.tables.entries()) {
@@ -22,7 +26,12 @@ export async function deltaTemplates(metastore: TestMetastore, set: FixtureTable
         continue;
       }
       await withScratch(metastore, async (scratch) => {
-        await writeNewTable(scratch, await metastore.catalogs.fixtureFileSource(set, table).open(scratch), folder, deletionVectors);
+        await writeNewTable(
+          scratch,
+          await metastore.catalogs.fixtureFileSource(set, table).open(scratch),
+          folder,
+          deletionVectors,
+        );
       }).catch((error) => {
         throw notDelta(table.path, error);
       });
@@ -31,7 +40,12 @@ export async function deltaTemplates(metastore: TestMetastore, set: FixtureTable
   return set.tables.map((_, index) => join(dir, String(index)));
 }
 
-export async function writeNewTable(scratch: Scratch, rows: Relation, folder: string, deletionVectors: boolean): Promise<void> {
+export async function writeNewTable(
+  scratch: Scratch,
+  rows: Relation,
+  folder: string,
+  deletionVectors: boolean,
+): Promise<void> {
   const schema = await schemaOfRelation(scratch, rows);
   const needsMapping = everyField(schema).some(({ field }) => NEEDS_MAPPING.test(field.name));
   const properties = {

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
-import { latestDeltaVersion, deltaSource } from '@datatest/core/formats';
-import { type FixtureTableSet, type TestMetastore, fullName, quoteTable } from '@datatest/core/metastore';
-import { removeTree, text } from '@datatest/system';
+import { deltaSource, latestDeltaVersion } from '@datatest/core/formats';
+import { type FixtureTableSet, fullName, quoteTable, type TestMetastore } from '@datatest/core/metastore';
 import { quoteName } from '@datatest/core/sql';
-import { LazyTable, withScratch, createFrom } from '@datatest/core/table';
+import { createFrom, LazyTable, withScratch } from '@datatest/core/table';
+import { removeTree, text } from '@datatest/system';
 import type { CatalogEntry } from '../host/protocol.ts';
 import type { SparkHostClient } from '../session/host-client.ts';
 import { copyTable, deltaTemplates, notDelta, writeNewTable } from './templates.ts';
@@ -13,7 +13,10 @@ type FullName = [catalog: string, schema: string, table: string];
 const FOLDERS = { bySpark: 'spark-warehouse', byRunner: 'spark-tables' };
 
 /** Where a test's fixtures, and the tables that it makes itself, are put for Spark. */
-export type TableStore = Pick<Warehouse, 'isRemote' | 'dir' | 'sets' | 'prepare' | 'load' | 'create' | 'reset' | 'keep'>;
+export type TableStore = Pick<
+  Warehouse,
+  'isRemote' | 'dir' | 'sets' | 'prepare' | 'load' | 'create' | 'reset' | 'keep'
+>;
 
 /** The tables that the runner writes for Spark. Spark only has to be told where they are. */
 export class Warehouse {
@@ -82,7 +85,9 @@ export class Warehouse {
         const name = fullName([catalog, schema, table]);
         await metastore.catalogs.ensure(name.catalog);
         await metastore.connection.run(`CREATE SCHEMA IF NOT EXISTS ${quoteName(name.catalog, name.schema)}`);
-        await withScratch(metastore, (scratch) => createFrom(scratch, quoteTable(name), new LazyTable(metastore, deltaSource(folder))));
+        await withScratch(metastore, (scratch) =>
+          createFrom(scratch, quoteTable(name), new LazyTable(metastore, deltaSource(folder))),
+        );
       };
       // A table that cannot be copied is still there as a Delta folder.
       await copy().catch(() => {});
@@ -91,7 +96,11 @@ export class Warehouse {
 
   /** Gives a folder that no table of this session has had, as Spark caches by path. */
   private newFolder(name: FullName): string {
-    const base = join(this.metastore.dir, FOLDERS.byRunner, ...name.map((part) => part.toLowerCase().replace(/[^\w-]/g, '_')));
+    const base = join(
+      this.metastore.dir,
+      FOLDERS.byRunner,
+      ...name.map((part) => part.toLowerCase().replace(/[^\w-]/g, '_')),
+    );
     let folder = base;
     for (let number = 2; this.used.has(folder); number++) folder = `${base}.${number}`;
     this.used.add(folder);
