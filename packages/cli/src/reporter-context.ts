@@ -1,5 +1,5 @@
-import type { ReporterContext, ReporterSpec } from '@datatest/reporters';
-import { loadModule, resolveReporter } from '@datatest/runner';
+import { type ReporterContext, type ReporterSpec, reserveStdout } from '@datatest/reporters';
+import { type ConfigSource, loadConfig, loadModule, type ResolvedConfig, resolveReporter } from '@datatest/runner';
 import { claimFolder, reserveIfClaimed } from '@datatest/system';
 
 /** What reporters need of the process that they run in. */
@@ -19,4 +19,10 @@ export function reporterContext({ rootDir }: { rootDir: string }): ReporterConte
 /** The value of `--reporter`: names or paths, with commas between them. */
 export function parseReporters(value: string): ReporterSpec[] {
   return value.split(',').map((name) => resolveReporter([name.trim()], process.cwd()));
+}
+
+/** What the config prints goes to standard error, as standard output may belong to a JSON report. */
+export async function loadQuietly(source: ConfigSource): Promise<ResolvedConfig> {
+  const { release } = reserveStdout(process);
+  return loadConfig(source).finally(release);
 }

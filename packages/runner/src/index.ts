@@ -24,7 +24,6 @@ export { createNodeHost } from './node-host/node-host.ts';
 export {
   type ParentPlugin,
   type Plugin,
-  type PluginContext,
   type PluginResources,
   type RemoteSession,
   registerPlugins,

@@ -31,7 +31,7 @@ export interface ParentPlugin {
   /** Fills in `datatest <plugin>` with its subcommands. */
   defineCommand(command: Command): void;
   /** Called on a worker's first `askParent`. The resources last for the run, or for all the runs of `--watch`. */
-  createResources(context: PluginContext): PluginResources;
+  createResources(rootDir: string): PluginResources;
   /** Connects to a cluster, for `datatest diff --remote`. */
   openRemote?(address: string, timeZone: string): Promise<RemoteSession>;
 }
@@ -40,14 +40,6 @@ export interface RemoteSession {
   source(table: string, version?: number): TableSource;
   /** Interrupts what is still running there. */
   close(): Promise<void>;
-}
-
-export interface PluginContext {
-  rootDir: string;
-  /** The run's private folder. It is removed at the end, or by the next run if this one is killed. */
-  runDir: string;
-  workers: number;
-  watch: boolean;
 }
 
 export interface PluginResources {

@@ -38,7 +38,6 @@ export interface WorkerSetup {
   workerIndex: number;
   parallelIndex: number;
   debug: boolean;
-  watch: boolean;
   /** The worker is likely to run tests, so it should load DuckDB while it waits. */
   warmUp: boolean;
   /** The variant of the code under test that the run asks for. The scheduler only passes it on. */

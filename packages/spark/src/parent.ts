@@ -1,11 +1,11 @@
 import type { Json } from '@datatest/core/schema';
-import type { ParentPlugin, PluginContext, PluginResources } from '@datatest/runner';
+import type { ParentPlugin, PluginResources } from '@datatest/runner';
 import { DebuggerPrompt } from './commands/debugger-prompt.ts';
 import { defineCommands } from './commands/define.ts';
 import { SparkHostPool } from './host/pool.ts';
 import type { ParentRequest } from './host/protocol.ts';
 
-function createResources({ rootDir }: PluginContext): PluginResources {
+function createResources(rootDir: string): PluginResources {
   const pool = new SparkHostPool(rootDir);
   const prompt = new DebuggerPrompt();
   return {

@@ -7,13 +7,11 @@ import {
   type Merged,
   mergeBlobs,
   type ReporterSpec,
-  reserveStdout,
   scanBlobs,
   type TestRecord,
 } from '@datatest/reporters';
 import {
   findConfig,
-  loadConfig,
   type ResolvedConfig,
   readTimings,
   resolveConfig,
@@ -23,7 +21,7 @@ import {
 } from '@datatest/runner';
 import { counted, tryOrUndefined, UsageError } from '@datatest/system';
 import type { Command } from 'commander';
-import { parseReporters, reporterContext } from '../reporter-context.ts';
+import { loadQuietly, parseReporters, reporterContext } from '../reporter-context.ts';
 
 const TERMINAL_REPORTERS = ['list', 'line', 'dot'];
 
@@ -76,8 +74,7 @@ async function mergeReports(dir: string, flags: MergeFlags): Promise<void> {
 /** The project's own config is not read unasked: on CI it often names the blob reporter. */
 async function mergeConfig(given: string | undefined): Promise<ResolvedConfig> {
   if (given === undefined) return resolveConfig({}, { rootDir: process.cwd(), overrides: {} });
-  const { release } = reserveStdout(process);
-  return loadConfig(findConfig(given, {})).finally(release);
+  return loadQuietly(findConfig(given, {}));
 }
 
 /** A run that did not come to every test keeps what the file knew of the others. */

@@ -1,10 +1,9 @@
-import { createReporters, type RunStatus, reserveStdout } from '@datatest/reporters';
+import { createReporters, type RunStatus } from '@datatest/reporters';
 import {
   type ConfigSource,
   changedSince,
   createNodeHost,
   findConfig,
-  loadConfig,
   type Overrides,
   type ResolvedConfig,
   reportFailedStart,
@@ -14,7 +13,7 @@ import {
   watch,
 } from '@datatest/runner';
 import type { Command } from 'commander';
-import { reporterContext } from '../reporter-context.ts';
+import { loadQuietly, reporterContext } from '../reporter-context.ts';
 import { addTestFlags, readTestFlags, type TestFlags } from '../test-flags.ts';
 
 const EXIT_CODES: Record<RunStatus, number> = { passed: 0, failed: 1, timedout: 1, interrupted: 130 };
@@ -39,7 +38,6 @@ async function runTests(flags: TestFlags, overrides: Overrides, selection: Selec
   const session = new TestSession(config, {
     hosts: [createNodeHost()],
     debug: flags.debug ?? false,
-    watch: flags.watch ?? false,
     createSink: (current) => createReporters(current.reporter, reporterContext(current)),
   });
   const { signal, interrupt } = handleInterrupts(session);
@@ -69,12 +67,6 @@ function handleInterrupts(session: TestSession): { signal: AbortSignal; interrup
   // A write fails when the program that was reading, such as `head`, has gone.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => signal.aborted || interrupt());
   return { signal, interrupt };
-}
-
-/** What the config prints goes to standard error, as standard output may belong to a JSON report. */
-async function loadQuietly(source: ConfigSource): Promise<ResolvedConfig> {
-  const { release } = reserveStdout(process);
-  return loadConfig(source).finally(release);
 }
 
 /** A program that asked for JSON gets JSON, also when the config does not load. */

@@ -17,9 +17,7 @@ export function createJsonReporter({ outputFile }: JsonReporterOptions, context:
   return {
     lists: true,
     keeps: { userSteps: true, output: true, attachments: true },
-    onEvent(event) {
-      if (event.type === 'runStart') target.emptyEarlierReport();
-    },
+    onEvent: (event) => target.onEvent(event),
     finish: (results) => target.write(`${jsonForLog(runJson(results), 2)}\n`),
   };
 }

@@ -40,9 +40,7 @@ export function createJUnitReporter(options: JUnitReporterOptions, context: Repo
   const { rootDir } = context;
   return {
     keeps: { output: true, attachments: true },
-    onEvent(event) {
-      if (event.type === 'runStart') target.emptyEarlierReport();
-    },
+    onEvent: (event) => target.onEvent(event),
     finish(results) {
       // GitLab shows only the first of the tests that share a name, which could hide a failure.
       const severalProjects = new Set(results.start.tests.map(({ project }) => project)).size > 1;

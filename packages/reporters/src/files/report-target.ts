@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { UsageError } from '@datatest/system';
 import type { ReporterContext } from '../context.ts';
+import type { RunEvent } from '../events.ts';
 
 /** Where a report that is one text goes: a file, or else standard output. */
 export class ReportTarget {
@@ -16,8 +17,8 @@ export class ReportTarget {
   }
 
   /** A run that is killed must not leave an earlier run's green report in its place. */
-  emptyEarlierReport(): void {
-    if (this.file !== undefined && existsSync(this.file)) this.write('');
+  onEvent({ type }: RunEvent): void {
+    if (type === 'runStart' && this.file !== undefined && existsSync(this.file)) this.write('');
   }
 
   write(text: string): void {

@@ -1,18 +1,17 @@
 import type { Json } from '@datatest/core/schema';
-import { findPlugin, type PluginContext, type PluginResources } from '../plugin.ts';
+import { findPlugin, type PluginResources } from '../plugin.ts';
 
 /** The once-per-run resources of the plug-ins that a worker has asked for. */
 export class Plugins {
   private readonly started = new Map<string, Promise<PluginResources>>();
 
-  /** Called when a plug-in is first asked for. */
-  constructor(private readonly context: () => PluginContext) {}
+  constructor(private readonly rootDir: string) {}
 
   async handle(name: string, request: Json, workerIndex: number): Promise<Json> {
     const plugin = findPlugin((candidate) => candidate.name === name);
     if (!plugin) throw new Error(`No plug-in is named ${name}.`);
     const resources =
-      this.started.get(name) ?? plugin.loadParent().then((parent) => parent.createResources(this.context()));
+      this.started.get(name) ?? plugin.loadParent().then((parent) => parent.createResources(this.rootDir));
     this.started.set(name, resources);
     return (await resources).handle(request, workerIndex);
   }

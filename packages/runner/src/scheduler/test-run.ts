@@ -35,7 +35,6 @@ export interface SessionState {
   /** The first host also runs the global set-up. */
   readonly hosts: readonly [TestHost, ...TestHost[]];
   readonly debug: boolean;
-  readonly watch: boolean;
   readonly runDir: string;
   readonly plugins: Plugins;
   runsStarted: number;
@@ -83,14 +82,14 @@ export class TestRun implements GroupRunContext {
     private readonly session: SessionState,
     sink: EventSink,
   ) {
-    const { runDir, debug, watch, hosts, plugins } = session;
+    const { runDir, debug, hosts, plugins } = session;
     const { variant, listOnly } = request;
     this.events = new RunEvents(sink, config);
     this.history = new History(config.outputDir);
     this.outputFolder = new OutputFolder(config, (message) => this.emit({ type: 'warning', message }));
     this.cacheDir = join(runDir, `cache-${++session.runsStarted}`);
     this.workers = new WorkerSlots({
-      setup: { config: config.source, runDir, cacheDir: this.cacheDir, debug, watch, variant, warmUp: !listOnly },
+      setup: { config: config.source, runDir, cacheDir: this.cacheDir, debug, variant, warmUp: !listOnly },
       hosts,
       plugins,
       env: this.env,

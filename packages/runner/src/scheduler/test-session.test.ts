@@ -60,7 +60,6 @@ function createSession(onRun: (line: string) => void): TestSession {
   const session = new TestSession(resolveConfig({ testMatch: '*', workers: 1 }, { rootDir, overrides: {} }), {
     hosts: [lineHost('one', onRun), lineHost('two', onRun)],
     debug: false,
-    watch: false,
     createSink: async () => ({ onEvent: () => {}, finish: async () => {} }),
   });
   onTestFinished(() => [rootDir, session.runDir].forEach(removeTree));

@@ -5,7 +5,7 @@ import { Plugins } from './plugins.ts';
 import { createRunDir } from './run-dir.ts';
 import { type RunRequest, type RunResult, type SessionState, TestRun } from './test-run.ts';
 
-export interface SessionOptions extends Pick<SessionState, 'hosts' | 'debug' | 'watch'> {
+export interface SessionOptions extends Pick<SessionState, 'hosts' | 'debug'> {
   /** Gives the receiver of one run's events. */
   createSink(config: ResolvedConfig): Promise<EventSink>;
 }
@@ -24,11 +24,9 @@ export class TestSession {
     private readonly options: SessionOptions,
   ) {
     const { runDir } = this;
-    const { rootDir, workers } = config;
-    const { hosts, debug, watch } = options;
+    const { hosts, debug } = options;
     this.debug = debug;
-    const plugins = new Plugins(() => ({ rootDir, workers: debug ? 1 : workers, runDir, watch }));
-    this.state = { hosts, debug, watch, runDir, plugins, runsStarted: 0, workersStarted: 0 };
+    this.state = { hosts, debug, runDir, plugins: new Plugins(config.rootDir), runsStarted: 0, workersStarted: 0 };
     process.once('exit', () => removeTree(runDir));
   }
 

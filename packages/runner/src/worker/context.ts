@@ -16,7 +16,6 @@ export interface WorkerContext {
   /** How many workers share the machine. */
   readonly activeWorkers: number;
   readonly debug: boolean;
-  readonly watch: boolean;
   /** The variant of the code under test that the run asks for, if any. */
   readonly variant?: Json;
   /** Replaces a password or a token in all errors, steps and output that this worker reports from now on. */
