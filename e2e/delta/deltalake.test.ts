@@ -12,7 +12,7 @@ import {
   protocol,
   TestFolder,
   withFolder,
-} from '../../packages/core/src/formats/delta/test-folder.ts';
+} from '../../packages/core/src/formats/testing/delta-folder.ts';
 import { pythonWith } from '../../scripts/python-env.ts';
 import { findProgram, lacks } from '../harness/programs.ts';
 

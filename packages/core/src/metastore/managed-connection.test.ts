@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { createDb } from './database.ts';
 import type { Middleware } from './managed-connection.ts';
-import { sampleMetastore } from './testing.ts';
+import { sampleMetastore } from './testing/sample-metastore.ts';
 
 async function dbWith(...middleware: Middleware[]): Promise<ReturnType<typeof createDb>> {
   const sample = sampleMetastore();

@@ -8,7 +8,7 @@ import { createDb } from './database.ts';
 import { Instance } from './instance.ts';
 import { ResetPlanner } from './reset-planner.ts';
 import type { TestMetastore } from './test-metastore.ts';
-import { sampleMetastore } from './testing.ts';
+import { sampleMetastore } from './testing/sample-metastore.ts';
 
 afterEach(() => void vi.restoreAllMocks());
 

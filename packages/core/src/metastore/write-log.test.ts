@@ -4,7 +4,7 @@ import { DuckDBInstance } from '@duckdb/node-api';
 import { afterAll, expect, test } from 'vitest';
 import { createDb } from './database.ts';
 import type { TestMetastore } from './test-metastore.ts';
-import { sampleMetastore } from './testing.ts';
+import { sampleMetastore } from './testing/sample-metastore.ts';
 
 const worker = sampleMetastore();
 afterAll(worker.remove);

@@ -1,8 +1,8 @@
 import { rmSync } from 'node:fs';
 import { withScratch } from '@datatest/core/table';
 import { expect, test } from 'vitest';
+import { field, metaData, protocol, type TestFolder, withFolder } from '../testing/delta-folder.ts';
 import { type DeltaPosition, deltaRowsSince, latestDeltaVersion } from './changes.ts';
-import { field, metaData, protocol, type TestFolder, withFolder } from './test-folder.ts';
 
 const at = (version: number) => ({ tableId: 'table-id', version });
 

@@ -4,8 +4,8 @@ import { quoteName, quoteText } from '@datatest/core/sql';
 import { UsageError } from '@datatest/system';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { TestFolder, withFolder } from '../testing/delta-folder.ts';
 import { commitPath } from './log/listing.ts';
-import { TestFolder, withFolder } from './test-folder.ts';
 
 const seed = Number(process.env.DATATEST_SEED ?? 5);
 const scale = Number(process.env.DATATEST_RUNS ?? 1);

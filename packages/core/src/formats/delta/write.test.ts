@@ -4,9 +4,9 @@ import { fileURLToPath } from 'node:url';
 import { schemaFromStructType, typeName } from '@datatest/core/schema';
 import { withScratch } from '@datatest/core/table';
 import { describe, expect, test, vi } from 'vitest';
+import { field, metaData, protocol, TestFolder, withFolder } from '../testing/delta-folder.ts';
 import { commitPath } from './log/listing.ts';
 import { deltaSource } from './source.ts';
-import { field, metaData, protocol, TestFolder, withFolder } from './test-folder.ts';
 
 const append = { mode: 'append' } as const;
 const overwrite = { mode: 'overwrite' } as const;

@@ -5,8 +5,8 @@ import { quoteText } from '@datatest/core/sql';
 import { silentObserver } from '@datatest/core/table';
 import { UsageError } from '@datatest/system';
 import { describe, expect, test } from 'vitest';
+import { field, metaData, protocol, TestFolder, withFolder } from '../../testing/delta-folder.ts';
 import { deltaSource } from '../source.ts';
-import { field, metaData, protocol, TestFolder, withFolder } from '../test-folder.ts';
 import { commitPath } from './listing.ts';
 
 const ids = metaData([field('id', 'integer')]);

@@ -1,6 +1,6 @@
 import { type SparkType, toStructType } from '@datatest/core/schema';
 import { describe, expect, test } from 'vitest';
-import { field, metaData, protocol, TestFolder, withFolder } from '../test-folder.ts';
+import { field, metaData, protocol, TestFolder, withFolder } from '../../testing/delta-folder.ts';
 
 const struct = (...fields: ReturnType<typeof field>[]): SparkType => ({ type: 'struct', fields });
 const array = (elementType: SparkType): SparkType => ({ type: 'array', elementType, containsNull: true });

@@ -3,8 +3,8 @@ import { pathToFileURL } from 'node:url';
 import { crc32 } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { field, metaData, protocol, type TestFolder, withFolder } from '../../testing/delta-folder.ts';
 import { DeltaError } from '../delta-error.ts';
-import { field, metaData, protocol, type TestFolder, withFolder } from '../test-folder.ts';
 import { forEachMember } from './roaring.ts';
 import { decodeZ85 } from './z85.ts';
 

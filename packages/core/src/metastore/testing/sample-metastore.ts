@@ -2,8 +2,8 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { silentObserver } from '@datatest/core/table';
-import type { TestMetastore } from './test-metastore.ts';
-import { WorkerMetastore } from './worker-metastore.ts';
+import type { TestMetastore } from '../test-metastore.ts';
+import { WorkerMetastore } from '../worker-metastore.ts';
 
 /** A metastore for unit tests, with the fixture tables `orders` and `shop.raw.orders`. */
 export function sampleMetastore(): { open(): Promise<TestMetastore>; remove(): void } {

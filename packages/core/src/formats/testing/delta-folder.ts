@@ -4,10 +4,10 @@ import { dirname, join } from 'node:path';
 import type { SparkType, StructField } from '@datatest/core/schema';
 import { quoteText } from '@datatest/core/sql';
 import { type Relation, type Session, withScratch, withStandaloneSession } from '@datatest/core/table';
-import { commitPath } from './log/listing.ts';
-import { deltaSource, type TimeTravel } from './source.ts';
-import type { DeltaWriteOptions } from './write/definition.ts';
-import { writeDelta } from './write.ts';
+import { commitPath } from '../delta/log/listing.ts';
+import { deltaSource, type TimeTravel } from '../delta/source.ts';
+import type { DeltaWriteOptions } from '../delta/write/definition.ts';
+import { writeDelta } from '../delta/write.ts';
 
 let lastFolder = 0;
 
