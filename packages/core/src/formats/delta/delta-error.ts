@@ -1,5 +1,5 @@
 import type { Session } from '@datatest/core/table';
-import { errorCode, messageOf, shortPath, UsageError } from '@datatest/system';
+import { errorCode, messageOf, shown, UsageError } from '@datatest/system';
 
 /** Why a table cannot be read or written. {@link explained} puts the table's name before it. */
 export class DeltaError extends UsageError {}
@@ -15,7 +15,7 @@ export async function explained<T>(verb: 'read' | 'write', root: string, work: (
 
 export function withTableName(verb: 'read' | 'write', root: string, error: unknown): unknown {
   if (!(error instanceof DeltaError) && !/^E[A-Z]+$/.test(errorCode(error) ?? '')) return error;
-  return new UsageError(`Cannot ${verb} the Delta table ${shortPath(process.cwd(), root)}: ${messageOf(error)}`);
+  return new UsageError(`Cannot ${verb} the Delta table ${shown(root)}: ${messageOf(error)}`);
 }
 
 /** `"a", "b"` */

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { quoteText } from '@datatest/core/sql';
 import type { Session, TableSource } from '@datatest/core/table';
-import { messageOf, shortPath, UsageError } from '@datatest/system';
+import { messageOf, shown, UsageError } from '@datatest/system';
 import { watchForDamage } from '../parquet/damage.ts';
 import { explained, withTableName } from './delta-error.ts';
 import { versionAt } from './log/commit-times.ts';
@@ -29,7 +29,7 @@ export function deltaSource(root: string, { version, timestamp }: TimeTravel = {
   if (time !== undefined && typeof time !== 'string') throw notATime(timestamp);
   const state = version !== undefined ? ` at version ${version}` : time !== undefined ? ` at ${time}` : '';
   return {
-    label: shortPath(process.cwd(), root) + state,
+    label: shown(root) + state,
     identity: `delta ${root}${state}`,
     open: (scratch) =>
       explained('read', root, async () => {

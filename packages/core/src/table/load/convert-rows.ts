@@ -63,11 +63,6 @@ export interface TargetTable {
   schemaless?: boolean;
 }
 
-/** Reads a source for a table on a server. A value that would lose something is an error that names its place. */
-export async function convertRows(target: TargetTable, source: TableSource, session: Session): Promise<StoreTable> {
-  return convertInput(await inputOf(source, target, session), target, session);
-}
-
 function inputOf(source: TableSource, { columns = [] }: TargetTable, session: Session): Promise<Input> {
   const fields = columns.map(({ name, type }) => ({ name, type: parseTypeName(type) }));
   return withScratch(session, async (scratch) => {
@@ -81,7 +76,9 @@ function inputOf(source: TableSource, { columns = [] }: TargetTable, session: Se
   });
 }
 
-function convertInput({ table, stated }: Input, target: TargetTable, session: Session): StoreTable {
+/** Reads a source for a table on a server. A value that would lose something is an error that names its place. */
+export async function convertRows(target: TargetTable, source: TableSource, session: Session): Promise<StoreTable> {
+  const { table, stated } = await inputOf(source, target, session);
   const conventions = new ColumnConventions(table);
   const asJson = target.schemaless && !stated && table.syntax !== 'csv';
   const known = target.schemaless && table.syntax !== 'csv' ? [] : (target.columns ?? []);

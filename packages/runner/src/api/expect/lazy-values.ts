@@ -6,9 +6,9 @@ import { Misuse } from '@datatest/system';
 /** Matchers that say something true of a Table or a promise itself. `toBeNil` is jest-extended's. */
 export const IDENTITY_MATCHERS = /^toBe(InstanceOf|Defined|Undefined|Null|Nil)?$/;
 /** Matchers that search a mock's calls, where a Table or a promise is one argument among others. */
-export const MOCK_MATCHERS = /Called|Returned/;
+const MOCK_MATCHERS = /Called|Returned/;
 
-export function isLazy(value: unknown): boolean {
+function isLazy(value: unknown): boolean {
   return isTable(value) || value instanceof Promise;
 }
 

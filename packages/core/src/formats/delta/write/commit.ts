@@ -61,14 +61,10 @@ export function tryCommit(root: string, version: number, actions: readonly Actio
       `a commit needs a hard link to be atomic, and its file system made none (${errorCode(error)}).`,
     );
   } finally {
-    removeDraft(draft);
+    // An error here would make the caller take a commit that was made for one that failed, and remove its files.
+    // Readers pass over a draft that stays.
+    tryOrUndefined(() => rmSync(draft));
   }
-}
-
-/** Never throws, as the caller would take a commit that was made for one that failed, and remove its files. */
-function removeDraft(draft: string): void {
-  // Readers pass over a draft that stays.
-  tryOrUndefined(() => rmSync(draft));
 }
 
 /** Folder names are only a convention, so one that is too long can be cut. */
