@@ -4,51 +4,13 @@ export { type Merged, mergeBlobs } from './blob/merge.ts';
 export { scanBlobs } from './blob/scan.ts';
 export type { ReporterContext, ReporterSpec } from './context.ts';
 export { createReporters } from './create.ts';
-export type {
-  EndOverride,
-  FullConfig,
-  FullResult,
-  ReportedError,
-  Reporter,
-  Suite,
-  TestCase,
-  TestResult,
-  TestStep,
-} from './custom/api.ts';
-export type {
-  Annotation,
-  Attachment,
-  AttemptRef,
-  AttemptStatus,
-  ErrorEvent,
-  EventSink,
-  Location,
-  OutputEvent,
-  ProgressEvent,
-  RunEvent,
-  RunStartEvent,
-  RunStatus,
-  Shard,
-  SourceExcerpt,
-  StepEndEvent,
-  StepStartEvent,
-  TestEndEvent,
-  TestEntry,
-  TestError,
-  WarningEvent,
-} from './events.ts';
+export type * from './custom/api.ts';
+export type * from './events.ts';
 export { DEFAULT_HTML_FOLDER } from './html/create-reporter.ts';
 export { isDatatestPage } from './html/page-file.ts';
 export { type ReportServer, serveReport } from './html/server.ts';
 export { formatDiff, formatPreview, writeDiffPage } from './on-demand.ts';
-export type {
-  BlobReporterOptions,
-  HtmlReporterOptions,
-  JsonReporterOptions,
-  JUnitReporterOptions,
-  ListReporterOptions,
-  ReporterDescription,
-} from './options.ts';
+export type * from './options.ts';
 export { type AttemptVerdict, isUnexpected, outcomeOf, skipReasonOf } from './outcome.ts';
 export type { TestRecord } from './records.ts';
 export { reserveStdout } from './reserve-stdout.ts';

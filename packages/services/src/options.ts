@@ -1,7 +1,8 @@
 import { resolve } from 'node:path';
 import type { SettingLayer } from '@datatest/runner';
-import { isObject, nearest, UsageError, unknownName } from '@datatest/system';
+import { isObject, nearest, oneOrMany, UsageError, unknownName, validateEach, validator } from '@datatest/system';
 import { urlVariable } from './connection/urls.ts';
+import type { ServiceOptions } from './service.ts';
 
 /** One store's options, with every path absolute. */
 export interface ResolvedOptions {
@@ -11,7 +12,9 @@ export interface ResolvedOptions {
   tables: string[];
 }
 
-const KEYS = ['url', 'setup', 'teardown', 'tables'] as const;
+const isString = (value: unknown): boolean => typeof value === 'string';
+const paths = validator('a path or a list of paths', oneOrMany(isString));
+const VALIDATORS = { url: validator('text', isString), setup: paths, teardown: paths, tables: paths };
 
 /** Merges the config's, the project's and each `test.use`'s options for a store, key by key. */
 export function resolveOptions(
@@ -23,19 +26,14 @@ export function resolveOptions(
   for (const { value, dir } of layers) {
     const services = asRecord(value, 'services');
     refuseMisspelledStores(Object.keys(services), [...known]);
-    for (const [written, setting] of Object.entries(asRecord(services[store], `services.${store}`))) {
-      const key = KEYS.find((name) => name === written);
-      if (!key) throw new UsageError(`services.${store}: ${unknownName('option', written, KEYS)}`);
-      if (setting === undefined) continue;
-      const texts = key === 'url' ? [setting] : [setting].flat();
-      if (!texts.every((text) => typeof text === 'string')) {
-        throw new UsageError(
-          `services.${store}.${key} must be ${key === 'url' ? 'text' : 'a path or a list of paths'}.`,
-        );
-      }
-      if (key === 'url') options.url = setting as string;
-      else options[key] = texts.map((path) => resolve(dir, path));
-    }
+    const given: ServiceOptions = asRecord(services[store], `services.${store}`);
+    validateEach(given, VALIDATORS, {
+      path: (name) => `services.${store}.${name}`,
+      unknown: (name) => `services.${store}: ${unknownName('option', name, Object.keys(VALIDATORS))}`,
+    });
+    options.url = given.url ?? options.url;
+    for (const key of ['setup', 'teardown', 'tables'] as const)
+      options[key] = [given[key] ?? options[key]].flat().map((path) => resolve(dir, path));
   }
   return { ...options, url: (options.url || process.env[urlVariable(store)])?.trim() || undefined };
 }

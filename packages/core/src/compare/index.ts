@@ -4,20 +4,7 @@ export { type Both, both, SIDES, type SideName } from './both.ts';
 export type { CheckRequest } from './checks/request.ts';
 export { compareTables } from './compare-tables.ts';
 export { type Comparison, matchRows, readRows } from './comparison.ts';
-export type {
-  Cause,
-  Cell,
-  CellChange,
-  CommonChange,
-  DiffColumn,
-  DiffRow,
-  LeafChange,
-  RowCounts,
-  SchemaNode,
-  SchemaSide,
-  TableDiff,
-  TablePreview,
-} from './diff-data.ts';
+export type * from './diff-data.ts';
 export { type EqualityRule, EXACT, type Tolerance } from './equality/rule.ts';
 export { type Findings, ROWS_PER_COLUMN } from './findings.ts';
 export { addUnmatched, newFindings } from './matching/explain-rows.ts';

@@ -2,14 +2,4 @@
 export { MicroBatchQueries } from './batches/queries.ts';
 export { StreamSet } from './stream-set.ts';
 export { StreamTracker } from './tracked/tracker.ts';
-export type {
-  Batch,
-  BatchContext,
-  StreamingQuery,
-  StreamOptions,
-  StreamProgress,
-  Streams,
-  Terminating,
-  Trackable,
-  WritableOptions,
-} from './types.ts';
+export type * from './types.ts';
