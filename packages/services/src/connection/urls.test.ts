@@ -53,7 +53,7 @@ test('merges options key by key, each path from its own folder', () => {
 test.each([
   [{ mysql: { table: 't' } }, 'services.mysql: Unknown option "table". Did you mean "tables"?'],
   [{ mysq: {} }, 'Unknown store "mysq". Did you mean "mysql"?'],
-  [{ mysql: { setup: 1 } }, 'services.mysql.setup must be a path or a list of paths.'],
+  [{ mysql: { setup: 1 } }, 'services.mysql.setup must be a path or a list of paths, not 1.'],
   [{ mysql: 'mysql://h' }, 'The option services.mysql must be an object'],
 ])('refuses the options %j', (value, message) => {
   expect(() => resolveOptions('mysql', [{ dir: '/', value }], ['mysql'])).toThrow(message);
