@@ -88,11 +88,11 @@ export class TestMetastore implements Session, ConnectionOwner {
     this.resetPlanner = new ResetPlanner(fixtures.tableNames);
     const recorder: Middleware = {
       seesInternalSql: true,
-      around: async ({ sql, statements }, next) => {
+      around: ({ sql, statements }, next) => {
         if (this.statements.length < MOST_STATEMENTS) this.statements.push(sql);
         // The test's own DETACH must save, as it does anywhere else.
-        if (statements.some(({ tokens }) => tokens[0]?.key === 'detach')) await instance.onDetach('save');
-        return next();
+        const detaches = statements.some(({ tokens }) => tokens[0]?.key === 'detach');
+        return detaches ? instance.onDetach('save').then(() => next()) : next();
       },
     };
     this.middleware = [recorder, this.uncommitted, this.writes, this.resetPlanner];

@@ -30,11 +30,13 @@ export class UncommittedWrites implements Middleware {
   }
 
   /** DuckDB takes the COMMIT of an aborted transaction for a ROLLBACK, and reports no error. */
-  async around<T>({ statements, action, connection }: SqlCall, next: Next<T>): Promise<T> {
+  around<T>({ statements, action, connection }: SqlCall, next: Next<T>): Promise<T> {
     const read = statements[0]?.kind === 'commit' && action !== 'prepare' ? this.reads.get(connection) : undefined;
-    const isOpen = read && read.begunAt === this.log.connections.get(connection)?.begunAt;
-    if (isOpen && (await connection.transactionId()) === 'aborted') this.lostToAbort ??= read.table;
-    return next();
+    if (!read || read.begunAt !== this.log.connections.get(connection)?.begunAt) return next();
+    return connection.transactionId().then((id) => {
+      if (id === 'aborted') this.lostToAbort ??= read.table;
+      return next();
+    });
   }
 
   /** Call before a `Table` runs `query`. It costs nothing outside a transaction. */

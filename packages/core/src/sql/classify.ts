@@ -44,8 +44,19 @@ const HEAD = new RegExp(
 );
 const UNKNOWN_TARGET: WriteTarget = { verb: 'update', object: 'table', parts: [], temporary: false };
 
+/** Tests repeat the same SQL. Classifying it each time would cost a small test about 5% more. */
+const recent = new Map<string, readonly Statement[]>();
+const RECENT = { count: 200, longest: 2000 };
+
 /** Splits DuckDB SQL into its statements, and tells what each does. */
-export function classify(sql: string): Statement[] {
+export function classify(sql: string): readonly Statement[] {
+  const statements = recent.get(sql) ?? statementsOf(sql);
+  if (recent.size >= RECENT.count) recent.clear();
+  if (sql.length <= RECENT.longest) recent.set(sql, statements);
+  return statements;
+}
+
+function statementsOf(sql: string): Statement[] {
   return splitStatements(tokenize(sql)).map((tokens) => {
     const [first, last] = [tokens[0], tokens.at(-1)] as [Token, Token];
     const [start, end] = [first.start, last.start + last.text.length];

@@ -2,7 +2,7 @@
 // it and not just for the running test, as a module may keep what it has read for the tests that follow.
 import { subscribe } from 'node:diagnostics_channel';
 import { createRequire } from 'node:module';
-import { resolve } from 'node:path';
+import { resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isFolder, isInside } from '@datatest/system';
 import { callingFiles } from '../api/call-site.ts';
@@ -28,6 +28,8 @@ const modulesWithUnknownInputs = new Set<string>();
 /** Starts to follow reads. Reads in `runDir` are ignored, as no later run has that folder. */
 export function followModuleInputs(runDir: string): void {
   const onRead = ({ args, callers }: Call, isProbe = false): void => {
+    // Most reads are Node's own, of installed modules.
+    if (typeof args[0] === 'string' && args[0].includes(`${sep}node_modules${sep}`)) return;
     const path = pathOf(args[0]);
     if (!path || !isProjectFile(path) || SYSTEM_FILE.test(path) || isInside(path, runDir)) return;
     // A check that a folder exists does not make the folder's files inputs.
