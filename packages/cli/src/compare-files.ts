@@ -4,7 +4,7 @@ import { type CompareOptions, compareTables, type Outcome, settingsOf, withRedac
 import { type Observer, silentObserver, type TableSource, withStandaloneSession } from '@datatest/core/table';
 import { escapeLines, type Screen } from '@datatest/reporters';
 import type { RemoteSession } from '@datatest/runner';
-import { UsageError } from '@datatest/system';
+import { flagName, UsageError } from '@datatest/system';
 import { limitMemory } from './memory-limit.ts';
 import { SPARK } from './plugins.ts';
 import { type ReadFlags, sourceFromFlags } from './read-flags.ts';
@@ -28,7 +28,7 @@ const RETRY_PAUSE_MS = 250;
 export async function compareFiles(request: FileComparison, screen: Screen): Promise<Outcome> {
   if (request.remote === undefined) return compareSources(request, screen);
   const { timeZone = 'UTC', ...ofFiles } = request.reading;
-  const flag = Object.keys(ofFiles)[0]?.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+  const [flag] = Object.keys(ofFiles).map(flagName);
   if (flag) throw new UsageError(`--${flag} is for files, and --remote compares tables.`);
   const plugin = await SPARK.loadParent();
   const cluster = await plugin.openRemote?.(request.remote, timeZone);

@@ -41,4 +41,4 @@ export {
   validator,
   wholeNumber,
 } from './validators.ts';
-export { counted, durationText, listed, withCommas } from './wording.ts';
+export { counted, durationText, flagName, listed, withCommas } from './wording.ts';

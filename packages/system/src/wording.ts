@@ -34,3 +34,8 @@ export function durationText(nanos: bigint): string {
   });
   return parts.join(' ') || '0 s';
 }
+
+/** `check-row-order` for `checkRowOrder`: an option as a flag spells it, without the dashes in front. */
+export function flagName(option: string): string {
+  return option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+}

@@ -7,7 +7,7 @@ import { quoteName, quoteText } from '@datatest/core/sql';
 import { previewOf, type Scratch, withScratch, withStandaloneSession } from '@datatest/core/table';
 import { plainBatches, plainRows } from '@datatest/core/values';
 import { escapeLines, formatPreview, usesColor } from '@datatest/reporters';
-import { UsageError } from '@datatest/system';
+import { flagName, UsageError } from '@datatest/system';
 import { type Command, Option } from 'commander';
 import {
   parseCount,
@@ -56,10 +56,7 @@ async function query(path: string, sql: string | undefined, output: Output, flag
     );
   }
   const flag = Object.keys(flags).find((name) => name !== 'timeZone');
-  if (flag)
-    throw new UsageError(
-      `--${flag.replace(/[A-Z]/g, '-$&').toLowerCase()} is for one file, and this is a folder of tables.`,
-    );
+  if (flag) throw new UsageError(`--${flagName(flag)} is for one file, and this is a folder of tables.`);
   return withFolderSession(path, sessionOptions(flags), (session) =>
     withScratch(session, async (scratch) =>
       sql === undefined ? printTables(scratch, output) : print(scratch, await queryOf(scratch, sql), '', output),

@@ -1,4 +1,5 @@
 // How a hint spells the options that it suggests.
+import { flagName } from '@datatest/system';
 import type { CompareOptions } from '../options.ts';
 
 /** A matcher takes options as `code`, and `datatest diff` as `flags`. */
@@ -18,7 +19,7 @@ function asCode(value: unknown): string {
 }
 
 function asFlag([name, value]: [string, unknown]): string {
-  const flag = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+  const flag = flagName(name);
   if (typeof value === 'boolean') return value ? `--${flag}` : `--no-${flag}`;
   if (typeof value !== 'object') return `--${flag} ${asCode(value)}`;
   return `--${flag} '${JSON.stringify(value).replaceAll("'", "'\\''")}'`;
