@@ -41,3 +41,15 @@ test("a failure's heading names the step that failed the test, and no step whose
     'soft › own',
   ]);
 });
+
+test('a try that outlasts its toPass is no missing await, but one that a passing try leaves behind is', async () => {
+  const project = createProject({
+    'a.test.ts': `import { test, expect } from 'datatest';
+      const slowStep = () => test.step('slow', () => new Promise((done) => setTimeout(done, 500)));
+      test('gave up', () => expect(expect(slowStep).toPass({ timeout: 20 })).rejects.toThrow('Gave up'));
+      test('left behind', () => expect(() => [1].forEach(async () => await slowStep())).toPass());`,
+  });
+  const { statuses, errorOf } = await project.runJson(['-j', '1']);
+  expect(statuses).toMatchObject({ 'gave up': 'passed', 'left behind': 'failed' });
+  expect(errorOf('left behind').message).toContain('await');
+});

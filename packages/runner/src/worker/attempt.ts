@@ -155,11 +155,17 @@ export class Attempt implements OwningAttempt {
   }
 
   mustBeAwaited<T>(promise: Promise<T>, makeError: () => unknown): Promise<T> {
-    return this.awaits.watch(promise, makeError);
+    return this.awaits.watch(promise, makeError, owner.getStore()?.loopGaveUp);
   }
 
   retrying<T>(tries: () => Promise<T>): Promise<T> {
-    return owner.run({ ...owner.getStore(), attempt: this, retrying: true }, tries);
+    const outer = owner.getStore();
+    let gaveUp = false;
+    const loopGaveUp = (): boolean => gaveUp || (outer?.loopGaveUp?.() ?? false);
+    return owner.run({ ...outer, attempt: this, retrying: true, loopGaveUp }, tries).catch((error: unknown) => {
+      gaveUp = true;
+      throw error;
+    });
   }
 
   isRetrying(): boolean {

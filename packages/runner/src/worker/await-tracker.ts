@@ -21,13 +21,15 @@ interface Entry {
   settled: boolean;
   finished: Promise<unknown>;
   makeError: () => unknown;
+  /** Whether the promise belongs to a try that its loop has given up on, so that nobody needs its result. */
+  isAbandoned?: () => boolean;
 }
 
 /** Finds the assertions and steps that a test started and did not wait for. */
 export class AwaitTracker {
   private readonly entries = new Set<Entry>();
 
-  watch<T>(promise: Promise<T>, makeError: () => unknown): Promise<T> {
+  watch<T>(promise: Promise<T>, makeError: () => unknown, isAbandoned?: () => boolean): Promise<T> {
     const watched = new WatchedPromise<T>((resolve, reject) => void promise.then(resolve, reject));
     const settle = (): void => {
       entry.settled = true;
@@ -38,6 +40,7 @@ export class AwaitTracker {
       settled: false,
       finished: Promise.prototype.then.call(watched, settle, settle),
       makeError,
+      isAbandoned,
     };
     this.entries.add(entry);
     return watched;
@@ -45,7 +48,9 @@ export class AwaitTracker {
 
   /** Gives an error for each promise that was not awaited and, if `strict`, for each that is still pending. */
   errors(strict: boolean): unknown[] {
-    const unawaited = [...this.entries].filter(({ promise, settled }) => !promise.awaited || (strict && !settled));
+    const unawaited = [...this.entries].filter(
+      ({ promise, settled, isAbandoned }) => !promise.awaited || (strict && !settled && !isAbandoned?.()),
+    );
     for (const entry of unawaited) entry.promise.awaited = true;
     return unawaited.map(({ makeError }) => makeError());
   }

@@ -17,6 +17,8 @@ export interface Ownership {
   steps?: readonly StepDetails[];
   /** The code runs inside `expect.poll` or `toPass`. */
   retrying?: boolean;
+  /** Whether that loop, or one around it, has failed. A try may still be running then. */
+  loopGaveUp?: () => boolean;
   /** A worker fixture, a file fixture or `beforeAll` started the code, so it may outlive its test. */
   shared?: boolean;
 }
